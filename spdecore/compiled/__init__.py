@@ -1,0 +1,10 @@
+"""The compiled path: the step of `spdecore.galerkin`, made fast with Numba.
+
+Nothing here defines mathematics. `pointwise` traces a scheme's formula into one fused loop, which
+is all that a new f or g compiles. `kernel` steps through time around it, with the increments of
+`bridge` and the transforms of `products`; those are compiled once, for every size.
+"""
+
+from spdecore.compiled.method import discretise
+
+__all__ = ["discretise"]

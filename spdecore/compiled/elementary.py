@@ -1,0 +1,112 @@
+"""sin, cos, exp, log and tanh as polynomials without branches.
+
+A call into the C library stops a loop from vectorising. These agree with it to a few units in the
+last place (sin and cos: to 1e-15 absolutely, for |x| < 1e12), and treat NaN and inf as it does.
+"""
+
+import math
+
+import numpy as np
+
+from spdecore.compiled.intrinsics import fma, from_bits, to_bits
+from spdecore.compiled.jit import inlined
+
+# Each constant is the sum of a double and the part that the double misses.
+_PI, _PI_REST = math.pi, 1.2246467991473532e-16
+_LN2, _LN2_REST = math.log(2), 2.3190468138462996e-17
+
+# Taylor coefficients, the highest first.
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
+_EXPM1 = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
+_ARTANH = tuple(1 / (2 * n + 1) for n in range(10, -1, -1))
+
+_SHIFT = np.uint64(52)
+_TWO_52 = 2.0**52  # added to a small whole number, it leaves that number in the low bits
+_TWO_52_BITS = np.uint64(0x4330000000000000)
+_ONE_BITS = np.uint64(0x3FF0000000000000)
+_ROOT_HALF_BITS = np.uint64(0x3FE6A09E667F3BCD)
+_FRACTION = np.uint64(2**52 - 1)
+
+
+@inlined
+def _horner(coefficients: tuple[float, ...], x: float) -> float:
+    total = coefficients[0]
+    for i in range(1, len(coefficients)):
+        total = total * x + coefficients[i]
+    return total
+
+
+@inlined
+def _clip(x: float, low: float, high: float) -> float:
+    return low if x < low else high if x > high else x
+
+
+@inlined
+def _sine_about(x: float, half_turns: float, n: float) -> float:
+    """(−1)ⁿ sin(x − half_turns·π)"""
+    r = _clip(fma(-half_turns, _PI_REST, fma(-half_turns, _PI, x)), -2.0, 2.0)
+    value = r * _horner(_SINE, r * r)
+    return value if n == 2 * np.rint(0.5 * n) else -value
+
+
+@inlined
+def sin(x: float) -> float:
+    n = np.rint(x * (1 / _PI))
+    return _sine_about(x, n, n)
+
+
+@inlined
+def cos(x: float) -> float:
+    n = np.rint(x * (1 / _PI) + 0.5)
+    return _sine_about(x, n - 0.5, n)
+
+
+@inlined
+def _two_to(n: float) -> float:
+    return from_bits(to_bits(n + (_TWO_52 + 1023)) << _SHIFT)
+
+
+@inlined
+def _exp_parts(x: float) -> tuple[float, float]:
+    """n and q with eˣ = 2ⁿ (1 + q)."""
+    n = np.rint(x * (1 / _LN2))
+    r = fma(-n, _LN2_REST, fma(-n, _LN2, x))
+    return n, r * _horner(_EXPM1, r)
+
+
+@inlined
+def exp(x: float) -> float:
+    n, q = _exp_parts(_clip(x, -750.0, 710.0))
+    half = np.rint(0.5 * n)  # in two factors, 2ⁿ overflows and underflows as it should
+    return (1 + q) * _two_to(half) * _two_to(n - half)
+
+
+@inlined
+def tanh(x: float) -> float:
+    n, q = _exp_parts(2 * _clip(x, -20.0, 20.0))
+    expm1 = _two_to(n) * q + (_two_to(n) - 1)
+    return expm1 / (expm1 + 2)
+
+
+@inlined
+def log_of_ordinary(x: float) -> float:
+    """The logarithm of a number that is positive, finite and not subnormal."""
+    shifted = to_bits(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    n = from_bits((shifted >> _SHIFT) | _TWO_52_BITS) - (_TWO_52 + 1023)
+    m = from_bits((shifted & _FRACTION) + _ROOT_HALF_BITS)  # x = 2ⁿ m, with √½ ≤ m < √2
+    s = (m - 1) / (m + 1)
+    return n * _LN2 + 2 * s * _horner(_ARTANH, s * s)
+
+
+@inlined
+def log(x: float) -> float:
+    tiny = x < 1e-300
+    value = log_of_ordinary(x * 2.0**100 if tiny else x) - (100 * _LN2 if tiny else 0.0)
+    special = -np.inf if x == 0 else x if x > 0 else np.nan
+    return value if (x > 0) & (x < np.inf) else special
+
+
+@inlined
+def unit_interval(bits: np.uint64) -> float:
+    """(the top 52 bits + ½) / 2⁵²"""
+    return (from_bits((bits >> np.uint64(12)) | _ONE_BITS) - 1) + 2.0**-53

@@ -1,0 +1,76 @@
+"""Halves each transform by symmetry, and lays its matrices out for `products`.
+
+Every basis function is even or odd about x = ½. With the even modes listed first, and the points
+listed as the left half and then its mirror image, a transform is two products of half the size,
+and a butterfly (even + odd, even − odd).
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from spdecore.arrays import Array
+from spdecore.basis import Transform
+from spdecore.compiled.intrinsics import WIDTH
+
+
+@dataclass(frozen=True)
+class Folded:
+    modes: Array
+    """The modes in folded order. The shorter half is padded with modes that have no weight."""
+    unfold: Array
+    """Where each mode stands in that order."""
+    points: Array
+    """The points in folded order. One that is its own mirror image stands in both halves."""
+    synthesis: Array
+    analysis: Array
+
+
+@lru_cache(maxsize=32)
+def fold(transform: Transform) -> Folded:
+    waves, grid = transform.waves, transform.grid
+    indices = np.arange(grid.size)
+    mirror = (round(grid.cells - 2 * grid.offset) - indices) % grid.cells
+    left = indices[indices <= mirror]
+    is_even = (waves.wavenumbers % 2 == 0) == (waves.amplitudes.imag == 0)
+    half = max(is_even.sum(), (~is_even).sum())
+    unfold = np.where(is_even, np.cumsum(is_even), half + np.cumsum(~is_even)) - 1
+
+    def blocks(matrix: Array) -> Array:
+        padded = np.zeros((2 * half, len(left)))
+        padded[unfold] = matrix
+        return padded.reshape(2, half, len(left))
+
+    values = waves.at(grid.points[left])
+    weights = np.outer(transform.weights, np.where(mirror[left] == left, 0.5, 1))
+    modes = np.zeros(2 * half, int)
+    modes[unfold] = np.arange(len(unfold))
+    return Folded(
+        modes,
+        unfold,
+        np.concatenate([left, mirror[left]]),
+        synthesis=_panels(blocks(values)),
+        analysis=_panels(blocks(values * weights).transpose(0, 2, 1)),
+    )
+
+
+def _panels(blocks: Array) -> Array:
+    """(2, rows, columns) as (2, panels, rows, WIDTH): the order in which a product reads it."""
+    _, rows, columns = blocks.shape
+    padded = np.pad(blocks, [(0, 0), (0, 0), (0, -columns % WIDTH)])
+    return aligned(padded.reshape(2, rows, -1, WIDTH).transpose(0, 2, 1, 3))
+
+
+def scratch(size: int) -> Array:
+    """Memory that starts on a cache line. Whole vectors may be read and rewritten past its end."""
+    memory = np.zeros(size + 2 * WIDTH)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + size]
+
+
+def aligned(values: Array) -> Array:
+    """A copy in `scratch` memory."""
+    copy = scratch(values.size).reshape(values.shape)
+    copy[...] = values
+    return copy

@@ -1,0 +1,92 @@
+"""A stretch of time steps, with every array in folded order."""
+
+from typing import NamedTuple
+
+from spdecore.arrays import Array
+from spdecore.compiled.bridge import walk_to
+from spdecore.compiled.intrinsics import at, call_formula
+from spdecore.compiled.jit import entry_point
+from spdecore.compiled.products import butterflies, products
+
+
+class Plan(NamedTuple):
+    """What the steps of one batch of paths share. Its arrays are flat, and repeat for each path."""
+
+    formula: int
+    h: float
+    depth: int
+    dim: int
+    paths: int
+    components: int
+    half_N: int
+    half_K: int
+    half_G: int
+    together: int
+    """The steps whose noise is synthesised in one product."""
+    synthesis: Array
+    analysis: Array
+    noise_synthesis: Array
+    amplitudes: Array
+    damping: Array
+    variance: Array
+    x: Array
+    # Working memory:
+    tree: Array
+    noise: Array
+    dW: Array
+    on_grid: Array
+    spare: Array
+
+
+@entry_point
+def advance(
+    plan: Plan,
+    state: Array,
+    keys: Array,
+    given: Array,
+    start: int,
+    stop: int,
+    saves: Array,
+    saved: Array,
+) -> None:
+    """As `Galerkin.advance`, in place. `given`, unless empty, holds standard increments."""
+    dim, N, K, G = plan.dim, plan.half_N, plan.half_K, plan.half_G
+    fields, modes, points = plan.components * plan.paths, keys.size, plan.variance.size
+    Y, y, noise, spare = at(state, 0), at(plan.on_grid, 0), at(plan.noise, 0), at(plan.spare, 0)
+    synthesis, analysis = at(plan.synthesis, 0), at(plan.analysis, 0)
+    amplitudes, damping = at(plan.amplitudes, 0), at(plan.damping, 0)
+    slot = 0
+    for first in range(start, stop, plan.together):
+        steps = min(plan.together, stop - first)
+        for s in range(steps):
+            step = first + s
+            if given.size:
+                z = at(given, (step - start) * modes)
+            else:
+                z = walk_to(step, step == start, at(keys, 0), modes, plan.depth, at(plan.tree, 0))
+            for j in range(modes):
+                noise[s * modes + j] = amplitudes[j] * z[j]
+        dW = at(plan.dW, 0)
+        products(noise, at(plan.noise_synthesis, 0), dW, spare, steps * plan.paths, dim, K, G)
+        butterflies(dW, steps * plan.paths, dim, G)
+
+        for s in range(steps):
+            products(Y, synthesis, y, spare, fields, dim, N, G)
+            butterflies(y, fields, dim, G)
+            v, x = at(plan.variance, 0), at(plan.x, 0)
+            call_formula(plan.formula, y, at(dW, s * points), v, x, plan.h, points)
+            butterflies(y, fields, dim, G)
+            products(y, analysis, Y, spare, fields, dim, G, N)
+            for j in range(state.size):
+                Y[j] *= damping[j]
+            if slot < saves.size and saves[slot] == first + s + 1:
+                frame = at(saved, slot * state.size)
+                for j in range(state.size):
+                    frame[j] = Y[j]
+                slot += 1
+
+
+@entry_point
+def apply_formula(formula: int, y: Array, dW: Array, v: Array, x: Array, h: float) -> None:
+    """One scheme formula, in place on y, for loops that stay in Python."""
+    call_formula(formula, at(y, 0), at(dW, 0), at(v, 0), at(x, 0), h, dW.size)

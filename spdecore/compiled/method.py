@@ -1,0 +1,97 @@
+"""`Galerkin` with compiled parts: dense products on small grids, Fourier transforms on large."""
+
+import numpy as np
+
+from spdecore.arrays import Array, take_cube
+from spdecore.brownian import bridge_depth
+from spdecore.compiled import bridge, kernel
+from spdecore.compiled.folding import aligned, fold, scratch
+from spdecore.compiled.pointwise import formula_address
+from spdecore.galerkin import Galerkin, Run
+from spdecore.problem import Problem
+
+DENSE_UP_TO = 1024
+
+
+def discretise(problem: Problem, run: Run) -> Galerkin:
+    return (_Dense if run.G <= DENSE_UP_TO else _Transformed)(problem, run)
+
+
+class _Transformed(Galerkin):
+    """Steps stay in Python, around NumPy's FFT: on a large grid the calls cost next to nothing."""
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        super().__init__(problem, run)
+        self._address = formula_address(problem, run.scheme)
+
+    def formula(self, on_grid: Array, dW: Array) -> Array:
+        y = np.array(on_grid, order="C")
+        v, x = _each_path(self.variance, len(dW)), _each_path(self.x, len(dW), axis=1)
+        kernel.apply_formula(self._address, y.ravel(), dW.ravel(), v, x, self.h)
+        return y
+
+    def brownian_increments(self, keys: Array, start: int, stop: int) -> Array:
+        return np.sqrt(self.h) * bridge.standard_increments(keys, self.run.M, start, stop)
+
+
+class _Dense(Galerkin):
+    """Whole stretches of steps run in the kernel. One thread at a time may use an instance."""
+
+    chunk = 2**20
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        super().__init__(problem, run)
+        self._address = formula_address(problem, run.scheme)
+        self._space, self._noise = fold(self.space), fold(self.noise)
+        self._plans: dict[int, kernel.Plan] = {}
+
+    def advance(
+        self, Y: Array, keys: Array, given: Array | None, start: int, stop: int, saves: Array
+    ) -> tuple[Array, Array]:
+        dim, paths, space, noise = self.dim, len(keys), self._space, self._noise
+        if paths not in self._plans:
+            self._plans[paths] = self._plan(paths)
+        state = aligned(take_cube(Y, space.modes, dim))
+        saved = np.empty((len(saves), *state.shape))
+        z = np.empty(0) if given is None else take_cube(given, noise.modes, dim) / np.sqrt(self.h)
+        keys = take_cube(keys, noise.modes, dim)
+        plan = self._plans[paths]
+        kernel.advance(
+            plan, state.ravel(), keys.ravel(), z.ravel(), start, stop, saves, saved.ravel()
+        )
+        return take_cube(state, space.unfold, dim), take_cube(saved, space.unfold, dim)
+
+    def _plan(self, paths: int) -> kernel.Plan:
+        dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)
+        N, K, G = len(space.modes), len(noise.modes), len(space.points)
+        depth, points = bridge_depth(self.run.M), paths * G**dim
+        together = 1 if dim > 1 or paths % 4 == 0 else 8
+        widest = paths * max(together, components) * max(N, K, G) ** dim
+        return kernel.Plan(
+            formula=self._address,
+            h=self.h,
+            depth=depth,
+            dim=dim,
+            paths=paths,
+            components=components,
+            half_N=N // 2,
+            half_K=K // 2,
+            half_G=G // 2,
+            together=together,
+            synthesis=space.synthesis.ravel(),
+            analysis=space.analysis.ravel(),
+            noise_synthesis=noise.synthesis.ravel(),
+            amplitudes=_each_path(take_cube(np.sqrt(self.h * self.mu), noise.modes, dim), paths),
+            damping=_each_path(take_cube(self.damping[:, 0], space.modes, dim), paths, axis=1),
+            variance=_each_path(take_cube(self.variance, space.points, dim), paths),
+            x=_each_path(take_cube(self.x, space.points, dim), paths, axis=1),
+            tree=scratch(bridge.ROWS_A_LEVEL * (depth + 1) * paths * K**dim),
+            noise=scratch(together * paths * K**dim),
+            dW=scratch(together * points),
+            on_grid=scratch(components * points),
+            spare=scratch((dim - 1) * widest),
+        )
+
+
+def _each_path(values: Array, paths: int, axis: int = 0) -> Array:
+    return aligned(np.repeat(np.expand_dims(values, axis), paths, axis)).ravel()

@@ -1,0 +1,66 @@
+"""Runs a scheme's formula on stand-ins for arrays, and writes down each operation as a line.
+
+The lines hold only our own variable names, ufuncs from a fixed list, and floats. No character of a
+user's text reaches them.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from spdecore.problem import Problem, components
+from spdecore.schemes import Scheme
+from spdecore.terms import Terms
+
+_OPERATORS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
+_OUR_OWN = ("sin", "cos", "exp", "log", "tanh")
+
+
+class _Traced(NDArrayOperatorsMixin):
+    """A value at one point: the name of a variable, or one name for each component."""
+
+    def __init__(self, names: Sequence[str], lines: dict[str, str]) -> None:
+        self.names, self.lines = names, lines
+
+    def __getitem__(self, component: int) -> "_Traced":
+        return _Traced([self.names[component]], self.lines)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> "_Traced":  # type: ignore[override]
+        operands = np.broadcast(*map(_names, inputs))
+        return _Traced([self._line(ufunc.__name__, names) for names in operands], self.lines)
+
+    def _line(self, ufunc: str, operands: Sequence[str]) -> str:
+        if ufunc in _OPERATORS:
+            code = f" {_OPERATORS[ufunc]} ".join(operands)
+        else:
+            code = f"{'elementary' if ufunc in _OUR_OWN else 'np'}.{ufunc}({', '.join(operands)})"
+        return self.lines.setdefault(code, f"t{len(self.lines)}")
+
+
+def _names(value: Any) -> Sequence[str]:
+    if isinstance(value, _Traced):
+        return value.names
+    return [repr(float(value)).replace("nan", "np.nan").replace("inf", "np.inf")]
+
+
+def trace(problem: Problem, scheme: Scheme) -> str:
+    """The source of a function that applies the scheme's formula to n points, in place."""
+    lines: dict[str, str] = {}
+
+    def traced(*names: str) -> Any:
+        return _Traced(names, lines)
+
+    def stack(values: list[Any], _: Any) -> Any:
+        return traced(*[_names(value)[0] for value in values])
+
+    states = [f"y[{c} * n + i]" for c in range(components(problem))]
+    terms = Terms(problem, [traced(f"x[{axis} * n + i]") for axis in range(problem.dim)], stack)
+    result = scheme.formula(
+        traced(*states), terms.f, terms.g, terms.dg_g, traced("dW[i]"), traced("v[i]"), traced("h")
+    )
+    body = [f"{name} = {code}" for code, name in lines.items()]
+    body.append(f"{', '.join(states)} = {', '.join(_names(result))}")
+    loop = "".join(f"        {line}\n" for line in body)
+    return f"def formula(y, dW, v, x, h, n):\n    for i in range(n):\n{loop}"

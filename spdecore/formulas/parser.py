@@ -1,0 +1,275 @@
+"""A recursive-descent parser from text to SymPy. It builds only what this grammar names:
+
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed | power}        a power that follows directly multiplies
+signed  = {"+" | "-"} power
+power   = atom ["^" signed | raised digits]
+atom    = number | name | "(" sum ")" | "|" sum "|" | function ["^" number] argument
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+import sympy
+from sympy import Expr
+
+from spdecore.formulas.functions import FUNCTIONS, TAKE_TWO, function_named
+from spdecore.formulas.names import STATES, Names
+from spdecore.formulas.program import constant_value
+from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, plain, tokenize
+
+MAX_DEPTH = 16
+MAX_NUMBER = 1e100
+MAX_EXPONENT = 100
+_TOO_LARGE = "this number is too large or too small. Stay between 1e-100 and 1e100."
+
+
+@lru_cache(maxsize=256)
+def parse(text: str, dim: int = 1, components: int = 1, name: str = "formula") -> Expr:
+    """Read a formula in `dim` positions and `components` states; an initial value has none."""
+    try:
+        return _Parser(plain(text), dim, components).formula()
+    except FormulaError as error:
+        raise FormulaError(error.reason, text[:1000], error.place, name) from None
+
+
+class _Parser:
+    def __init__(self, text: str, dim: int, components: int) -> None:
+        self.text = text
+        self.names = Names(text, dim, components)
+        self.tokens = [
+            part
+            for token in tokenize(text, self.names.body)
+            for part in (self.names.split(token) if token.kind == "name" else [token])
+        ]
+        self.index = self.depth = 0
+        self.closing = ["end"]
+
+    def formula(self) -> Expr:
+        if self.next.kind == "end":
+            raise self.error("the formula is empty. Write 0 for no term.")
+        value = self.sum()
+        if self.next.kind != "end":
+            raise self.error(f"{self.next.text!r} is out of place. Remove it, or add its partner.")
+        return value
+
+    def sum(self) -> Expr:
+        first, value = self.next, self.product()
+        while sign := self.take("+", "-"):
+            term = self.product()
+            value = self.checked(value + term if sign.kind == "+" else value - term, first)
+        return value
+
+    def product(self) -> Expr:
+        first, value = self.next, self.signed()
+        while True:
+            if self.take("/"):
+                divisor, factor = self.next, 1 / self.signed()
+                if self.at_factor():
+                    a, b = self.since(first), self.since(divisor)
+                    c = self.skip_factor()
+                    raise self.ambiguous(first, f"({a})*{c}", f"{a[: -len(b)]}({b}*{c})")
+            elif self.take("*"):
+                factor = self.signed()
+            elif self.at_factor():
+                if self.next.kind in ("number", "fraction"):
+                    raise self.error(f"an operator is missing before {self.next.text}. Add * or ^.")
+                factor = self.power()
+            else:
+                return value
+            value = self.checked(value * factor, first)
+
+    def signed(self) -> Expr:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign.kind == "-"
+        return -self.power() if negative else self.power()
+
+    def power(self) -> Expr:
+        first, base = self.next, self.atom()
+        if self.next.kind == "raised":
+            return self.raise_to(base, self.raised(), first)
+        written = self.since(first)
+        if not self.take("^"):
+            return base
+        start = self.next
+        with self.nested():
+            exponent = self.signed()
+        a = self.since(start)
+        if self.next.text in self.names.symbols and self.touches() and a[-1] not in ")]}":
+            b = self.skip_factor()
+            raise self.ambiguous(first, f"{written}^({a}*{b})", f"({written}^{a})*{b}")
+        if a == "1" and self.take("/"):
+            b = self.skip_factor()
+            raise self.ambiguous(first, f"{written}^(1/{b})", f"{written}/{b}")
+        return self.raise_to(base, exponent, first)
+
+    def atom(self) -> Expr:
+        token = self.next
+        if self.take("number"):
+            if len(token.text) > 40 or not _in_range(token.text):
+                raise self.error(_TOO_LARGE, token)
+            whole = token.text.isdigit()
+            return sympy.Integer(int(token.text)) if whole else sympy.Float(float(token.text))
+        if self.take("fraction"):
+            return sympy.Rational(*map(int, token.text.split("/")))
+        if self.take("name"):
+            return self.variable(token) if token.text in self.names.symbols else self.call(token)
+        if token.kind in BRACKETS:
+            return self.enclosed(BRACKETS[token.kind])[0]
+        if token.kind == "|":
+            return FUNCTIONS["abs"](*self.enclosed("|"))
+        found = "the formula ends" if token.kind == "end" else f"{token.text!r} stands"
+        raise self.error(f"{found} where a value is needed. Add a number, a name or a bracket.")
+
+    def variable(self, token: Token) -> Expr:
+        symbol = self.names.symbols[token.text]
+        following = [t.text for t in self.tokens[self.index : self.index + 3]]
+        if symbol in STATES and following == ["(", "x", ")"]:
+            self.index += 3
+            raise self.ambiguous(token, token.text, f"{token.text}*x")
+        return symbol
+
+    def call(self, token: Token) -> Expr:
+        name = function_named(token.text)
+        assert name  # Names.split lets nothing else through
+        exponent = self.function_power(token)
+        if self.next.kind in BRACKETS:
+            arguments = self.enclosed(BRACKETS[self.next.kind], 2 if name in TAKE_TWO else 1)
+        else:
+            arguments = [self.bare_argument(name)]
+        if name == "sqrt":
+            value = self.raise_to(arguments[0], sympy.S.Half, token)
+        else:
+            value = self.checked(FUNCTIONS[name](*arguments), token)
+        return value if exponent == 1 else self.raise_to(value, exponent, token)
+
+    def function_power(self, function: Token) -> Expr:
+        """The 3 of sin^3(u) or sin³(u)."""
+        exponent = sympy.S.One
+        if self.next.kind == "raised":
+            exponent = self.raised()
+        elif self.take("^"):
+            with self.nested():
+                exponent = -self.atom() if self.take("-") else self.atom()
+        if exponent == -1:
+            raise self.ambiguous(function, f"1/{function.text}(…)", "the inverse function")
+        return exponent
+
+    def bare_argument(self, name: str) -> Expr:
+        """The u of `sin u`, where nothing follows that might belong to it."""
+        start = self.next
+        if name not in TAKE_TWO and self.at_factor():
+            with self.nested():
+                argument = self.atom()
+            roots_bind = name == "sqrt" and self.next.kind in ("*", "/")
+            if roots_bind or not (self.at_factor() or self.next.kind in ("*", "/", "^", "raised")):
+                return argument
+        example = "u, 0" if name in TAKE_TWO else "2*u"
+        raise self.error(f"{name} needs brackets, as in {name}({example}).", start)
+
+    def enclosed(self, closing: str, count: int = 1) -> list[Expr]:
+        opening = self.next
+        self.index += 1
+        self.closing.append(closing)
+        with self.nested():
+            values = [self.sum()]
+            while self.take(","):
+                values.append(self.sum())
+        self.closing.pop()
+        if not self.take(closing):
+            raise self.error(f"this {opening.text!r} is never closed. Add {closing!r}.", opening)
+        if len(values) != count:
+            wanted = "one value belongs" if count == 1 else "two values belong"
+            reason = f"{wanted} here, not {len(values)}. Write decimals with a point, as in 0.5."
+            raise self.error(reason, opening)
+        return values
+
+    def raised(self) -> Expr:
+        try:
+            exponent = sympy.Integer(int(self.next.text))
+        except ValueError:
+            raise self.error("this exponent is not a whole number. Write it with ^.") from None
+        self.index += 1
+        return exponent
+
+    def raise_to(self, base: Expr, exponent: Expr, first: Token) -> Expr:
+        """A power, refused before SymPy can start on a huge one."""
+        if base == sympy.E:
+            return self.checked(FUNCTIONS["exp"](exponent), first)
+        if not exponent.free_symbols:
+            value = constant_value(exponent)
+            if not abs(value) <= MAX_EXPONENT:
+                reason = f"this exponent is too large. Keep it within ±{MAX_EXPONENT}."
+                raise self.error(reason, first)
+            if (2 * value).is_integer():
+                exponent = sympy.Rational(round(2 * value), 2)
+            elif exponent.is_Rational and exponent.q > 12:
+                exponent = sympy.Float(value)
+        return self.checked(base**exponent, first)
+
+    def checked(self, value: Expr, first: Token) -> Expr:
+        """`value`, if each of its numbers is real and of a sensible size."""
+        undefined = value.has(sympy.zoo, sympy.nan, sympy.I)
+        size = 0.0 if undefined or value.free_symbols else abs(constant_value(value))
+        if undefined or math.isnan(size):
+            reason = "has no real value. Look for a division by 0, or a root or log of a negative."
+            raise self.error(f"{self.since(first)} {reason}", first)
+        if size > MAX_NUMBER or not all(map(_is_modest, value.atoms(sympy.Number))):
+            raise self.error(_TOO_LARGE, first)
+        return value
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self, *kinds: str) -> Token | None:
+        if self.next.kind not in kinds:
+            return None
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def at_factor(self) -> bool:
+        if self.next.kind == "|":
+            return self.closing[-1] != "|"
+        return self.next.kind in ("number", "fraction", "name", *BRACKETS)
+
+    def touches(self) -> bool:
+        return self.tokens[self.index - 1].stop == self.next.start
+
+    def since(self, first: Token) -> str:
+        return self.text[first.start : self.tokens[self.index - 1].stop]
+
+    def skip_factor(self) -> str:
+        first = self.next
+        with self.nested():
+            self.power()
+        return self.since(first)
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise self.error(f"this is nested more than {MAX_DEPTH} deep. Simplify it.")
+        yield
+        self.depth -= 1
+
+    def error(self, reason: str, token: Token | None = None) -> FormulaError:
+        return FormulaError(reason, self.text, (token or self.next).start)
+
+    def ambiguous(self, first: Token, one: str, other: str) -> FormulaError:
+        reason = f"{self.since(first)} could mean {one} or {other}. Write the one that you mean."
+        return self.error(reason, first)
+
+
+def _in_range(numeral: str) -> bool:
+    is_zero = not numeral.lower().partition("e")[0].strip("0.")
+    return is_zero or 1 / MAX_NUMBER <= float(numeral) <= MAX_NUMBER
+
+
+def _is_modest(number: sympy.Number) -> bool:
+    if number.is_Rational:
+        return bool(max(abs(number.p), number.q) <= MAX_NUMBER)
+    return bool(number.is_zero or 1 / MAX_NUMBER <= abs(number) <= MAX_NUMBER)

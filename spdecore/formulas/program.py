@@ -1,0 +1,89 @@
+"""SymPy expressions as a list of NumPy operations, with each repeated part computed once."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy
+
+_SYMPY_UFUNCS = {sympy.log: np.log, sympy.exp: np.exp}  # these arise from powers
+
+
+class Program:
+    """Evaluates expressions in `symbols` on arrays, or on anything else that ufuncs accept."""
+
+    def __init__(self, expressions: Sequence[sympy.Expr], symbols: Sequence[sympy.Symbol]) -> None:
+        self._slots: dict[Any, int] = {symbol: i for i, symbol in enumerate(symbols)}
+        self._inputs = len(symbols)
+        self._values: list[Any] = [None] * len(symbols)
+        self._steps: list[tuple[int, np.ufunc, tuple[int, ...]]] = []
+        self._results = [self._slot(expression) for expression in expressions]
+
+    def __call__(self, *inputs: Any) -> list[Any]:
+        values = [*inputs, *self._values[self._inputs :]]
+        for target, ufunc, arguments in self._steps:
+            values[target] = ufunc(*[values[i] for i in arguments])
+        return [values[i] for i in self._results]
+
+    def _slot(self, expression: sympy.Expr) -> int:
+        if expression not in self._slots:
+            self._slots[expression] = self._translate(expression)
+        return self._slots[expression]
+
+    def _translate(self, expression: sympy.Expr) -> int:
+        if not expression.args:
+            return self._store(float(expression) if expression.is_extended_real else np.nan)
+        if expression.is_Add:
+            return self._chain(np.add, expression.args)
+        if expression.is_Mul or _is_reciprocal(expression):
+            factors = sympy.Mul.make_args(expression)
+            above = [factor for factor in factors if not _is_reciprocal(factor)]
+            below = [1 / factor for factor in factors if _is_reciprocal(factor)]
+            product = self._chain(np.multiply, above or [sympy.S.One])
+            if not below:
+                return product
+            return self._apply(np.divide, product, self._chain(np.multiply, below))
+        if expression.is_Pow:
+            return self._power(*expression.args)
+        ufunc = _SYMPY_UFUNCS.get(expression.func) or expression.ufunc
+        return self._apply(ufunc, *map(self._slot, expression.args))
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> int:
+        """Products and square roots where they will do: `power` is many times slower."""
+        if exponent.is_Integer:
+            return self._repeat(self._slot(base), int(exponent))
+        if exponent.is_Rational and exponent.q == 2:
+            return self._repeat(self._apply(np.sqrt, self._slot(base)), exponent.p)
+        return self._apply(np.power, self._slot(base), self._slot(exponent))
+
+    def _repeat(self, factor: int, times: int) -> int:
+        if times == 1:
+            return factor
+        half = self._repeat(factor, times // 2)
+        square = self._apply(np.multiply, half, half)
+        return self._apply(np.multiply, square, factor) if times % 2 else square
+
+    def _chain(self, ufunc: np.ufunc, operands: Sequence[sympy.Expr]) -> int:
+        return reduce(lambda a, b: self._apply(ufunc, a, b), map(self._slot, operands))
+
+    def _apply(self, ufunc: np.ufunc, *arguments: int) -> int:
+        known = [self._values[i] for i in arguments]
+        if None not in known:
+            with np.errstate(all="ignore"):
+                return self._store(float(ufunc(*known)))
+        self._steps.append((len(self._values), ufunc, arguments))
+        return self._store(None)
+
+    def _store(self, value: float | None) -> int:
+        self._values.append(value)
+        return len(self._values) - 1
+
+
+def _is_reciprocal(expression: sympy.Expr) -> bool:
+    return bool(expression.is_Pow and expression.exp.is_Rational and expression.exp < 0)
+
+
+def constant_value(expression: sympy.Expr) -> float:
+    """The value of an expression that holds no symbol."""
+    return float(Program([expression], [])()[0])

@@ -9,7 +9,7 @@ import numpy as np
 from spdecore import brownian
 from spdecore.arrays import Array
 from spdecore.brownian import GOLDEN, LEVEL_SHIFT, ROOT_HALF
-from spdecore.compiled.elementary import cos, log_of_ordinary, sin, unit_interval
+from spdecore.compiled.elementary import log_of_ordinary, on_circle, unit_interval
 from spdecore.compiled.intrinsics import Pointer, at
 from spdecore.compiled.jit import entry_point, inlined, inner
 
@@ -25,8 +25,8 @@ def _normal_pair(keys: Pointer, level: int, even: int, pair: Pointer, modes: int
     for j in range(modes):
         pair[j] = np.sqrt(-2 * log_of_ordinary(unit_interval(_scramble(keys[j] + for_radius))))
     for j in range(modes):
-        radius, angle = pair[j], 2 * np.pi * unit_interval(_scramble(keys[j] + for_angle))
-        pair[j], pair[modes + j] = radius * cos(angle), radius * sin(angle)
+        turns = unit_interval(_scramble(keys[j] + for_angle))
+        pair[j], pair[modes + j] = on_circle(pair[j], turns)
 
 
 @inner

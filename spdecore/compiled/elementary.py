@@ -7,18 +7,31 @@ last place (sin and cos: to 1e-15 absolutely, for |x| < 1e12), and treat NaN and
 import math
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
-from spdecore.compiled.intrinsics import fma, from_bits, to_bits
+from spdecore.compiled.intrinsics import fma, from_bits, multiply_add, to_bits
 from spdecore.compiled.jit import inlined
 
 # Each constant is the sum of a double and the part that the double misses.
 _PI, _PI_REST = math.pi, 1.2246467991473532e-16
 _LN2, _LN2_REST = math.log(2), 2.3190468138462996e-17
 
-# Taylor coefficients, the highest first.
-_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
+
+def _economised(taylor: list[float], reach: float, terms: int) -> tuple[float, ...]:
+    """Fewer coefficients, the highest first, for nearly the same polynomial on (0, reach)."""
+    series = Polynomial(taylor)
+    while len(series) > terms:
+        chebyshev = Chebyshev.basis(series.degree(), (0, reach)).convert(kind=Polynomial)
+        series -= chebyshev * (series.coef[-1] / chebyshev.coef[-1])
+        series = Polynomial(series.coef[: chebyshev.degree()])
+    return tuple(series.coef[::-1].tolist())
+
+
+# sin(r)/r, cos(r) and artanh(s)/s in the square of their argument, and (eʳ − 1)/r in r.
+_SINE = _economised([(-1) ** n / math.factorial(2 * n + 1) for n in range(13)], _PI**2 / 4, 9)
+_COSINE = _economised([(-1) ** n / math.factorial(2 * n) for n in range(13)], _PI**2 / 4, 9)
+_ARTANH = _economised([1 / (2 * n + 1) for n in range(13)], (3 - math.sqrt(8)) ** 2, 8)
 _EXPM1 = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
-_ARTANH = tuple(1 / (2 * n + 1) for n in range(10, -1, -1))
 
 _SHIFT = np.uint64(52)
 _TWO_52 = 2.0**52  # added to a small whole number, it leaves that number in the low bits
@@ -32,7 +45,7 @@ _FRACTION = np.uint64(2**52 - 1)
 def _horner(coefficients: tuple[float, ...], x: float) -> float:
     total = coefficients[0]
     for i in range(1, len(coefficients)):
-        total = total * x + coefficients[i]
+        total = multiply_add(total, x, coefficients[i])
     return total
 
 
@@ -59,6 +72,14 @@ def sin(x: float) -> float:
 def cos(x: float) -> float:
     n = np.rint(x * (1 / _PI) + 0.5)
     return _sine_about(x, n - 0.5, n)
+
+
+@inlined
+def on_circle(radius: float, turns: float) -> tuple[float, float]:
+    """radius · (cos, sin)(2π · turns), for 0 ≤ turns ≤ 1."""
+    n = np.rint(2 * turns)
+    r, signed = (2 * turns - n) * _PI, -radius if n == 1 else radius
+    return signed * _horner(_COSINE, r * r), signed * r * _horner(_SINE, r * r)
 
 
 @inlined

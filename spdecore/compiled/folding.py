@@ -55,6 +55,19 @@ def fold(transform: Transform) -> Folded:
     )
 
 
+def propagator(folded: Folded, damping: Array) -> Array:
+    """Analysis, damping and synthesis along one axis as a single matrix, from points to points."""
+    modes, points = len(folded.modes) // 2, len(folded.points) // 2
+    analysis = _blocks(folded.analysis, modes) * damping[folded.modes].reshape(2, 1, modes)
+    # Not `@`: BLAS would start threads, which go on spinning beside ours.
+    return _panels(np.einsum("hij,hjk->hik", analysis, _blocks(folded.synthesis, points)))
+
+
+def _blocks(panels: Array, columns: int) -> Array:
+    """The inverse of `_panels`."""
+    return panels.transpose(0, 2, 1, 3).reshape(2, panels.shape[2], -1)[..., :columns]
+
+
 def _panels(blocks: Array) -> Array:
     """(2, rows, columns) as (2, panels, rows, WIDTH): the order in which a product reads it."""
     _, rows, columns = blocks.shape
@@ -63,7 +76,7 @@ def _panels(blocks: Array) -> Array:
 
 
 def scratch(size: int) -> Array:
-    """Memory that starts on a cache line. Whole vectors may be read and rewritten past its end."""
+    """Memory that starts on a cache line. Whole vectors may be read past its end."""
     memory = np.zeros(size + 2 * WIDTH)
     start = -memory.ctypes.data % 64 // 8
     return memory[start : start + size]

@@ -5,13 +5,15 @@ Numba calls each function below with types, and it returns a signature and a cod
 
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
-WIDTH = 16 if binding.get_host_cpu_features().get("avx512f") else 8
-"""The doubles in a `Lanes` value: two of the processor's widest registers."""
+from spdecore.compiled.jit import TARGET
+
+WIDTH = 16 if "+avx512f" in TARGET else 8
+"""The doubles in a `Lanes` value: two registers with AVX-512 or AVX2, four on ARM."""
 
 POINTER = types.CPointer(types.float64)
 FORMULA = types.void(POINTER, POINTER, POINTER, POINTER, types.float64, types.intp)
@@ -87,8 +89,8 @@ def store(_: Any, pointer: Any, lanes: Any, count: Any) -> Any:
             with part:
                 indices = ir.VectorType(count.type, WIDTH)(list(range(WIDTH)))
                 mask = builder.icmp_signed("<", indices, _splat(builder, count))
-                kept = builder.load(target, align=8, typ=_VECTOR)
-                builder.store(builder.select(mask, lanes, kept), target, align=8)
+                name = f"llvm.masked.store.v{WIDTH}f64.p0"
+                _call(builder, name, ir.VoidType(), [lanes, target, _INT(8), mask])
 
     return types.void(POINTER, Lanes(), types.intp), generate
 
@@ -110,6 +112,16 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 
     def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return _call(builder, "llvm.fma.f64", _DOUBLE, list(values))
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, fused only if the processor can: without that, `fma` is very slow."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return _call(builder, "llvm.fmuladd.f64", _DOUBLE, list(values))
 
     return types.float64(types.float64, types.float64, types.float64), generate
 

@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.registry import cpu_target
 
 from spdecore import brownian, cache
 
-# Multiply-adds may fuse and divisions by a constant may become products; NaN and inf stay honest.
-OPTIONS = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "cache": True}
+# No fast-math: it would let a loop's vectorised body and its scalar remainder round differently,
+# and a path's bits would then depend on its place in a batch.
+OPTIONS = {"error_model": "numpy", "cache": True}
+
+TARGET = " ".join(cpu_target.target_context.codegen().magic_tuple())
+"""The processor that Numba compiles for, and its features: by default, the one it runs on."""
 
 _lock = threading.RLock()
 
@@ -23,7 +28,7 @@ def digest(text: str) -> str:
 
 # Numba notices a change to a function's own file, but not to the files of those that it calls.
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(brownian.__file__)]
-VERSION = digest(numba.__version__ + "".join(path.read_text("utf-8") for path in _SOURCES))
+VERSION = digest(numba.__version__ + TARGET + "".join(path.read_text("utf-8") for path in _SOURCES))
 
 
 @contextmanager

@@ -8,6 +8,10 @@ from spdecore.compiled.intrinsics import at, call_formula
 from spdecore.compiled.jit import entry_point
 from spdecore.compiled.products import butterflies, products
 
+THROUGH_MODES_EVERY = 64
+"""A stretch begins and ends in coefficients. Passing through them at fixed steps, among which are
+the ends of all stretches, keeps the rounding the same however long the stretches are."""
+
 
 class Plan(NamedTuple):
     """What the steps of one batch of paths share. Its arrays are flat, and repeat for each path."""
@@ -25,6 +29,8 @@ class Plan(NamedTuple):
     """The steps whose noise is synthesised in one product."""
     synthesis: Array
     analysis: Array
+    propagator: Array
+    """Analysis, damping and synthesis in one; empty where they are taken in turn."""
     noise_synthesis: Array
     amplitudes: Array
     damping: Array
@@ -35,6 +41,7 @@ class Plan(NamedTuple):
     noise: Array
     dW: Array
     on_grid: Array
+    next_on_grid: Array
     spare: Array
 
 
@@ -55,7 +62,8 @@ def advance(
     Y, y, noise, spare = at(state, 0), at(plan.on_grid, 0), at(plan.noise, 0), at(plan.spare, 0)
     synthesis, analysis = at(plan.synthesis, 0), at(plan.analysis, 0)
     amplitudes, damping = at(plan.amplitudes, 0), at(plan.damping, 0)
-    slot = 0
+    propagator, next_y = at(plan.propagator, 0), at(plan.next_on_grid, 0)
+    slot, in_modes = 0, True
     for first in range(start, stop, plan.together):
         steps = min(plan.together, stop - first)
         for s in range(steps):
@@ -71,15 +79,24 @@ def advance(
         butterflies(dW, steps * plan.paths, dim, G)
 
         for s in range(steps):
-            products(Y, synthesis, y, spare, fields, dim, N, G)
+            if in_modes:
+                products(Y, synthesis, y, spare, fields, dim, N, G)
+            else:
+                products(y, propagator, next_y, spare, fields, dim, G, G)
+                y, next_y = next_y, y
             butterflies(y, fields, dim, G)
             v, x = at(plan.variance, 0), at(plan.x, 0)
             call_formula(plan.formula, y, at(dW, s * points), v, x, plan.h, points)
             butterflies(y, fields, dim, G)
-            products(y, analysis, Y, spare, fields, dim, G, N)
-            for j in range(state.size):
-                Y[j] *= damping[j]
-            if slot < saves.size and saves[slot] == first + s + 1:
+
+            count = first + s + 1
+            due = slot < saves.size and saves[slot] == count
+            in_modes = plan.propagator.size == 0 or count % THROUGH_MODES_EVERY == 0
+            if in_modes or due or count == stop:
+                products(y, analysis, Y, spare, fields, dim, G, N)
+                for j in range(state.size):
+                    Y[j] *= damping[j]
+            if due:
                 frame = at(saved, slot * state.size)
                 for j in range(state.size):
                     frame[j] = Y[j]

@@ -1,14 +1,16 @@
 """`Galerkin` with compiled parts: dense products on small grids, Fourier transforms on large."""
 
+from functools import reduce
+
 import numpy as np
 
 from spdecore.arrays import Array, take_cube
 from spdecore.brownian import bridge_depth
 from spdecore.compiled import bridge, kernel
-from spdecore.compiled.folding import aligned, fold, scratch
+from spdecore.compiled.folding import aligned, fold, propagator, scratch
 from spdecore.compiled.pointwise import formula_address
 from spdecore.galerkin import Galerkin, Run
-from spdecore.problem import Problem
+from spdecore.problem import Problem, entries
 
 DENSE_UP_TO = 1024
 
@@ -43,6 +45,7 @@ class _Dense(Galerkin):
         super().__init__(problem, run)
         self._address = formula_address(problem, run.scheme)
         self._space, self._noise = fold(self.space), fold(self.noise)
+        self._propagator = self._one_matrix()
         self._plans: dict[int, kernel.Plan] = {}
 
     def advance(
@@ -61,11 +64,25 @@ class _Dense(Galerkin):
         )
         return take_cube(state, space.unfold, dim), take_cube(saved, space.unfold, dim)
 
+    def _one_matrix(self) -> Array:
+        """The propagator, where it exists and saves more than it costs to make; else nothing."""
+        run, k = self.run, entries(self.problem.k)[0]
+        if run.G >= 2 * run.N or run.M * run.G ** (self.dim - 1) < 16 * run.G:
+            return np.empty(0)
+        # The damping has to be the same for all components, and a product over the axes.
+        with np.errstate(all="ignore"):
+            eigenvalues = k * (np.pi * self.space.waves.wavenumbers) ** 2
+            one_axis = self.scheme.damping(self.h * eigenvalues)
+        product = reduce(np.multiply.outer, [one_axis] * self.dim)
+        if not np.allclose(self.damping, product, rtol=0, atol=5e-16):
+            return np.empty(0)
+        return propagator(self._space, one_axis).ravel()
+
     def _plan(self, paths: int) -> kernel.Plan:
         dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)
         N, K, G = len(space.modes), len(noise.modes), len(space.points)
         depth, points = bridge_depth(self.run.M), paths * G**dim
-        together = 1 if dim > 1 or paths % 4 == 0 else 8
+        together = 8 if dim == 1 else 1
         widest = paths * max(together, components) * max(N, K, G) ** dim
         return kernel.Plan(
             formula=self._address,
@@ -80,6 +97,7 @@ class _Dense(Galerkin):
             together=together,
             synthesis=space.synthesis.ravel(),
             analysis=space.analysis.ravel(),
+            propagator=self._propagator,
             noise_synthesis=noise.synthesis.ravel(),
             amplitudes=_each_path(take_cube(np.sqrt(self.h * self.mu), noise.modes, dim), paths),
             damping=_each_path(take_cube(self.damping[:, 0], space.modes, dim), paths, axis=1),
@@ -89,6 +107,7 @@ class _Dense(Galerkin):
             noise=scratch(together * paths * K**dim),
             dW=scratch(together * points),
             on_grid=scratch(components * points),
+            next_on_grid=scratch(components * points),
             spare=scratch((dim - 1) * widest),
         )
 

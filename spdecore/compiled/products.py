@@ -35,7 +35,26 @@ def _product(
                 store(at(out, 4 * m), C, m - column)
                 store(at(out, 6 * m), D, m - column)
 
-    for row in range(rows - rows % 4, rows):  # a lone row runs its two halves side by side
+    # Fewer rows run their two halves side by side, to have as many sums under way.
+    if rows % 4 >= 2:
+        row = rows - rows % 4
+        a, b = start_of(row), start_of(row + 1)
+        for column in range(0, m, WIDTH):
+            panel = at(panels, column * n)
+            A = B = C = D = zeros()
+            for j in range(n):
+                even, odd = load(at(panel, j * WIDTH)), load(at(panel, block + j * WIDTH))
+                i, k = j * rest, (n + j) * rest
+                A, B = add_multiple(A, a[i], even), add_multiple(B, a[k], odd)
+                C, D = add_multiple(C, b[i], even), add_multiple(D, b[k], odd)
+            out = at(target, 2 * row * m + column)
+            store(out, A, m - column)
+            store(at(out, m), B, m - column)
+            store(at(out, 2 * m), C, m - column)
+            store(at(out, 3 * m), D, m - column)
+
+    if rows % 2:
+        row = rows - 1
         a = start_of(row)
         for column in range(0, m, WIDTH):
             panel = at(panels, column * n)

@@ -32,11 +32,19 @@ class _Traced(NDArrayOperatorsMixin):
         return _Traced([self._line(ufunc.__name__, names) for names in operands], self.lines)
 
     def _line(self, ufunc: str, operands: Sequence[str]) -> str:
-        if ufunc in _OPERATORS:
+        if ufunc == "divide" and not _varies(operands[1]):
+            code = f"{operands[0]} * (1 / {operands[1]})"  # the division moves out of the loop
+        elif ufunc in _OPERATORS:
             code = f" {_OPERATORS[ufunc]} ".join(operands)
         else:
             code = f"{'elementary' if ufunc in _OUR_OWN else 'np'}.{ufunc}({', '.join(operands)})"
-        return self.lines.setdefault(code, f"t{len(self.lines)}")
+        letter = "t" if any(map(_varies, operands)) else "c"
+        return self.lines.setdefault(code, f"{letter}{len(self.lines)}")
+
+
+def _varies(name: str) -> bool:
+    """Whether a value differs from point to point: an array's entry, or a `t` made from one."""
+    return name.endswith("]") or name.startswith("t")
 
 
 def _names(value: Any) -> Sequence[str]:

@@ -45,18 +45,23 @@ tanh: Any = _define("tanh", np.tanh, lambda a: 1 - tanh(a) ** 2)
 exp: Any = _define("exp", np.exp, lambda a: exp(a), tex="e^{%s}")
 sign = _define("sign", np.sign, lambda a: 0)
 _define("log", np.log, lambda a: 1 / a)
+_define("log2", np.log2, lambda a: float(1 / np.log(2)) / a, tex=r"\log_2\left(%s\right)")
+_define("log10", np.log10, lambda a: float(1 / np.log(10)) / a, tex=r"\log_{10}\left(%s\right)")
 _define("arcsin", np.arcsin, lambda a: 1 / sympy.sqrt(1 - a**2))
 _define("arccos", np.arccos, lambda a: -1 / sympy.sqrt(1 - a**2))
 _define("arctan", np.arctan, lambda a: 1 / (1 + a**2))
 _define("abs", np.absolute, sign, tex=r"\left|%s\right|")
 _define("max", np.maximum, lambda a, b: (1 + sign(a - b)) / 2, lambda a, b: (1 - sign(a - b)) / 2)
 _define("min", np.minimum, lambda a, b: (1 - sign(a - b)) / 2, lambda a, b: (1 + sign(a - b)) / 2)
-FUNCTIONS["sqrt"] = sympy.sqrt
 
-TAKE_TWO = ("max", "min")
+POWERS = {"sqrt": sympy.S.Half, "square": sympy.Integer(2), "power": None}
+"""Functions that are read as powers, with their exponent unless it is an argument."""
+
+TAKE_TWO = ("max", "min", "power")
 
 ALIASES = {
     "ln": "log",
+    "pow": "power",
     "asin": "arcsin",
     "acos": "arccos",
     "atan": "arctan",
@@ -69,6 +74,6 @@ ALIASES = {
 
 
 def function_named(word: str) -> str | None:
-    """The name under which `FUNCTIONS` holds a word such as `Sin` or `ln`."""
+    """The name under which `FUNCTIONS` or `POWERS` holds a word such as `Sin` or `ln`."""
     name = ALIASES.get(word.lower(), word.lower())
-    return name if name in FUNCTIONS else None
+    return name if name in FUNCTIONS or name in POWERS else None

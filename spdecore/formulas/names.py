@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy
 
-from spdecore.formulas.functions import FUNCTIONS, function_named
+from spdecore.formulas.functions import FUNCTIONS, POWERS, function_named
 from spdecore.formulas.tokens import FormulaError, Token
 
 POSITIONS = sympy.symbols("x y z")
@@ -46,7 +46,13 @@ class Names:
 
     def _rename(self, words: list[str], positions: tuple, states: tuple) -> None:
         symbols = states if len(words) == len(states) else (*positions, *states)
-        if len(words) != len(symbols) or len(set(words)) < len(words):
+        # Going by place alone, @(u, x) and @(t, x) would make u or t the position.
+        usual = {name: symbol for name, symbol in self.variables.items() if symbol in states}
+        misplaced = any(
+            word == "t" or usual.get(word, symbol) != symbol
+            for word, symbol in zip(words, symbols, strict=False)
+        )
+        if misplaced or len(words) != len(symbols) or len(set(words)) < len(words):
             expected = ", ".join(map(str, (*positions, *states)))
             reason = f"the heading does not fit. Write @({expected}), or leave it out."
             raise FormulaError(reason, self.text, 0)
@@ -74,13 +80,21 @@ class Names:
         known = f"Use {', '.join(self.variables)}, pi, e, or a function such as sin, exp or sqrt."
         if word == "t":
             return f"formulas cannot depend on the time t. {known}"
-        if word in ("u", "X") and not self.components:
+        if word in ("u", "v", "w", "X") and not self.components:
             return f"the initial value cannot depend on the state {word}. {known}"
+        if word in ("v", "w", "y", "z"):
+            needs = "more components" if word in "vw" else "more dimensions"
+            return f"{word} is unknown in this formula: it needs {needs}. {known}"
         if numbered := re.fullmatch(r"([A-Za-z])(\d+)", word):
             name, number = numbered.groups()
             if name in self.variables:
                 return f"{word} is unknown. Did you mean {name}^{number} or {number}*{name}?"
         if (name := function_named(word[:-1])) and word[-1] in self.variables:
             return f"{word} is unknown. Did you mean {name}({word[-1]})?"
-        close = difflib.get_close_matches(word.lower(), [*FUNCTIONS, *self.symbols], n=1)
+        if word[0] in "eE" and word[1:] in self.variables:
+            return f"{word} is unknown. Did you mean e^{word[1:]} or e*{word[1:]}?"
+        if word.lower() in ("inf", "nan", "i", "j"):
+            return f"{word} is unknown, and numbers must be real and finite. {known}"
+        choices = [*FUNCTIONS, *POWERS, *self.symbols]
+        close = difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.65)
         return f"{word} is unknown. " + (f"Did you mean {close[0]}?" if close else known)

@@ -15,7 +15,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from spdecore.formulas.functions import FUNCTIONS, TAKE_TWO, function_named
+from spdecore.formulas.functions import FUNCTIONS, POWERS, TAKE_TWO, function_named
 from spdecore.formulas.names import STATES, Names
 from spdecore.formulas.program import constant_value
 from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, plain, tokenize
@@ -66,7 +66,7 @@ class _Parser:
         first, value = self.next, self.signed()
         while True:
             if self.take("/"):
-                divisor, factor = self.next, 1 / self.signed()
+                divisor, factor = self.next, self.checked(1 / self.signed(), first)
                 if self.at_factor():
                     a, b = self.since(first), self.since(divisor)
                     c = self.skip_factor()
@@ -98,12 +98,14 @@ class _Parser:
         with self.nested():
             exponent = self.signed()
         a = self.since(start)
-        if self.next.text in self.names.symbols and self.touches() and a[-1] not in ")]}":
+        # u^2(1 - u) is a product to every reader; e^2(1 - u) and u^2x are not.
+        open_ended = self.next.text in self.names.symbols or (base == sympy.E and self.at_factor())
+        if open_ended and self.touches() and a[-1] not in ")]}":
             b = self.skip_factor()
             raise self.ambiguous(first, f"{written}^({a}*{b})", f"({written}^{a})*{b}")
-        if a == "1" and self.take("/"):
+        if a in ("1", "-1") and self.take("/"):
             b = self.skip_factor()
-            raise self.ambiguous(first, f"{written}^(1/{b})", f"{written}/{b}")
+            raise self.ambiguous(first, f"{written}^({a}/{b})", f"({written}^{a})/{b}")
         return self.raise_to(base, exponent, first)
 
     def atom(self) -> Expr:
@@ -140,8 +142,8 @@ class _Parser:
             arguments = self.enclosed(BRACKETS[self.next.kind], 2 if name in TAKE_TWO else 1)
         else:
             arguments = [self.bare_argument(name)]
-        if name == "sqrt":
-            value = self.raise_to(arguments[0], sympy.S.Half, token)
+        if name in POWERS:
+            value = self.raise_to(arguments[0], POWERS[name] or arguments[1], token)
         else:
             value = self.checked(FUNCTIONS[name](*arguments), token)
         return value if exponent == 1 else self.raise_to(value, exponent, token)
@@ -164,10 +166,13 @@ class _Parser:
         if name not in TAKE_TWO and self.at_factor():
             with self.nested():
                 argument = self.atom()
-            roots_bind = name == "sqrt" and self.next.kind in ("*", "/")
+            # √u/2 and √2 sin(πx) end their roots early; √2u may not.
+            apart = not self.touches() or function_named(self.next.text)
+            scales = start.kind == "number" and self.at_factor() and apart
+            roots_bind = name == "sqrt" and (scales or self.next.kind in ("*", "/"))
             if roots_bind or not (self.at_factor() or self.next.kind in ("*", "/", "^", "raised")):
                 return argument
-        example = "u, 0" if name in TAKE_TWO else "2*u"
+        example = "u, 2" if name in TAKE_TWO else "2*u"
         raise self.error(f"{name} needs brackets, as in {name}({example}).", start)
 
     def enclosed(self, closing: str, count: int = 1) -> list[Expr]:
@@ -183,7 +188,8 @@ class _Parser:
             raise self.error(f"this {opening.text!r} is never closed. Add {closing!r}.", opening)
         if len(values) != count:
             wanted = "one value belongs" if count == 1 else "two values belong"
-            reason = f"{wanted} here, not {len(values)}. Write decimals with a point, as in 0.5."
+            hint = "Write decimals with a point." if len(values) > count else "Add the other."
+            reason = f"{wanted} in these brackets, not {len(values)}. {hint}"
             raise self.error(reason, opening)
         return values
 
@@ -199,11 +205,11 @@ class _Parser:
         """A power, refused before SymPy can start on a huge one."""
         if base == sympy.E:
             return self.checked(FUNCTIONS["exp"](exponent), first)
+        # SymPy may split 9^(u + 10^50) into two powers, so a sum's constant is limited too.
+        value = constant_value(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent)
+        if not abs(value) <= MAX_EXPONENT:
+            raise self.error(f"this exponent is too large. Keep it within ±{MAX_EXPONENT}.", first)
         if not exponent.free_symbols:
-            value = constant_value(exponent)
-            if not abs(value) <= MAX_EXPONENT:
-                reason = f"this exponent is too large. Keep it within ±{MAX_EXPONENT}."
-                raise self.error(reason, first)
             if (2 * value).is_integer():
                 exponent = sympy.Rational(round(2 * value), 2)
             elif exponent.is_Rational and exponent.q > 12:
@@ -217,9 +223,14 @@ class _Parser:
         if undefined or math.isnan(size):
             reason = "has no real value. Look for a division by 0, or a root or log of a negative."
             raise self.error(f"{self.since(first)} {reason}", first)
+        if math.isinf(size):
+            reason = "is not finite. Look for a division by 0, a log of 0, or a huge number."
+            raise self.error(f"{self.since(first)} {reason}", first)
         if size > MAX_NUMBER or not all(map(_is_modest, value.atoms(sympy.Number))):
             raise self.error(_TOO_LARGE, first)
-        return value
+        # SymPy takes exponential time to find the sign of a nested constant like √(π − √(π − …)).
+        is_long = not value.free_symbols and len(list(sympy.preorder_traversal(value))) > 12
+        return sympy.Float(constant_value(value)) if is_long else value
 
     @property
     def next(self) -> Token:

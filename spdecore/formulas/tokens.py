@@ -103,6 +103,8 @@ def _next_token(text: str, start: int, decimal_comma: bool) -> Token:
     match = _TOKEN.match(text, start)
     if not match or not match.lastgroup:
         reason = f"{text[start]!r} has no meaning here. Use numbers, names, brackets and + - * / ^."
+        if text[start] == "\\":
+            reason = "TeX is not read. Write plain text, as in sin(pi*x)/2."
         raise FormulaError(reason, text, start)
     kind, word = match.lastgroup, match[match.lastgroup]
     if kind in ("operator", "sign"):

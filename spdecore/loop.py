@@ -101,6 +101,9 @@ def _blow_up(
         span = f"between {on_grid.min():.3g} and {on_grid.max():.3g}"
         cause = f"the {role} {term} has no finite value for some u {span}"
         remedy = f"Define {term} for every u, as in sqrt(max(u, 0)) or sqrt(abs(u))"
+        if np.isfinite(sizes).all():
+            cause = f"the noise term g is finite for u {span}, but the scheme's correction is not"
+            remedy = "Use a g that is defined and smooth near those values, or Euler's scheme"
     run, time = method.run, bad * method.h
     return BlowUp(
         f"The solution stopped being finite at t = {time:.4g}, in step {bad} of {run.M} "

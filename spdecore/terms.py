@@ -1,5 +1,7 @@
 """A problem's f, g, g′g and initial value as functions of arrays."""
 
+import itertools
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
@@ -10,6 +12,8 @@ import sympy
 from spdecore.arrays import Array
 from spdecore.formulas import POSITIONS, STATES, Program
 from spdecore.problem import Problem, components, is_system, read
+
+_MOST_TERMS = 64
 
 
 class Terms:
@@ -118,14 +122,29 @@ def symbolic_dg_g(problem: Problem) -> tuple[sympy.Expr, ...]:
 @lru_cache(maxsize=64)
 def _jacobian_times_itself(g: tuple[sympy.Expr, ...]) -> tuple[sympy.Expr, ...]:
     def row(entry: sympy.Expr) -> sympy.Expr:
-        product = sum(entry.diff(u) * other for u, other in zip(STATES, g, strict=False))
-        # A root's derivative is infinite where the root vanishes. Multiplied out, the two cancel.
-        has_root = any(not power.exp.is_Integer for power in entry.atoms(sympy.Pow))
-        if has_root and len(entry.atoms(sympy.Add)) <= 4:
-            return sympy.expand_mul(product)
-        return product
+        products = [entry.diff(u) * other for u, other in zip(STATES, g, strict=False)]
+        terms = [term for product in products for term in _multiplied_out(product)]
+        # SymPy leaves √(ab) √(ab) / a as (ab) / a, until the product is built a second time.
+        return sympy.Add(*[sympy.Mul(*sympy.Mul.make_args(term)) for term in terms])
 
     return tuple(map(row, g))
+
+
+def _multiplied_out(expression: sympy.Expr) -> list[sympy.Expr]:
+    """The terms of an expression, with its sums of roots opened unless that makes too many.
+
+    A root's derivative is infinite where the root vanishes; in one term, the two cancel. SymPy's
+    `expand` would open denominators too, which hides the root again, and it has no limit.
+    """
+    if all(power.exp.is_Integer for power in expression.atoms(sympy.Pow)):
+        return [expression]
+    if expression.is_Add:
+        return [term for part in expression.args for term in _multiplied_out(part)]
+    if expression.is_Mul:
+        factors = [_multiplied_out(factor) for factor in expression.args]
+        if math.prod(map(len, factors)) <= _MOST_TERMS:
+            return [sympy.Mul(*choice) for choice in itertools.product(*factors)]
+    return [expression]
 
 
 _program = lru_cache(maxsize=256)(Program)

@@ -1,10 +1,12 @@
 """The equation  dX = [k ΔX + f(x, X)] dt + g(x, X) dW  on (0, 1)^dim, in Itô's sense."""
 
+import inspect
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import sympy
 
 from spdecore import checks
@@ -88,12 +90,32 @@ def _read_one(name: str, formula: object, dim: int, states: int) -> Any:
     if isinstance(formula, str):
         return parse(formula, dim, states, name)
     if callable(formula) and not isinstance(formula, sympy.Basic):
+        _check_arguments(name, formula, ("x", "u") if states else ("x",))
         return formula
     try:
         return sympy.Float(checks.finite(name, formula))
     except ValueError:
         remedy = 'give text such as "1 - 2*u", a finite number or a callable'
         raise ValueError(f"{name} is {reprlib.repr(formula)}: {remedy}.") from None
+
+
+def _check_arguments(name: str, function: Callable[..., Any], wanted: tuple[str, ...]) -> None:
+    if isinstance(function, np.ufunc):  # np.sin(x, u) would write its result into u
+        fits = function.nin == len(wanted)
+    else:
+        try:
+            inspect.signature(function).bind(*wanted)
+            fits = True
+        except TypeError:
+            fits = False
+        except ValueError:  # some built-in functions have no signature
+            fits = True
+    if not fits:
+        label, listed = getattr(function, "__name__", type(function).__name__), ", ".join(wanted)
+        raise ValueError(
+            f"{name} is the callable {label}, which does not take ({listed}): "
+            f"write it as lambda {listed}: …, or give text."
+        )
 
 
 def _one_per_component(problem: Problem, name: str, value: Any) -> Any:

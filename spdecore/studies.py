@@ -49,6 +49,12 @@ def convergence(
     ladder = make_ladder(problem, vary, levels, schemes, N, reference, rule)
     paths = checks.whole("paths", paths)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
+    if progress is not None and not callable(progress):
+        raise ValueError(f"progress is {progress!r}: give a function that takes a Study.")
+    if stop is not None and not hasattr(stop, "is_set"):
+        raise ValueError(f"stop is {stop!r}: give a threading.Event.")
+    if coupled not in (True, False):
+        raise ValueError(f"coupled is {coupled!r}: give True or False.")
     experiment = Experiment(problem, ladder.pairs, seed, choose_backend(problem, backend), coupled)
 
     moments = None

@@ -1,0 +1,32 @@
+import pytest
+
+import spdecore as sc
+
+
+def test_aliasing_dominates_the_papers_second_example():
+    budget = sc.error_budget(sc.examples["wang-gan-2"], N=32, paths=16)
+    error, stderr = budget.error, budget.stderr
+    assert abs(error["total"] - 1.515e-3) < 3 * stderr["total"] + 1.515e-4  # data/errors.csv
+    for part in ("time", "space", "noise"):
+        assert error["aliasing"] - 3 * stderr["aliasing"] > error[part] + 3 * stderr[part]
+    assert (budget.paths, budget.reference) == (16, (128, 16384, 128))
+
+
+@pytest.mark.parametrize(
+    ("part", "sizes"),
+    [("time", (16, 2, 16)), ("space", (2, 256, 16)), ("noise", (16, 256, 1))],
+)
+def test_the_part_that_is_starved_is_the_largest(example, part, sizes):
+    error = sc.error_budget(example, "rk", *sizes, paths=8).error
+    assert max(("time", "aliasing", "space", "noise"), key=error.get) == part
+
+
+def test_additive_noise_in_the_solutions_basis_has_no_aliasing():
+    budget = sc.error_budget(sc.Problem(0.005, g=1), N=4, paths=1)
+    assert budget.error["aliasing"] < 1e-13 < budget.error["space"]
+    assert budget.stderr is None
+
+
+def test_bad_input_is_named(example):
+    with pytest.raises(ValueError, match="paths is 0"):
+        sc.error_budget(example, paths=0)

@@ -1,0 +1,38 @@
+"""Times contenders in turn, and prints tables."""
+
+import time
+from typing import NamedTuple
+
+
+class Time(NamedTuple):
+    best: float
+    compiling: float
+    """How much longer the first call took."""
+
+
+def seconds(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def race(contenders, rounds):
+    """Each contender's best time. They take turns, so that a busy spell slows all alike."""
+    laps = [{name: seconds(work) for name, work in contenders.items()} for _ in range(rounds + 1)]
+    best = {name: min(lap[name] for lap in laps) for name in contenders}
+    return {name: Time(best[name], laps[0][name] - best[name]) for name in contenders}
+
+
+def verdict(ratio, target):
+    """A speed-up against its target, and against the aim of twice that."""
+    return "aim met" if ratio >= 2 * target else "target met" if ratio >= target else "MISSED"
+
+
+def table(header, rows):
+    for row in [header, ["---"] * len(header), *rows]:
+        print(f"| {' | '.join(map(_cell, row))} |")
+    print(flush=True)
+
+
+def _cell(value):
+    return f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else str(value)

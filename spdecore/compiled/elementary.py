@@ -35,6 +35,7 @@ _EXPM1 = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
 
 _SHIFT = np.uint64(52)
 _TWO_52 = 2.0**52  # added to a small whole number, it leaves that number in the low bits
+_ROUNDER = 1.5 * 2.0**52  # the same for either sign, and it rounds any other number to a whole one
 _TWO_52_BITS = np.uint64(0x4330000000000000)
 _ONE_BITS = np.uint64(0x3FF0000000000000)
 _ROOT_HALF_BITS = np.uint64(0x3FE6A09E667F3BCD)
@@ -51,34 +52,40 @@ def _horner(coefficients: tuple[float, ...], x: float) -> float:
 
 @inlined
 def _clip(x: float, low: float, high: float) -> float:
-    return low if x < low else high if x > high else x
+    x = low if x < low else x  # in two steps, these become a maximum and a minimum
+    return high if x > high else x
 
 
 @inlined
-def _sine_about(x: float, half_turns: float, n: float) -> float:
-    """(−1)ⁿ sin(x − half_turns·π)"""
+def _signed(value: float, rounded: float) -> float:
+    """(−1)ⁿ value, where rounded = n + _ROUNDER."""
+    return from_bits(to_bits(value) ^ (to_bits(rounded) << np.uint64(63)))
+
+
+@inlined
+def _sine_about(x: float, half_turns: float) -> float:
+    """sin(x − half_turns·π). The clip keeps it bounded where x is too large to reduce."""
     r = _clip(fma(-half_turns, _PI_REST, fma(-half_turns, _PI, x)), -2.0, 2.0)
-    value = r * _horner(_SINE, r * r)
-    return value if n == 2 * np.rint(0.5 * n) else -value
+    return r * _horner(_SINE, r * r)
 
 
 @inlined
 def sin(x: float) -> float:
-    n = np.rint(x * (1 / _PI))
-    return _sine_about(x, n, n)
+    rounded = multiply_add(x, 1 / _PI, _ROUNDER)
+    return _signed(_sine_about(x, rounded - _ROUNDER), rounded)
 
 
 @inlined
 def cos(x: float) -> float:
-    n = np.rint(x * (1 / _PI) + 0.5)
-    return _sine_about(x, n - 0.5, n)
+    rounded = multiply_add(x, 1 / _PI, 0.5) + _ROUNDER
+    return _signed(_sine_about(x, rounded - _ROUNDER - 0.5), rounded)
 
 
 @inlined
 def on_circle(radius: float, turns: float) -> tuple[float, float]:
-    """radius · (cos, sin)(2π · turns), for 0 ≤ turns ≤ 1."""
-    n = np.rint(2 * turns)
-    r, signed = (2 * turns - n) * _PI, -radius if n == 1 else radius
+    """radius · (cos, sin)(2π · turns)"""
+    rounded = 2 * turns + _ROUNDER
+    r, signed = (2 * turns - (rounded - _ROUNDER)) * _PI, _signed(radius, rounded)
     return signed * _horner(_COSINE, r * r), signed * r * _horner(_SINE, r * r)
 
 

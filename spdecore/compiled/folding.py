@@ -55,10 +55,12 @@ def fold(transform: Transform) -> Folded:
     )
 
 
-def propagator(folded: Folded, damping: Array) -> Array:
+@lru_cache(maxsize=16)
+def propagator(transform: Transform, damping: tuple[float, ...]) -> Array:
     """Analysis, damping and synthesis along one axis as a single matrix, from points to points."""
+    folded = fold(transform)
     modes, points = len(folded.modes) // 2, len(folded.points) // 2
-    analysis = _blocks(folded.analysis, modes) * damping[folded.modes].reshape(2, 1, modes)
+    analysis = _blocks(folded.analysis, modes) * np.take(damping, folded.modes).reshape(2, 1, modes)
     # Not `@`: BLAS would start threads, which go on spinning beside ours.
     return _panels(np.einsum("hij,hjk->hik", analysis, _blocks(folded.synthesis, points)))
 

@@ -74,9 +74,9 @@ class _Dense(Galerkin):
             eigenvalues = k * (np.pi * self.space.waves.wavenumbers) ** 2
             one_axis = self.scheme.damping(self.h * eigenvalues)
         product = reduce(np.multiply.outer, [one_axis] * self.dim)
-        if not np.allclose(self.damping, product, rtol=0, atol=5e-16):
+        if not abs(self.damping - product).max() <= 5e-16:
             return np.empty(0)
-        return propagator(self._space, one_axis).ravel()
+        return propagator(self.space, tuple(one_axis.tolist())).ravel()
 
     def _plan(self, paths: int) -> kernel.Plan:
         dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)

@@ -12,11 +12,11 @@ CHUNK = 2**15
 
 
 class Example:
-    """What the steps share. `xp` is NumPy, or a module like it."""
+    """What the steps share."""
 
-    def __init__(self, N, xp=np):
+    def __init__(self, N, sin=np.sin):
         j = np.arange(1, N + 1)
-        self.xp, self.M, self.h = xp, N**2, 1 / N**2
+        self.sin, self.M, self.h = sin, N**2, 1 / N**2
         self.amplitudes = self.h**0.5 / j
         self.damping = np.exp(-self.h * (np.pi * j) ** 2 / 200)
         sines = np.sqrt(2) * np.sin(np.pi * np.outer(j, j) / (N + 1))
@@ -25,7 +25,7 @@ class Example:
         self.propagator = sines * self.damping @ sines / (N + 1)
 
     def g(self, u):
-        sine, bottom = self.xp.sin(u), 1 + u * u
+        sine, bottom = self.sin(u), 1 + u * u
         return (u + sine * sine * sine) / (bottom * bottom)
 
     def weight(self, dW):

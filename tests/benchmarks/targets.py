@@ -19,14 +19,18 @@ PEERS = {
     DENSE: numpy_peers.dense,
     SCAN: jax_peers.scan,
     DIFFRAX: jax_peers.diffeqsolve,
+    f"tuned {SCAN}": partial(jax_peers.scan, tuned=True),
+    f"tuned {DIFFRAX}": partial(jax_peers.diffeqsolve, tuned=True),
 }
+TUNED = [f"tuned {SCAN}", f"tuned {DIFFRAX}"]
 BLOCK = 2**12
 
 
 def one_path():
     for N in (64, 128):
         contenders = {name: partial(peer, N) for name, peer in PEERS.items()}
-        compare(N, 1, contenders, targets=[([PORT], 15), ([SCAN, DIFFRAX], 2)], rounds=9)
+        targets = [([PORT], 15), ([SCAN, DIFFRAX], 2), (TUNED, 2)]
+        compare(N, 1, contenders, targets, rounds=9)
 
 
 def many_paths(N=64, paths=64):
@@ -39,10 +43,12 @@ def many_paths(N=64, paths=64):
             return [job.result() for job in [pool.submit(peer, N, share) for pool, share in busy]]
 
         contenders = {}
-        for name in (DENSE, SCAN, DIFFRAX):
+        for name in (DENSE, SCAN, DIFFRAX, *TUNED):
             contenders[f"{name}, threads"] = partial(PEERS[name], N, paths)
             contenders[f"{name}, processes"] = partial(split, PEERS[name])
-        compare(N, paths, contenders, targets=[(list(contenders), 3)], rounds=7)
+        tuned = [name for name in contenders if name.startswith("tuned")]
+        usual = [name for name in contenders if name not in tuned]
+        compare(N, paths, contenders, targets=[(usual, 3), (tuned, 3)], rounds=7)
 
 
 def compare(N, paths, peers, targets, rounds):

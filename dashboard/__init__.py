@@ -1,0 +1,1 @@
+"""The teaching app behind `panel serve dashboard`."""

@@ -1,0 +1,51 @@
+"""Settings as the query of an address. Links are a stored format: see docs/links.md."""
+
+from urllib.parse import quote, unquote
+
+from dashboard.settings import Complaint, Settings
+
+VERSION = 1
+MAX_LENGTH = 8000
+ALWAYS_WRITTEN = ("example", "N", "k", "decay", "scheme", "seed", "vary")
+
+
+def write_query(settings: Settings) -> str:
+    """The main keys, and every other that differs from the example's own value."""
+    defaults = Settings.of(settings.example).texts()
+    pairs = {"v": str(VERSION)} | {
+        key: text
+        for key, text in settings.texts().items()
+        if key in ALWAYS_WRITTEN or text != defaults[key]
+    }
+    return "&".join(f"{key}={quote(text, safe='/')}" for key, text in pairs.items())
+
+
+def split_query(link: str) -> tuple[dict[str, str], list[Complaint]]:
+    """The texts in a query or a whole link, with a complaint if its version is not ours."""
+    if len(link) > MAX_LENGTH:
+        message = f"The link was not used: shorten it to {MAX_LENGTH} characters."
+        return {}, [Complaint("v", message)]
+    query = link.partition("#")[0]
+    if "?" in query or "://" in query:
+        query = query.partition("?")[2]
+    # A plus stays a plus: read as a space, it would turn g=u+sin(u) into a product.
+    pairs = (pair.partition("=") for pair in query.split("&") if pair)
+    texts = {unquote(key): unquote(text) for key, _, text in pairs}
+    texts = {key: text for key, text in texts.items() if not key.startswith(_NOT_OURS)}
+    if texts.pop("v", str(VERSION)) != str(VERSION):
+        message = (
+            f"This link's format is not version {VERSION}, so some of it may be misread: "
+            "update spdecore."
+        )
+        return texts, [Complaint("v", message)]
+    return texts, []
+
+
+def read_query(link: str) -> tuple[Settings, list[Complaint]]:
+    """The settings in a query or a whole link. A bad value is left out, and named."""
+    texts, complaints = split_query(link)
+    settings, more = Settings.of().changed(texts)
+    return settings, complaints + more
+
+
+_NOT_OURS = ("utm_", "fbclid", "gclid", "bokeh-")  # what mail programs and servers append

@@ -1,0 +1,46 @@
+"""What a request is expected to cost, and how much one request may."""
+
+import os
+from collections.abc import Iterable
+
+from spdecore import Problem
+from spdecore.galerkin import Run
+from spdecore.problem import components
+
+WORK_SETTING, DEFAULT_WORK_SECONDS = "SPDE_WORK_SECONDS", 120
+MEMORY_SETTING, DEFAULT_MEMORY_MB = "SPDE_MEMORY_MB", 256
+
+
+class OverBudget(ValueError):
+    """A request is past a limit. The message says what to lower."""
+
+
+def seconds(problem: Problem, runs: Iterable[Run]) -> float:
+    """An estimate for one path on one core, from the sizes alone, so the same on every machine."""
+    nanoseconds = sum(
+        run.M * (200 + components(problem) * run.G**problem.dim * (6 + 0.08 * problem.dim * run.G))
+        for run in runs
+    )
+    return nanoseconds / 1e9
+
+
+def check(what: str, work: float, numbers: int, lower: str) -> None:
+    """Refuse a request of more than the allowed seconds of work, or of too many floats."""
+    for needed, unit, setting, default in (
+        (work, "s of computing", WORK_SETTING, DEFAULT_WORK_SECONDS),
+        (8 * numbers / 2**20, "MB of memory", MEMORY_SETTING, DEFAULT_MEMORY_MB),
+    ):
+        allowed = _allowed(setting, default)
+        if needed > allowed:
+            raise OverBudget(
+                f"{what} would need about {needed:,.0f} {unit}, and the limit is {allowed:g}. "
+                f"Lower {lower}. (Whoever runs the server can raise {setting}.)"
+            )
+
+
+def _allowed(setting: str, default: float) -> float:
+    text = os.environ.get(setting) or default
+    try:
+        return float(text)
+    except ValueError:
+        raise OverBudget(f"The server's {setting} is {text!r}: set it to a number.") from None

@@ -1,0 +1,113 @@
+// The two cards: the moving field, and the plot beside it.
+
+import { Chart } from "spde/chart";
+import * as client from "spde/client";
+import { $, element } from "spde/dom";
+import { frameAt } from "spde/figure";
+import { Picture } from "spde/picture";
+import * as player from "spde/player";
+import { legend, table } from "spde/tables";
+
+const BESIDE_BAR = 4.2;
+const curves = new Chart("#curves", BESIDE_BAR);
+const differences = new Chart("#differences", BESIDE_BAR);
+const history = new Picture("#history", BESIDE_BAR);
+const heat = new Picture("#heat", BESIDE_BAR);
+const chart = new Chart("#chart", 0.8);
+const charts = [curves, differences, chart];
+const figures = [...charts, history, heat];
+const ACTIONS = { working: "Stop", stopped: "Continue", lost: "Try again" };
+let report = null;
+
+player.follow(...figures);
+
+export const redraw = () => figures.forEach((figure) => figure.redraw());
+
+export function pin() {
+  const on = $("#pin").getAttribute("aria-pressed") !== "true";
+  $("#pin").setAttribute("aria-pressed", on);
+  charts.forEach((figure) => figure.pin(on));
+}
+
+/** Keep a card's picture and status in step with a channel. The last good picture stays up. */
+function bind(channel, show) {
+  const card = $(`#${channel}`);
+  const [overlay, action] = [".overlay", ".action"].map((part) => card.querySelector(part));
+  let shown = null;
+  let message = "";
+  action.onclick = () => client.act(card.dataset.state === "working" ? "stop" : "resume", channel);
+  client.on("asking", () => card.setAttribute("aria-busy", true));
+  client.on(channel, ({ status, body }) => {
+    if (body && body !== shown) message = show(JSON.parse((shown = body))) ?? "";
+    const failed = ["refused", "lost"].includes(status.state);
+    card.dataset.state = status.state;
+    card.classList.toggle("stale", !body || failed);
+    card.setAttribute("aria-busy", status.state === "working");
+    overlay.textContent = body && !failed ? message : status.text;
+    action.textContent = ACTIONS[status.state] ?? "";
+    action.hidden = !action.textContent || (channel === "field" && status.state === "working");
+  });
+}
+
+bind("field", (movie) => {
+  $("#field-caption").textContent = movie.caption;
+  const entries = movie.legend ? legend(movie.legend, movie.differences ?? movie.curves) : [];
+  $("#field-legend").replaceChildren(...entries);
+  $("#slicer").hidden = movie.heat?.levels.shape.length !== 4;
+  curves.show(movie.curves && { ...movie.curves, x: { ...movie.curves.x, label: "" } }); // named below
+  differences.show(movie.differences);
+  history.show(movie.history);
+  heat.show(movie.heat);
+  player.load(movie.t);
+  moveSlice();
+});
+
+bind("plot", (shown) => {
+  report = shown;
+  $("#plot-title").textContent = report.title;
+  $("#plot-caption").textContent = report.caption;
+  $("#sentence").textContent = report.sentence;
+  $("#numbers-table").replaceChildren(table(report.numbers));
+  showSummary();
+  chart.show(report.chart);
+  if (report.chart.t && !curves.data && !heat.data) player.load(report.chart.t);
+  return report.chart.message;
+});
+
+client.on("plot", ({ status, body }) => {
+  $("#plot-status").textContent = body && status.state !== "refused" ? status.text : "";
+  $("#plot progress").hidden = status.state !== "working";
+  $("#plot progress").value = status.progress ?? 0;
+  if (body) showGuide(); // not before: it would stand on the axis of an earlier plot
+});
+
+client.on("page", ({ values }) => {
+  if (chart.scheme === values.scheme) return;
+  for (const figure of charts) figure.scheme = values.scheme;
+  showSummary();
+  redraw();
+});
+
+function showGuide() {
+  if (JSON.stringify(chart.guide) === JSON.stringify(client.state.guide)) return;
+  chart.guide = client.state.guide;
+  chart.redraw();
+}
+
+function showSummary() {
+  if (!report) return;
+  const { summary } = report;
+  const asLine = () => element("p", { class: "legend" }, ...legend(summary, report.chart));
+  $("#summary").replaceChildren(summary.columns.length ? table(summary, report.chart, chart.scheme) : asLine());
+}
+
+function moveSlice() {
+  if ($("#slicer").hidden) return;
+  const slices = heat.data.levels.shape[1];
+  heat.slice = $("#slice").valueAsNumber;
+  $("#slice-value").textContent = `z = ${(frameAt(heat.slice, slices) / (slices - 1)).toFixed(2)}`;
+  heat.moveTo(heat.position);
+}
+
+$("#slice").oninput = moveSlice;
+$("#pin").onclick = pin;

@@ -1,0 +1,30 @@
+// Small helpers. Text always goes in as text: nothing on this page is built from an HTML string.
+
+export const root = document.documentElement;
+export const $ = (selector) => document.querySelector(selector);
+export const all = (selector) => [...document.querySelectorAll(selector)];
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+export const element = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
+
+export const shape = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** Typeset TeX, a piece each, with the MathJax that Bokeh brings. */
+export function typeset(target, pieces, display = true) {
+  if (target.dataset.tex === pieces.join("\n")) return;
+  target.dataset.tex = pieces.join("\n");
+  const { tex2svg } = Bokeh.require("models/text/mathjax/index");
+  target.replaceChildren(
+    ...pieces.map((tex) => {
+      const picture = tex2svg(tex, { display }).querySelector("svg");
+      return fill(picture, { role: "img", "aria-label": tex }, []);
+    }),
+  );
+}

@@ -1,0 +1,121 @@
+// What charts and pictures share: a Bokeh figure, its axes, its colours, and packed frames.
+
+import { $, root } from "spde/dom";
+
+const ITEMS = JSON.parse($("#figures").textContent);
+
+/** The colours and sizes that the style sheet gives just now. */
+export function appearance() {
+  const style = getComputedStyle(root);
+  const value = (name) => style.getPropertyValue(name).trim();
+  return {
+    ink: value("--ink"),
+    muted: value("--muted"),
+    line: value("--line"),
+    grid: value("--grid"),
+    stroke: Number(value("--stroke")),
+    rem: parseFloat(style.fontSize),
+    font: style.fontFamily,
+  };
+}
+
+/** The numbers of an array that messages.py has packed. */
+export function unpack(packed) {
+  if (!packed.numbers) {
+    const text = atob(packed.data);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    packed.numbers = packed.bytes === 1 ? bytes : new Uint16Array(bytes.buffer);
+  }
+  return packed.numbers;
+}
+
+/** Which of `count` frames stands at a position between 0 and 1. */
+export const frameAt = (position, count) => Math.round(position * (count - 1));
+
+/** A logarithmic axis is drawn as a linear one of logarithms, so that one figure serves both. */
+export const place = (axis, value) => (axis.log ? Math.log10(value) : value);
+
+export function setTicks(owner, axis) {
+  const ticks = axis.ticks.map(([value, label]) => [place(axis, value), label]);
+  owner.ticker.ticks = ticks.map(([value]) => value);
+  owner.major_label_overrides = new Map(ticks);
+}
+
+export class Figure {
+  position = 0;
+
+  /** `margin` is the room on the right, in rem: figures above each other keep their x aligned. */
+  constructor(selector, kind, margin) {
+    Object.assign(this, { holder: $(selector), kind, margin });
+  }
+
+  /** Show a view's data, or hide the figure. Bokeh is not asked to draw until there is some. */
+  async show(data) {
+    this.data = data;
+    this.holder.hidden = !data;
+    if (!data) return;
+    this.embedded ??= this.embed();
+    await this.embedded;
+    this.redraw();
+  }
+
+  async embed() {
+    const target = this.holder.appendChild(document.createElement("div"));
+    const views = await Bokeh.embed.embed_item(ITEMS[this.kind], target);
+    this.plot = [...views][0].model;
+    this.holder.figure = this;
+  }
+
+  model(name) {
+    return this.plot.document.get_model_by_name(name);
+  }
+
+  redraw() {
+    if (!this.plot || !this.data) return;
+    this.look = appearance();
+    this.draw();
+  }
+
+  moveTo(position) {
+    this.position = position;
+    if (this.plot && this.data) this.move();
+  }
+
+  setAxes(x, y) {
+    const { plot, look } = this;
+    plot.setv({
+      min_border_left: Math.round(4.6 * look.rem),
+      min_border_right: Math.round(this.margin * look.rem),
+      min_border_top: Math.round(0.6 * look.rem),
+    });
+    const parts = [
+      [plot.below[0], plot.x_range, x],
+      [plot.left[0], plot.y_range, y],
+    ];
+    for (const [model, range, axis] of parts) {
+      range.setv({ start: place(axis, axis.low), end: place(axis, axis.high) });
+      setTicks(model, axis);
+      model.setv({
+        ...this.tickStyle(),
+        axis_label: axis.label,
+        axis_label_text_color: look.ink,
+        axis_label_text_font: look.font,
+        axis_label_text_font_size: `${0.93 * look.rem}px`,
+        axis_line_color: look.line,
+        major_tick_line_color: look.line,
+      });
+    }
+    for (const grid of plot.center.filter((model) => model.type === "Grid")) {
+      grid.grid_line_color = look.grid;
+    }
+  }
+
+  tickStyle() {
+    return {
+      major_label_text_color: this.look.muted,
+      major_label_text_font: this.look.font,
+      major_label_text_font_size: `${0.87 * this.look.rem}px`,
+    };
+  }
+}

@@ -1,0 +1,59 @@
+// The served page: its wire to the server, its address, and the controls that only it has.
+
+import "spde/cards";
+import "spde/controls";
+import "spde/equation";
+import "spde/lessons";
+import "spde/share";
+import * as client from "spde/client";
+import { $, all, typeset } from "spde/dom";
+import { dress } from "spde/room";
+
+const changesIn = (query) => Object.fromEntries(new URLSearchParams(query));
+const holds = (query) => Object.entries(changesIn(query)).every(([key, text]) => client.value(key) === text);
+let addressing = null;
+
+function showTabs({ values, fullLadder }) {
+  for (const tab of all("[data-sets]")) {
+    const query = values.vary === "effort" ? tab.dataset.sets : tab.dataset.sets.replace(/&against.*/, "");
+    tab.setAttribute("aria-pressed", holds(query));
+  }
+  const others = $("#other-views");
+  others.value = [...others.options].findLast((option) => holds(option.value)).value;
+  others.classList.toggle("chosen", others.value !== "");
+  $("#full-ladder").textContent = fullLadder;
+  $("#full-ladder").hidden = !holds("view=error&vary=effort&ladder=live");
+}
+
+function showPreviews() {
+  if (!client.state || !$("#editor").open) return;
+  for (const [name, tex] of Object.entries(client.state.previews)) {
+    typeset($(`#${name}-preview`), [tex]);
+    $(`#${name}-note`).textContent = client.state.notes[name];
+  }
+}
+
+client.on("page", (state) => {
+  showTabs(state);
+  showPreviews();
+  // Browsers limit how often the address may change.
+  clearTimeout(addressing);
+  addressing = setTimeout(() => history.replaceState(null, "", `?${state.address}`), 120);
+});
+
+for (const tab of all("[data-sets]")) tab.onclick = () => client.change(changesIn(tab.dataset.sets));
+$("#other-views").onchange = ({ target }) => client.change(changesIn(target.value));
+$("#full-ladder").onclick = () => client.change({ ladder: "full" });
+$("#new-noise").onclick = () => client.change({ seed: String((Number(client.value("seed")) + 1) % 2 ** 32) });
+$("#editor").ontoggle = showPreviews;
+
+function connect() {
+  window.spdeWire.listen(client.receive);
+  client.connect(window.spdeWire.send);
+  window.spdeWire.onLoss(() => ($("#offline").hidden = false));
+}
+
+dress(changesIn(location.search));
+client.open(location.search);
+if (window.spdeWire) connect();
+else window.addEventListener("spde-wire", connect, { once: true });

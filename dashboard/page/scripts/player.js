@@ -1,0 +1,64 @@
+// Play, pause and scrub. All frames are in the browser already, so playing sends nothing.
+
+import { $ } from "spde/dom";
+import { frameAt } from "spde/figure";
+
+const FILM_MS = 6000;
+const REST = 0.12; // of the film's length, spent on the last frame before it starts again
+
+const [button, scrubber, clock] = [$("#play"), $("#time"), $("#clock")];
+const followers = [];
+let times = null;
+let playing = false;
+let position = 0;
+let shown = -1;
+let before = null;
+
+export const follow = (...figures) => followers.push(...figures);
+
+/** Take the times of a new film. The position and the play state stay. */
+export function load(t) {
+  times = t;
+  scrubber.max = t.length - 1;
+  shown = -1;
+  show();
+}
+
+export function play(on = !playing) {
+  playing = on;
+  button.setAttribute("aria-label", on ? "Pause" : "Play");
+}
+
+export function step(frames) {
+  if (times) seek(Math.max(0, Math.min(times.length - 1, shown + frames)));
+}
+
+function seek(frame) {
+  play(false);
+  position = frame / (times.length - 1);
+  show();
+}
+
+function show() {
+  const frame = frameAt(Math.min(position, 1), times.length);
+  if (frame === shown) return;
+  scrubber.value = shown = frame;
+  clock.textContent = `t = ${times[frame].toFixed(times.at(-1) < 0.5 ? 4 : 2)}`;
+  scrubber.setAttribute("aria-valuetext", clock.textContent);
+  for (const figure of followers) figure.moveTo(frame / (times.length - 1));
+}
+
+function tick(now) {
+  if (playing && times) {
+    position = (position + Math.min(now - before, 200) / FILM_MS) % (1 + REST);
+    show();
+  }
+  before = now;
+  requestAnimationFrame(tick);
+}
+
+button.onclick = () => play();
+scrubber.oninput = () => times && seek(scrubber.valueAsNumber);
+if (matchMedia("(prefers-reduced-motion: reduce)").matches) position = 1; // t = 0 is often blank
+else play(true);
+requestAnimationFrame((now) => tick((before = now)));

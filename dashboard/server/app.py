@@ -1,0 +1,46 @@
+"""The Panel app: the page, and the wire that ties it to a `Session`."""
+
+import contextvars
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import panel as pn
+from panel.io.resources import get_env
+
+from dashboard.page.html import live_template
+from dashboard.server.session import Session
+from dashboard.server.tasks import shared_pool
+
+
+class Wire(pn.custom.JSComponent):
+    """Carries messages both ways over the visitor's websocket."""
+
+    _esm = Path(__file__).with_name("wire.js").read_text("utf-8")
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
+        context: Any = pn.state.curdoc and pn.state.curdoc.session_context
+        self._session = Session(
+            shared_pool(),
+            self._send_msg,
+            connected=lambda: bool(context.session and context.session.connection_count),
+        )
+
+    def _handle_msg(self, data: Any) -> None:
+        # Outside this document's context, Panel sends each answer under the document's lock.
+        contextvars.Context().run(self._session.receive, data)
+
+
+def create_app() -> pn.Template:
+    """A page for one visitor."""
+    pn.extension("mathjax")
+    app = pn.Template(_template(), items={"wire": Wire()})
+    app.location = False  # the page keeps its own address
+    return app
+
+
+@cache
+def _template() -> jinja2.Template:
+    return get_env().from_string(live_template())

@@ -1,0 +1,128 @@
+"""One of a page's two pictures: the work on it, and the messages that carry it."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable
+from contextlib import aclosing
+from itertools import islice
+
+from dashboard.messages import encode, key_of
+from dashboard.plans import AveragePlan, ErrorPlan, FieldPlan
+from dashboard.server.pool import Pool, WorkerLost
+from dashboard.server.tasks import batch_task, picture_task
+from dashboard.views.words import counted
+from spdecore import BlowUp
+from spdecore.sampling import Moments
+
+Plan = FieldPlan | AveragePlan | ErrorPlan
+PAUSE_SECONDS = 0.15
+"""Between two updates of a study: an eye sees no more, and a class of thirty costs less."""
+
+_log = logging.getLogger(__name__)
+
+
+class Channel:
+    """Computes the newest plan that it was given, and drops the work on any before it."""
+
+    def __init__(
+        self, name: str, pool: Pool, visitor: object, send: Callable[[dict[str, object]], None]
+    ) -> None:
+        self.name, self._pool, self._visitor, self._send = name, pool, visitor, send
+        self.key = ""
+        self.plan: Plan | None = None
+        self.moments: Moments | None = None
+        """What an `ErrorPlan` has measured so far."""
+        self._work: asyncio.Task[None] | None = None
+        self._update: asyncio.TimerHandle | None = None
+        self._last_update = 0.0
+
+    def follow(self, plan: Plan | ValueError | None) -> None:
+        """Work on a plan, tell why there is none, or rest."""
+        key = "" if plan is None else key_of(plan)
+        if key == self.key:
+            return
+        self.cancel()
+        self.key, self.moments = key, None
+        self.plan = None if isinstance(plan, ValueError) else plan
+        if isinstance(plan, ValueError):
+            self._tell("refused", str(plan))
+        self.resume()
+
+    def resume(self) -> None:
+        if self.plan is not None and (self._work is None or self._work.done()):
+            self._work = asyncio.create_task(self._compute(self.plan))
+
+    def stop(self) -> None:
+        if self._work is not None and not self._work.done():
+            self.cancel()
+            paths = f" after {counted(self.moments.paths, 'path')}" if self.moments else ""
+            self._tell("stopped", f"Stopped{paths}.", self._report())
+
+    def cancel(self) -> None:
+        for pending in (self._work, self._update):
+            if pending is not None:
+                pending.cancel()
+        self._work = self._update = None
+
+    async def _compute(self, plan: Plan) -> None:
+        try:
+            waits = not self._pool.warm and not isinstance(plan, FieldPlan)
+            self._tell("working", "Preparing the compiled solver …" if waits else "Computing …")
+            if isinstance(plan, ErrorPlan):
+                await self._measure(plan)
+                self._tell("done", "", self._report())
+            else:
+                self._tell("done", "", await self._pool.run(picture_task(plan), self._visitor))
+        except WorkerLost as error:
+            self._tell("lost", str(error))
+        except (BlowUp, ValueError) as error:
+            self._tell("refused", str(error))
+        except Exception:
+            _log.exception("A picture failed")
+            self._tell("lost", "This could not be computed; the server's log has the cause.")
+
+    async def _measure(self, plan: ErrorPlan) -> None:
+        """The first paths point by point, then the other batches, a few at a time and in order."""
+        tasks = (batch_task(plan, paths) for paths in plan.batches())
+        async with aclosing(self._pool.watch(next(tasks), self._visitor)) as points:
+            async for self.moments in points:
+                self._update_soon(plan)
+        runs = (asyncio.create_task(self._pool.run(task, self._visitor)) for task in tasks)
+        pending = deque(islice(runs, self._pool.cores + 1))
+        try:
+            while pending:
+                self.moments += await pending[0]
+                pending.popleft()
+                pending.extend(islice(runs, 1))
+                self._update_soon(plan)
+        finally:
+            for run in pending:
+                if not run.cancel() and not run.cancelled():
+                    run.exception()  # the first failure is the one that is reported
+
+    def _update_soon(self, plan: ErrorPlan) -> None:
+        def update() -> None:
+            assert self.moments
+            done, crowded = self.moments.paths, self._pool.crowded(self._visitor)
+            doing = "finer points queue behind other visitors" if crowded else "refining"
+            text = f"{done} of {counted(plan.paths, 'path')}, {doing} …"
+            self._tell("working", text, self._report(), done / plan.paths)
+
+        if self._update is None:
+            loop = asyncio.get_running_loop()
+            when = max(loop.time() + 0.01, self._last_update + PAUSE_SECONDS)
+            self._update = loop.call_at(when, update)
+
+    def _report(self) -> str | None:
+        if isinstance(self.plan, ErrorPlan) and self.moments is not None:
+            return encode(self.plan.report(self.moments))
+        return None
+
+    def _tell(self, state: str, text: str, body: str | None = None, progress: float = 0) -> None:
+        if self._update is not None:
+            self._update.cancel()
+            self._update = None
+        self._last_update = asyncio.get_running_loop().time() if body else 0
+        status = {"state": state, "text": text, "progress": progress}
+        self._send({"channel": self.name, "key": self.key, "status": status, "body": body})

@@ -1,0 +1,228 @@
+"""The workers that all visitors share, and the order in which they serve them."""
+
+import asyncio
+import atexit
+import itertools
+import pickle
+import weakref
+from collections.abc import AsyncGenerator, Callable, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import partial
+from typing import Any
+
+from cachetools import LRUCache
+
+from dashboard.server.process import Process
+
+CACHE_BYTES = 64 * 2**20
+GRACE_SECONDS = 3
+"""How long an unwanted task may take to stop, before its worker is replaced."""
+RESPAWN_SECONDS = 0.5
+
+
+class Rank(IntEnum):
+    """Lower ranks go first, and each higher one leaves a worker free for those below it."""
+
+    FIELD = 0
+    FIRST_POINTS = 1
+    REFINEMENT = 2
+    HEAVY = 3
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(*arguments, stop)` is a generator. Equal tasks are computed once."""
+
+    function: Callable[..., Iterator[Any]]
+    arguments: tuple[Any, ...]
+    rank: Rank = field(compare=False)
+    needs_compiler: bool = field(compare=False, default=True)
+
+
+class WorkerLost(RuntimeError):
+    """A worker died under a task."""
+
+
+@dataclass(eq=False)
+class _Job:
+    task: Task
+    watchers: list[tuple[object, asyncio.Queue[tuple[str, bytes]]]] = field(default_factory=list)
+    visitor: object = None
+    """Whose turn it used."""
+    latest: tuple[str, bytes] | None = None
+    worker: "_Worker | None" = None
+
+
+@dataclass(eq=False)
+class _Worker:
+    process: Process = field(init=False)
+    job: _Job | None = None
+    warm: bool = False
+
+
+class Pool:
+    """`cores` workers for studies, and two more so that a moved slider never waits behind them.
+
+    Each worker runs `warm_up` once, to load the compiled code. Until then it takes only tasks that
+    can do without. Everything here runs on the event loop.
+    """
+
+    def __init__(self, cores: int, warm_up: Task) -> None:
+        self.cores, self._warm_up = cores, warm_up
+        self._room = {
+            Rank.FIELD: cores + 2,
+            Rank.FIRST_POINTS: cores + 1,
+            Rank.REFINEMENT: cores,
+            Rank.HEAVY: max(1, cores - 1),
+        }
+        self._jobs: dict[Task, _Job] = {}
+        self._results: LRUCache[Task, tuple[str, bytes]] = LRUCache(CACHE_BYTES, _size)
+        self._last_turn: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
+        self._turns = itertools.count(1)
+        self._workers: list[_Worker] = []
+        self._closed = False
+        for _ in range(cores + 2):
+            self._spawn()
+        atexit.register(self.close)
+
+    @property
+    def warm(self) -> bool:
+        """Whether the compiled code is ready."""
+        return any(worker.warm for worker in self._workers)
+
+    def crowded(self, visitor: object) -> bool:
+        """Whether this visitor's work is waiting behind that of others."""
+        jobs = self._jobs.values()
+        mine = [job for job in jobs if any(who is visitor for who, _ in job.watchers)]
+        return len(mine) < len(jobs) and any(job.worker is None for job in mine)
+
+    async def run(self, task: Task, visitor: object) -> Any:
+        """The task's last value."""
+        return [value async for value in self.watch(task, visitor)][-1]
+
+    async def watch(self, task: Task, visitor: object) -> AsyncGenerator[Any, None]:
+        """The task's values as they come. The task stops once nobody watches it."""
+        if task in self._results:
+            yield _unpack(*self._results[task])
+            return
+        job = self._jobs.setdefault(task, _Job(task))
+        answers: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue()
+        if job.latest:
+            answers.put_nowait(job.latest)
+        job.watchers.append((visitor, answers))
+        self._dispatch()
+        try:
+            while (answer := await answers.get())[0] != "done":
+                yield _unpack(*answer)
+        finally:
+            job.watchers.remove((visitor, answers))
+            if not job.watchers and self._jobs.get(task) is job:
+                self._abandon(job)
+
+    def close(self) -> None:
+        self._closed = True
+        for worker in self._workers:
+            worker.process.kill()
+
+    def _spawn(self) -> None:
+        if not self._closed:
+            worker = _Worker()
+            worker.process = Process(partial(self._hear, worker))
+            self._workers.append(worker)
+            self._dispatch()
+
+    def _dispatch(self) -> None:
+        while choice := self._next():
+            job, worker = choice
+            job.visitor = self._best_claim(job)[-1]
+            self._last_turn[job.visitor] = next(self._turns)
+            self._start(job, worker)
+        # One at a time: the first compiles, and the others then read its work from the disk.
+        cold = [worker for worker in self._workers if not worker.warm]
+        if not any(worker.job and worker.job.task is self._warm_up for worker in cold):
+            for worker in [worker for worker in cold if worker.job is None][:1]:
+                self._start(_Job(self._warm_up), worker)
+
+    def _next(self) -> tuple[_Job, _Worker] | None:
+        idle = sorted((w for w in self._workers if w.job is None), key=lambda w: not w.warm)
+        if not idle:
+            return None
+        ranks = [w.job.task.rank for w in self._workers if w.job]
+        open_ranks = [
+            rank
+            for rank in Rank
+            if all(
+                sum(r >= above for r in ranks) < self._room[above]
+                for above in Rank
+                if above <= rank
+            )
+        ]
+        ready = [
+            job
+            for job in self._jobs.values()
+            if job.worker is None
+            and job.task.rank in open_ranks
+            and (idle[0].warm or not job.task.needs_compiler)
+            and self._best_claim(job)[0] <= self.cores  # nobody takes the last worker too
+        ]
+        if not ready:
+            return None
+        # Heavy tasks take turns with refinements: ranked below them, they might never run.
+        return min(
+            ready, key=lambda j: (min(j.task.rank, Rank.REFINEMENT), *self._best_claim(j)[:2])
+        ), idle[0]
+
+    def _best_claim(self, job: _Job) -> tuple[int, int, object]:
+        """Of the job's watchers, the one with the fewest workers and then the longest wait."""
+        holders = [worker.job.visitor for worker in self._workers if worker.job]
+        claims = [(holders.count(who), self._last_turn.get(who, 0), who) for who, _ in job.watchers]
+        return min(claims, key=lambda claim: claim[:2])
+
+    def _start(self, job: _Job, worker: _Worker) -> None:
+        job.worker, worker.job = worker, job
+        worker.process.send((job.task.function, job.task.arguments))
+
+    def _abandon(self, job: _Job) -> None:
+        del self._jobs[job.task]
+        if worker := job.worker:
+            worker.process.send(None)
+
+            def enforce() -> None:
+                if worker.job is job:
+                    worker.process.kill()
+
+            asyncio.get_running_loop().call_later(GRACE_SECONDS, enforce)
+
+    def _hear(self, worker: _Worker, kind: str, value: bytes) -> None:
+        job = worker.job
+        if kind == "died":
+            self._workers.remove(worker)
+            asyncio.get_running_loop().call_later(RESPAWN_SECONDS, self._spawn)
+        if job is None:
+            return
+        for _, answers in job.watchers:
+            answers.put_nowait((kind, value))
+        if kind != "done":
+            job.latest = kind, value
+        if kind == "value":
+            return
+        worker.job = None
+        worker.warm |= job.task is self._warm_up
+        if self._jobs.get(job.task) is job:
+            del self._jobs[job.task]
+            if kind == "done" and job.latest and _size(job.latest) <= CACHE_BYTES / 8:
+                self._results[job.task] = job.latest
+        self._dispatch()
+
+
+def _size(answer: tuple[str, bytes]) -> int:
+    return len(answer[1]) + 8000  # the task that is its key takes room too
+
+
+def _unpack(kind: str, value: bytes) -> Any:
+    if kind == "died":
+        raise WorkerLost("The process that was computing this died, and has been replaced.")
+    if kind == "error":
+        raise pickle.loads(value)
+    return pickle.loads(value)

@@ -1,0 +1,27 @@
+"""What the page asks for apart from its pictures. Each service answers with JSON."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from dashboard.lessons import find_lessons
+from dashboard.messages import encode
+from dashboard.sharing import share
+
+if TYPE_CHECKING:
+    from dashboard.server.session import Session
+
+
+async def _lessons(session: "Session", details: Mapping[str, Any]) -> str:
+    lessons, troubles = await asyncio.to_thread(find_lessons)
+    return encode({"lessons": list(lessons.values()), "troubles": troubles})
+
+
+async def _share(session: "Session", details: Mapping[str, Any]) -> str:
+    return encode(await asyncio.to_thread(share, session.settings, str(details["page"])[:500]))
+
+
+SERVICES: dict[str, Callable[["Session", Mapping[str, Any]], Awaitable[str]]] = {
+    "lessons": _lessons,
+    "share": _share,
+}

@@ -1,0 +1,64 @@
+"""The plans as tasks: what a worker runs, and how urgent each piece is."""
+
+import threading
+from collections.abc import Iterator
+from functools import cache
+
+from dashboard.messages import encode
+from dashboard.plans import AveragePlan, ErrorPlan, FieldPlan
+from dashboard.server.pool import Pool, Rank, Task
+from spdecore import examples, solve
+from spdecore.errors import Stop
+from spdecore.parallel import cores
+from spdecore.sampling import Experiment, Moments
+from spdecore.schemes import SCHEMES
+
+MOST_CORES = 4
+"""Each worker holds its own copy of the compiler, some 200 MB."""
+QUICK_SECONDS, HEAVY_SECONDS = 0.3, 4.0
+
+_compiled = threading.Event()
+
+
+@cache
+def shared_pool() -> Pool:
+    """The server's one pool. The first call starts it, on the running event loop."""
+    return Pool(min(cores(), MOST_CORES), Task(_warm_up, (), Rank.FIELD))
+
+
+def picture_task(plan: FieldPlan | AveragePlan) -> Task:
+    quick = Rank.FIELD if isinstance(plan, FieldPlan) else Rank.FIRST_POINTS
+    rank = _rank(plan.seconds, quick)
+    if isinstance(plan, FieldPlan) and rank == Rank.REFINEMENT:
+        rank = Rank.FIRST_POINTS  # a field of a second or two still goes before the studies
+    # NumPy, some 15 times slower, draws a first field sooner than the compiler could.
+    return Task(_picture, (plan,), rank, needs_compiler=rank != Rank.FIELD)
+
+
+def batch_task(plan: ErrorPlan, paths: range) -> Task:
+    quick = Rank.FIRST_POINTS if paths.start == 0 else Rank.REFINEMENT
+    return Task(_batch, (plan.experiment, paths), _rank(len(paths) * plan.seconds_a_path, quick))
+
+
+def _rank(seconds: float, if_quick: Rank) -> Rank:
+    if seconds <= QUICK_SECONDS:
+        return if_quick
+    return Rank.REFINEMENT if seconds <= HEAVY_SECONDS else Rank.HEAVY
+
+
+def _warm_up(stop: Stop) -> Iterator[None]:
+    for scheme in SCHEMES:
+        solve(examples["wang-gan-1"], scheme, N=2)
+    _compiled.set()
+    yield
+
+
+def _picture(plan: FieldPlan | AveragePlan, stop: Stop) -> Iterator[str]:
+    yield encode(plan.compute("numba" if _compiled.is_set() else "numpy", stop))
+
+
+def _batch(experiment: Experiment, paths: range, stop: Stop) -> Iterator[Moments]:
+    if paths.start == 0:
+        yield from experiment.measure_in_turn(paths, stop)
+    else:
+        yield experiment.measure(paths, stop)

@@ -1,0 +1,61 @@
+"""A worker process. It takes one task at a time on standard input, and answers on standard output.
+
+A task is a generator function and its arguments. Each value that it yields goes back at once, as
+("value", v), and then comes ("done", None) or ("error", exception). `None` on the input stops the
+task in hand. When the input closes, as it does however the server ends, so does the worker.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from typing import IO, Any
+
+from spdecore.errors import BlowUp, Stopped
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
+    if hasattr(os, "nice"):
+        os.nice(5)  # the server's event loop goes first
+    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, tasks), daemon=True).start()
+
+    def answer(kind: str, value: object) -> None:
+        pickle.dump((kind, pickle.dumps(value)), answers)
+        answers.flush()
+
+    while True:
+        function, arguments, stop = tasks.get()
+        try:
+            for value in function(*arguments, stop):
+                answer("value", value)
+            answer("done", None)
+        except (ValueError, BlowUp, Stopped) as error:
+            answer("error", error)
+        except BrokenPipeError:
+            os._exit(0)
+        except Exception as error:
+            traceback.print_exc()
+            answer("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
+
+
+def _listen(orders: IO[bytes], tasks: "queue.SimpleQueue[Any]") -> None:
+    stop = threading.Event()
+    try:
+        while True:
+            order = pickle.load(orders)
+            if order is None:
+                stop.set()
+            else:
+                stop = threading.Event()
+                tasks.put((*order, stop))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""A link to the present settings, its QR code, and the HTML that embeds it."""
+
+import html
+import os
+from dataclasses import replace
+from urllib.parse import urlsplit
+
+import segno
+
+from dashboard.address import write_query
+from dashboard.settings import Settings
+
+ORIGIN_SETTING = "SPDE_PUBLIC_ORIGIN"
+"""Where others reach this server, such as http://192.168.1.20:5006."""
+FRAME_HEIGHTS = {"full": 720, "field": 560, "convergence": 640}
+
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1", "0.0.0.0")
+
+
+def share(settings: Settings, page: str) -> dict[str, object]:
+    """`page` is the address in the visitor's browser, without its query."""
+    parts, public = urlsplit(page), os.environ.get(ORIGIN_SETTING)
+    is_local = parts.hostname in _THIS_COMPUTER
+    if is_local and public:
+        page, is_local = public.rstrip("/") + parts.path, False
+    settings = replace(settings, presenter=False, embed="none")  # large type suits no phone
+    link = f"{page}?{write_query(settings)}"
+    try:
+        code = segno.make_qr(link, error="l").svg_data_uri(border=3, light="#fff", omitsize=True)
+    except segno.DataOverflowError:
+        code = None
+    snippets = {
+        part: iframe(
+            f"{page}?{write_query(replace(settings, embed=part, lesson='', step=1))}", height
+        )
+        for part, height in FRAME_HEIGHTS.items()
+    }
+    return {"link": link, "code": code, "isLocal": is_local, "snippets": snippets}
+
+
+def iframe(source: str, height: int) -> str:
+    return (
+        f'<iframe src="{html.escape(source)}" title="A stochastic PDE, solved by spdecore" '
+        f'style="width: 100%; height: {height}px; border: 0" loading="lazy"></iframe>'
+    )

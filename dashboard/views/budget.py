@@ -1,0 +1,80 @@
+"""An error budget as a chart that says what to refine."""
+
+import numpy as np
+
+from dashboard.views.chart import Axis, Chart, Report, Series, Table, linear_axis
+from dashboard.views.palette import AMBER, GREY, PURPLE, Look
+from dashboard.views.uncertainty import spread
+from dashboard.views.words import counted, listed, rounded, sizes
+from spdecore.budget import Budget
+from spdecore.galerkin import Run
+from spdecore.schemes import SCHEMES
+
+REMEDIES = {"space": "N", "noise": "K", "time": "M", "aliasing": "the grid"}
+_ORDER = (*REMEDIES, "total")
+_MEANINGS = {
+    "space": "4 times the modes N",
+    "noise": "4 times the noise modes K",
+    "time": "16 times the steps M",
+    "aliasing": "4 times the grid points",
+    "total": "all of these at once",
+}
+_NEARLY = 0.8
+"""Parts within this factor of the largest are named with it."""
+
+
+def budget_report(budget: Budget, run: Run) -> Report:
+    errors = {part: budget.error[part] for part in _ORDER if part in budget.error}
+    widths = {part: _width(budget, part) for part in errors}
+    top = max((errors[part] for part in errors if part != "total"), default=0)
+    largest = [part for part in REMEDIES if errors.get(part, 0) >= _NEARLY * top > 1e-13]
+
+    series = []
+    for part, error in errors.items():
+        colour = GREY if part == "total" else PURPLE if part in largest else AMBER
+        x, y = _ORDER.index(part) + np.array([-0.3, 0.3]), np.full(2, error)
+        series.append(Series(x, y, Look(colour), 3, low=0 * y, high=y, band=True))
+        x, y, width = x.mean(keepdims=True), y[:1], widths[part]
+        hover = [f"{part}: {rounded(error)}\nthe change from {_MEANINGS[part]}"]
+        dot = Look(colour, marker="circle", size=6)
+        series.append(
+            Series(x, y, dot, 0, low=np.maximum(y - width, 0), high=y + width, hover=hover)
+        )
+    parts = Axis("Source of error", -0.6, len(_ORDER) - 0.4, list(enumerate(_ORDER)))
+    heights = linear_axis(
+        "Strong error at time T", [0, 1.15 * max(*errors.values(), 1e-12)], margin=0
+    )
+
+    def written(part: str) -> str:
+        return rounded(errors[part]) + (f" ± {rounded(widths[part], 1)}" if budget.stderr else "")
+
+    table = Table(
+        ["Error", "size", "the change from"],
+        [[part, written(part), _MEANINGS[part]] for part in errors],
+    )
+    return Report(
+        title="Error budget",
+        chart=Chart(parts, heights, series),
+        summary=table,
+        numbers=table,
+        caption=f"{SCHEMES[run.scheme].label} at {sizes(run.N, run.M, run.K)}, "
+        f"{counted(budget.paths, 'path')}. The parts overlap, so they do not add up to the total.",
+        sentence=_sentence(errors, largest),
+    )
+
+
+def _width(budget: Budget, part: str) -> float:
+    return spread(budget.paths) * budget.stderr[part] if budget.stderr else 0.0
+
+
+def _sentence(errors: dict[str, float], largest: list[str]) -> str:
+    if "total" not in errors:
+        return "The parts of the error are being measured."
+    if not largest:
+        return "The error is zero: there is nothing to refine."
+    parts = listed([f"{part} ({rounded(errors[part], 2)})" for part in largest])
+    sentence = (
+        f"Of a total error of {rounded(errors['total'], 2)}, most comes from {parts}: "
+        f"refine {listed([REMEDIES[part] for part in largest])} first"
+    )
+    return sentence + (" (it grows with N or K)." if "aliasing" in largest else ".")

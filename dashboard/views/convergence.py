@@ -1,0 +1,156 @@
+"""A study as a log-log plot, with its orders and its numbers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dashboard.views.chart import Axis, Chart, Report, Series, Table, log_axis
+from dashboard.views.palette import GREY, PURPLE, Look, look_of
+from dashboard.views.reading import read_study
+from dashboard.views.uncertainty import bars, spread
+from dashboard.views.words import counted, fraction, rounded, sizes
+from spdecore import Study, examples
+from spdecore.schemes import SCHEMES
+from spdecore.study import Curve
+
+ABSCISSAE = {
+    "effort": "Effort: normal variables a path",
+    "time": "Time steps M (the step is h = T/M)",
+    "space": "Modes N",
+    "noise": "Noise modes K",
+}
+SQUARE_LABEL, SQUARE_LOOK = "Euler at M = N²", Look(PURPLE, "dotted", "diamond", 12)
+ORDINATE = "Strong error at time T"
+_COLUMNS = ("Scheme", "N", "M", "K", "Error", "Standard error", "Normals", "Seconds")
+
+
+def study_report(
+    study: Study, square: Study | None = None, in_seconds: bool = False, planned: Sequence[int] = ()
+) -> Report:
+    """`square` adds Euler at M = N². `planned` abscissae hold the axis while points arrive."""
+    curves = [(SCHEMES[name].label, look_of(name), name, curve) for name, curve in study.items()]
+    if square is not None:
+        curves.append((SQUARE_LABEL, SQUARE_LOOK, "euler", square["euler"]))
+    measured = [_series(study, *entry, in_seconds) for entry in curves]
+    slopes = [] if in_seconds else list(_slopes(study))
+    drawn = [series for series in measured if len(series.x)]
+
+    label = "Effort: seconds a path, on this machine" if in_seconds else ABSCISSAE[study.vary]
+    xs = [*(x for series in drawn for x in series.x), *(() if in_seconds else planned)] or [1, 100]
+    x = log_axis(label, xs, 0.3 if study.vary == "effort" else 0.1, counts=study.vary != "effort")
+    nothing = (
+        "The error is zero." if any(len(c.error) for c in study.values()) else "No points yet."
+    )
+    chart = Chart(x, _ordinate(drawn + slopes), slopes + measured, "" if drawn else nothing)
+
+    summary = [[label, *_orders(study, curve)] for label, _, _, curve in curves]
+    numbers = [[label, *row] for label, _, _, curve in curves for row in _rows(curve)]
+    return Report(
+        title="Strong error",
+        chart=chart,
+        summary=Table(
+            ["Order" + " in normals" * in_seconds, "measured", "finest two", "predicted"], summary
+        ),
+        numbers=Table(_COLUMNS, numbers),
+        caption=_caption(study, bool(slopes)),
+        sentence=read_study(study, in_seconds),
+    )
+
+
+def _series(
+    study: Study, label: str, look: Look, scheme: str, curve: Curve, in_seconds: bool
+) -> Series:
+    x = curve.seconds if in_seconds else curve.abscissa
+    shown = (curve.error > study.rounding) & (x > 0)
+    stderr = None if curve.stderr is None else curve.stderr[shown]
+    low, high = bars(curve.error[shown], stderr, study.paths)
+    hover = [
+        f"{label}: N = {N}, M = {M}, K = {K}\nerror {error}, standard error {stderr}\n"
+        f"{normals} normal variables and {seconds} s a path"
+        for (N, M, K, error, stderr, normals, seconds), keep in zip(
+            _rows(curve), shown, strict=True
+        )
+        if keep
+    ]
+    return Series(
+        x[shown],
+        curve.error[shown],
+        look,
+        label=label,
+        low=low,
+        high=high,
+        scheme=scheme,
+        hover=hover,
+    )
+
+
+def _slopes(study: Study) -> Iterator[Series]:
+    """One line for each predicted order. Its height only keeps it clear of the curves."""
+    by_order: dict[float, list[str]] = {}
+    for name, curve in study.items():
+        if curve.predicted is not None and curve.order is not None:
+            by_order.setdefault(curve.predicted, []).append(name)
+    for order, names in by_order.items():
+        curve = study[names[-1]]
+        shown = curve.error > study.rounding
+        x, error = curve.abscissa[shown].astype(float), curve.error[shown]
+        later = slice(min(len(x) // 2, len(x) - 2), None)
+        heights = (error * x**order)[later]
+        above = len(by_order) > 1 and order == min(by_order)
+        height = heights.max() * 1.7 if above else heights.min() / 1.7
+        ends = x[later][[0, -1]]
+        colour = look_of(names[-1]).colour if len(by_order) > 1 else GREY
+        tag = f"slope −{fraction(order)}"
+        yield Series(
+            ends, height * ends**-order, Look(colour, "dotted"), 1.5, tag=tag, tag_above=above
+        )
+
+
+def _ordinate(series: Sequence[Series]) -> Axis:
+    if not series:
+        return replace(log_axis(ORDINATE, [1e-3, 1]), ticks=[])
+    values = np.concatenate([entry.y for entry in series])
+    ends = [end for entry in series for end in (entry.low, entry.high) if end is not None]
+    # Very wide bars run off the plot rather than flatten the curves.
+    reach = np.log10(np.clip(np.concatenate([values, *ends]), values.min() / 3, values.max() * 3))
+    rounded_out = np.floor(4 * reach.min()) / 4, np.ceil(4 * reach.max()) / 4
+    return log_axis(ORDINATE, 10 ** np.array(rounded_out), margin=0.08)
+
+
+def _orders(study: Study, curve: Curve) -> list[str]:
+    predicted = "none" if curve.predicted is None else fraction(curve.predicted)
+    if curve.order is None:
+        return ["–", "–", predicted]
+    measured = f"{curve.order:z.2f}"
+    if curve.order_stderr is not None:
+        measured += (
+            f" ± {np.ceil(100 * spread(study.paths) * curve.order_stderr - 1e-6) / 100:z.2f}"
+        )
+    shown = curve.error > study.rounding
+    x, error = np.log(curve.abscissa[shown][-2:]), np.log(curve.error[shown][-2:])
+    last = f"{(error[0] - error[1]) / (x[1] - x[0]):z.2f}"
+    return [measured.replace("-", "−"), last.replace("-", "−"), predicted]
+
+
+def _rows(curve: Curve) -> Iterator[list[str]]:
+    for i, error in enumerate(curve.error):
+        stderr = "unknown" if curve.stderr is None else rounded(curve.stderr[i], 2)
+        counts = [f"{n:,}" for n in (curve.N[i], curve.M[i], curve.K[i])]
+        yield [*counts, rounded(error), stderr, f"{curve.cost[i]:,}", rounded(curve.seconds[i], 2)]
+
+
+def _caption(study: Study, has_slopes: bool) -> str:
+    N, M, K = study.reference
+    noise = "" if study.coupled else ", on other noise"
+    parts = [
+        f"{counted(study.paths, 'path')} against Runge-Kutta at {sizes(N, M, K)}{noise}.",
+        "Bars and ±: 95 %." if study.paths > 1 else "One path gives no standard error.",
+    ]
+    if has_slopes and study.problem in (examples["wang-gan-1"], examples["wang-gan-2"]):
+        parts.append("Predicted: the paper's bounds.")
+    elif has_slopes:
+        parts.append("Predicted: bounds that we derive from the paper's theorem.")
+    elif study.coupled and all(curve.predicted is None for curve in study.values()):
+        parts.append("The theorem guarantees no order here.")
+    return " ".join(parts)

@@ -1,0 +1,115 @@
+"""One path as a film: moving curves and their space-time picture, or a moving heat map."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dashboard.views.chart import POSITION, Axis, Chart, Series, Table, linear_axis
+from dashboard.views.lines import along_middle, by_component, fine_points, position_label
+from dashboard.views.palette import AMBER, PURPLE, Look, look_of
+from dashboard.views.words import rounded, sizes
+from spdecore import Solution
+from spdecore.arrays import Array
+from spdecore.problem import components
+from spdecore.schemes import SCHEMES
+
+_COMPONENTS = "uvw"
+_MOST_POINTS = {2: 129, 3: 35}
+"""Along each axis of a heat map, which keeps a film under 4 MB."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Colours on a rectangle. `levels` runs from 0 at `scale.low` to 255 at `scale.high`."""
+
+    levels: Array
+    """Shaped (rows, columns), (frames, rows, columns) or (frames, slices, rows, columns)."""
+    x: Axis
+    y: Axis
+    scale: Axis
+
+
+@dataclass(frozen=True)
+class Movie:
+    t: Array
+    caption: str
+    curves: Chart | None = None
+    history: Picture | None = None
+    heat: Picture | None = None
+    differences: Chart | None = None
+    legend: Table | None = None
+
+
+def movie(solutions: Sequence[Solution], scheme: str) -> Movie:
+    """The film of one solution or, given all schemes and then a reference, of their comparison."""
+    *rivals, reference = solutions
+    chosen = next(solution for solution in solutions if solution.scheme == scheme)
+    caption = f"{sizes(chosen.N, chosen.M, chosen.K)}, seed {chosen.seed}"
+    film = Movie(chosen.t, f"{SCHEMES[scheme].label}, {caption}")
+    if chosen.problem.dim > 1:
+        film = replace(film, heat=_heat(chosen))
+    else:
+        curves = _curves(chosen, rivals)
+        film = replace(film, curves=curves, history=None if rivals else _history(chosen))
+        if components(chosen.problem) > 1 and not rivals:
+            rows = [[series.label] for series in curves.series if series.label]
+            film = replace(film, legend=Table([], rows))
+    if rivals:
+        errors = [[SCHEMES[s.scheme].label, rounded(_distance(s, reference), 2)] for s in rivals]
+        legend = Table(["L² error at T"], errors)
+        film = replace(film, differences=_differences(rivals, reference), legend=legend)
+    return film
+
+
+def _curves(chosen: Solution, rivals: Sequence[Solution]) -> Chart:
+    x, count = fine_points(chosen.N), components(chosen.problem)
+    series = [_scheme_line(s, x, along_middle(s, x)[0, :, 0]) for s in rivals]
+    lines, dots = along_middle(chosen, x)[0], by_component(chosen, chosen.u)[0]
+    for c, colour in enumerate([look_of(chosen.scheme).colour, PURPLE, AMBER][:count]):
+        if c or not rivals:
+            label = _COMPONENTS[c] if count > 1 else ""
+            series.append(Series(x, lines[:, c], Look(colour), 2.5, label=label))
+        size = float(np.clip(40 / np.sqrt(chosen.N), 2.5, 8))
+        series.append(Series(chosen.x, dots[:, c], Look(colour, marker="circle", size=size), 0))
+    label = "Solution X(t, x)" if count == 1 else f"Solution {', '.join(_COMPONENTS[:count])}"
+    heights = [bound for entry in series for bound in (entry.y.min(), entry.y.max())]
+    return Chart(POSITION, linear_axis(label, heights), series, t=chosen.t)
+
+
+def _scheme_line(solution: Solution, x: Array, y: Array) -> Series:
+    look, label = replace(look_of(solution.scheme), marker=""), SCHEMES[solution.scheme].label
+    return Series(x, y, look, label=label, scheme=solution.scheme)
+
+
+def _differences(rivals: Sequence[Solution], reference: Solution) -> Chart:
+    x = fine_points(reference.N)
+    exact = along_middle(reference, x)[0, :, 0]
+    series = [_scheme_line(s, x, along_middle(s, x)[0, :, 0] - exact) for s in rivals]
+    reach = max(abs(entry.y).max() for entry in series)
+    position = replace(POSITION, label=position_label(reference.problem.dim))
+    heights = linear_axis("Minus a run at 16 M", [-reach, reach], ticks=4)
+    return Chart(position, heights, series, t=reference.t)
+
+
+def _distance(solution: Solution, reference: Solution) -> float:
+    return float(np.linalg.norm((solution.coefficients - reference.coefficients)[0, -1].ravel()))
+
+
+def _history(solution: Solution) -> Picture:
+    values = along_middle(solution, fine_points(solution.N))[0, :, 0]
+    return _picture(values, linear_axis("Time t", solution.t, margin=0, ticks=4))
+
+
+def _heat(solution: Solution) -> Picture:
+    dim = solution.problem.dim
+    points = np.linspace(0, 1, min(max(4 * solution.N + 1, 65), _MOST_POINTS[dim]))
+    values = by_component(solution, solution.at(points))[0, :, 0]
+    rows_are_y = values.transpose(0, *range(dim, 0, -1))
+    return _picture(rows_are_y, replace(POSITION, label="Position y"))
+
+
+def _picture(values: Array, y: Axis) -> Picture:
+    scale = linear_axis("X", values, margin=0)
+    levels = np.rint(255 * (values - scale.low) / (scale.high - scale.low)).astype(np.uint8)
+    return Picture(levels, POSITION, y, scale)

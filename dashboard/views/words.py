@@ -1,0 +1,39 @@
+"""Numbers and lists as people write them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_RAISED)
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """0.00451, or 4.51×10⁻⁷ where a decimal would be hard to read."""
+    if value == 0:
+        return "0"
+    if 1e-4 <= abs(value) < 10**digits - 0.5:
+        return f"{value:#.{digits}g}".rstrip(".").replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa.replace('-', '−')}×{power_of_ten(int(exponent))}"
+
+
+def fraction(value: float) -> str:
+    """3/8 where the value is a simple fraction, else two decimals."""
+    simple = Fraction(value).limit_denominator(8)
+    return str(simple) if abs(simple - value) < 1e-9 else f"{value:.2f}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sizes(N: int, M: int, K: int) -> str:
+    """N = 32, M = 1,024, K = 32, with no line break around an equals sign."""
+    return f"N = {N}, M = {M:,}, K = {K}".replace(" = ", "\u00a0=\u00a0")

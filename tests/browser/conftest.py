@@ -1,0 +1,165 @@
+"""A real server and a real Chromium. Every page is checked for errors and for outside requests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+REPOSITORY = Path(__file__).parents[2]
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+PATIENCE_MS = 60_000
+SETTLED = """[...document.querySelectorAll('#field, #plot')]
+    .every(card => !card.offsetParent || card.getAttribute('aria-busy') === 'false')"""
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = os.environ.get("SPDECORE_CHROMIUM") or next(
+        filter(None, map(shutil.which, BROWSERS)), ""
+    )
+    if not path:
+        remedy = (
+            "No Chromium: install it (apt install chromium), or set SPDECORE_CHROMIUM "
+            "to the path of Chromium or Chrome."
+        )
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@contextmanager
+def serving(*command, env=None):
+    """Run `python -m *command --port PORT`, and yield the process and the app's address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [sys.executable, "-m", *command, "--port", str(port)],
+        cwd=REPOSITORY,
+        env=os.environ | (env or {}),
+    )
+    url = f"http://localhost:{port}/dashboard"
+    try:
+        for _ in range(600):
+            assert process.poll() is None, "the server ended at once"
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield process, url
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@pytest.fixture(scope="session")
+def start_server():
+    return serving
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with serving("panel", "serve", "dashboard", "--address", "127.0.0.1") as (_, url):
+        yield url
+
+
+class Screen:
+    """A page, or a frame in one, with what its figures are drawing."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def settle(self):
+        self.page.wait_for_function(SETTLED, timeout=PATIENCE_MS)
+        return self
+
+    def drawn(self, figure, source):
+        """The columns of one of a figure's Bokeh sources."""
+        self.page.wait_for_function(f"document.querySelector('#{figure}').figure?.look")
+        return self.page.evaluate(
+            """([figure, name]) => {
+                const { data } = document.getElementById(figure).figure.model(name);
+                const plain = (value) => (ArrayBuffer.isView(value) ? [...value] : value);
+                const columns = Object.entries(data).map(([k, v]) => [k, [...v].map(plain)]);
+                return Object.fromEntries(columns);
+            }""",
+            [figure, source],
+        )
+
+    def field(self):
+        """The grid values that are marked on the moving curve."""
+        return self.drawn("curves", "points")["y"]
+
+    def numbers(self):
+        """The rows of the table behind "Numbers"."""
+        rows = self.page.locator("#numbers-table tbody tr").all()
+        return [row.locator("th, td").all_text_contents() for row in rows]
+
+    def type(self, key, text):
+        self.page.fill(f"#{key}", text)
+        self.page.press(f"#{key}", "Enter")
+        return self.settle()
+
+    def press(self, selector, key):
+        self.page.press(selector, key)
+        return self.settle()
+
+    def click(self, selector):
+        self.page.click(selector)
+        return self.settle()
+
+
+@pytest.fixture
+def open_page(browser):
+    """Open an address as a `Screen`. Unless `moving`, the film rests on its last frame."""
+    contexts, troubles = [], []
+
+    def note_request(request):
+        if urlsplit(request.url).hostname not in (None, "localhost", "127.0.0.1"):
+            troubles.append(f"request to {request.url}")
+
+    def open_page(url, size=(1366, 768), moving=False, **options):
+        context = browser.new_context(
+            viewport=dict(zip(("width", "height"), size, strict=True)),
+            reduced_motion="no-preference" if moving else "reduce",
+            **options,
+        )
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", note_request)
+        page = context.new_page()
+        page.on("pageerror", lambda error: troubles.append(error.stack))
+        page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
+        page.traffic = []
+        page.on("websocket", lambda socket: watch(socket, page.traffic))
+        page.goto(url)
+        return Screen(page)
+
+    def watch(websocket, frames):
+        for event in ("framesent", "framereceived"):
+            websocket.on(event, lambda payload: frames.append(payload))
+
+    open_page.troubles = troubles
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not troubles
+
+
+@pytest.fixture
+def visit(server, open_page):
+    """Open the app with a query, and wait until both pictures are finished."""
+    return lambda query="", **options: open_page(f"{server}?{query}", **options).settle()

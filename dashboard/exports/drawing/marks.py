@@ -1,0 +1,138 @@
+"""A Chart or a Picture on matplotlib's axes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from dashboard.exports.resting import middle_slice, tag_place
+from dashboard.views.chart import Axis, Chart, Series
+from dashboard.views.field import Picture
+from spdecore.arrays import Array
+
+INK, MUTED, RULE, GRID = "#1c2430", "#566070", "#b4bbc6", "#e8ebef"
+SMALL = 17
+"""The least size of type, in points."""
+_STROKE = 1.4
+"""Points on a slide for each pixel on the page."""
+_DASHES = {"solid": "-", "dashed": (0, (3, 2.6)), "dotted": (0, (1.2, 2))}
+_MARKERS = {"": "", "circle": "o", "square": "s", "triangle": "^", "diamond": "d"}
+
+
+@dataclass(frozen=True)
+class Mover:
+    """Something drawn, and the function that sets it to a frame."""
+
+    artist: Artist
+    move: Callable[[int], object]
+
+
+def draw_chart(axes: Axes, chart: Chart) -> list[Mover]:
+    _set_axes(axes, chart.x, chart.y)
+    axes.grid(color=GRID, linewidth=1)
+    axes.spines[["top", "right"]].set_visible(False)
+    if chart.message:
+        axes.text(0.5, 0.5, chart.message, ha="center", color=MUTED, transform=axes.transAxes)
+    return [mover for series in chart.series for mover in _draw_series(axes, series)]
+
+
+def draw_picture(axes: Axes, picture: Picture) -> list[Mover]:
+    """A space-time picture gets a cursor that rises with time. A cube is cut through its middle."""
+    levels, x, y, scale = middle_slice(picture), picture.x, picture.y, picture.scale
+    rows, columns = levels.shape[-2:]
+    dx, dy = (x.high - x.low) / (columns - 1) / 2, (y.high - y.low) / (rows - 1) / 2
+    image = axes.imshow(
+        _at(levels, -1, still=2),
+        cmap="viridis",
+        vmin=0,
+        vmax=255,
+        origin="lower",
+        extent=(x.low - dx, x.high + dx, y.low - dy, y.high + dy),  # pixels centred on their points
+        aspect="auto" if levels.ndim == 2 else "equal",
+        interpolation="bilinear",
+        interpolation_stage="data",
+    )
+    _set_axes(axes, x, y)
+    axes.spines[:].set_visible(False)
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
+    bar.set_ticks(
+        [255 * (value - scale.low) / (scale.high - scale.low) for value, _ in scale.ticks],
+        labels=[text for _, text in scale.ticks],
+    )
+    bar.ax.spines[:].set_visible(False)
+    if levels.ndim == 3:
+        return [Mover(image, lambda frame: image.set_data(levels[frame]))]
+
+    cursor, times = axes.axhline(y.high, color="white"), np.linspace(y.low, y.high, rows)
+
+    def move_cursor(frame: int) -> None:
+        cursor.set(ydata=[times[frame]] * 2, visible=times[frame] < y.high)
+
+    return [Mover(cursor, move_cursor)]
+
+
+def line_style(series: Series) -> dict[str, Any]:
+    """The properties of a series' line and markers, for the plot and for its legend."""
+    look = series.look
+    return {
+        "color": look.colour,
+        "alpha": series.opacity,
+        "linewidth": _STROKE * series.width,
+        "linestyle": _DASHES[look.dash] if series.width else "none",
+        "marker": _MARKERS[look.marker],
+        "markersize": 1.2 * look.size,
+        "markerfacecolor": "none" if look.hollow else look.colour,
+        "markeredgewidth": 2 if look.hollow else 0,
+    }
+
+
+def _draw_series(axes: Axes, series: Series) -> list[Mover]:
+    x, y, low, high, colour = series.x, series.y, series.low, series.high, series.look.colour
+    movers = []
+    if low is not None and high is not None:
+        if series.band:
+
+            def outline(frame: int) -> Array:
+                heights = np.r_[_at(low, frame), _at(high, frame)[::-1]]
+                return np.column_stack([np.r_[x, x[::-1]], heights])
+
+            (band,) = axes.fill(*outline(-1).T, color=colour, alpha=0.2, linewidth=0)
+            movers.append(Mover(band, lambda frame: band.set_xy(outline(frame))))
+        else:
+            axes.vlines(x, low, high, color=colour, linewidth=2)
+    (line,) = axes.plot(x, _at(y, -1), solid_capstyle="butt", **line_style(series))
+    movers.append(Mover(line, lambda frame: line.set_ydata(_at(y, frame))))
+    if series.tag:
+        _tag(axes, series)
+    return movers
+
+
+def _tag(axes: Axes, series: Series) -> None:
+    side, ha, va = (1, "left", "bottom") if series.tag_above else (-1, "right", "top")
+    axes.annotate(
+        series.tag,
+        tag_place(series),
+        (3 * side, 3 * side),
+        textcoords="offset points",
+        ha=ha,
+        va=va,
+        color=MUTED,
+        size=SMALL,
+        in_layout=False,
+    )
+
+
+def _at(values: Array, frame: int, still: int = 1) -> Array:
+    """One frame of values that have more axes than a `still` one."""
+    return values[frame] if values.ndim > still else values
+
+
+def _set_axes(axes: Axes, x: Axis, y: Axis) -> None:
+    axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
+    for ruler, axis in ((axes.xaxis, x), (axes.yaxis, y)):
+        ruler.set_ticks([value for value, _ in axis.ticks], [text for _, text in axis.ticks])
+    axes.minorticks_off()
+    axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=x.label, ylabel=y.label)

@@ -1,0 +1,189 @@
+"""Lays out a view with its title, legend, table and caption."""
+
+import re
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from dashboard.exports.drawing.marks import (
+    GRID,
+    INK,
+    MUTED,
+    RULE,
+    SMALL,
+    Mover,
+    draw_chart,
+    draw_picture,
+    line_style,
+)
+from dashboard.views.chart import Chart, Report, Table
+from dashboard.views.field import Movie
+from spdecore.arrays import Array
+
+WIDE, SQUARE = (12.8, 7.2), (8.4, 7.2)
+"""Sizes in inches."""
+STYLE = {
+    "font.size": 20,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": RULE,
+    "axes.axisbelow": True,
+    **{f"{axis}tick.color": RULE for axis in "xy"},
+    **{f"{axis}tick.labelcolor": MUTED for axis in "xy"},
+    **{f"{axis}tick.labelsize": 18 for axis in "xy"},
+    **{f"{axis}tick.major.pad": 7 for axis in "xy"},
+    "svg.hashsalt": "spdecore",  # the same view gives the same bytes
+}
+_MARGIN, _LINE = 0.25, 0.33
+"""In inches: around the slide, and from one line of small type to the next."""
+_LETTERS_AN_INCH = 7.9
+
+
+@dataclass(frozen=True)
+class Slide:
+    figure: Figure
+    canvas: FigureCanvasAgg
+    movers: list[Mover]
+    t: Array | None
+
+    def move(self, frame: int) -> None:
+        for mover in self.movers:
+            mover.move(frame)
+
+
+def lay_out(view: Report | Movie) -> Slide:
+    """The slide at its last frame. Its layout is settled, so nothing shifts between frames."""
+    alone = isinstance(view, Movie) and not (view.curves or view.differences)
+    figure = Figure(SQUARE if alone else WIDE, layout="constrained")
+    canvas = FigureCanvasAgg(figure)
+    if isinstance(view, Report):
+        t, movers = view.chart.t, _report(figure, view)
+    else:
+        t, movers = view.t, _movie(figure, view)
+    if t is not None:
+        movers.append(_clock(figure, t))
+    slide = Slide(figure, canvas, movers, t)
+    slide.move(-1)
+    figure.draw_without_rendering()
+    figure.draw_without_rendering()  # axes of a fixed shape need a second pass
+    figure.set_layout_engine("none")
+    return slide
+
+
+def _report(figure: Figure, report: Report) -> list[Mover]:
+    if report.summary.columns:
+        left = _table(figure, report.summary, report.chart)
+        _surround(figure, report.title, report.caption, right=left - _MARGIN)
+    else:
+        _surround(figure, report.title, report.caption, legend=(report.summary, report.chart))
+    return draw_chart(figure.add_subplot(), report.chart)
+
+
+def _movie(figure: Figure, movie: Movie) -> list[Mover]:
+    cube = movie.heat is not None and movie.heat.levels.ndim == 4
+    labelled = movie.differences or movie.curves
+    _surround(
+        figure,
+        "One path" + ", at z = ½" * cube,
+        movie.caption,
+        legend=(movie.legend, labelled) if movie.legend and labelled else None,
+    )
+    parts = [part for part in (movie.curves, movie.heat, movie.history, movie.differences) if part]
+    movers = []
+    for axes, part in zip(figure.subplots(1, len(parts), squeeze=False)[0], parts, strict=True):
+        movers += draw_chart(axes, part) if isinstance(part, Chart) else draw_picture(axes, part)
+    return movers
+
+
+def _surround(
+    figure: Figure,
+    title: str,
+    caption: str,
+    legend: tuple[Table, Chart] | None = None,
+    right: float | None = None,
+) -> None:
+    """Write above and below, and leave the plots the room between, up to `right` inches."""
+    width, height = figure.get_size_inches()
+    inches = figure.dpi_scale_trans
+    figure.text(_MARGIN, height - 0.55, title, size=24, weight="bold", transform=inches)
+    sentences = re.sub(r"(?<!\.) ", "\u00a0", caption)  # a line breaks only after a full stop
+    letters = int(_LETTERS_AN_INCH * (width - 2 * _MARGIN))
+    lines = textwrap.wrap(sentences, letters, break_on_hyphens=False)
+    figure.text(_MARGIN, _MARGIN, "\n".join(lines), size=SMALL, color=MUTED, transform=inches)
+    bottom = _MARGIN + _LINE * len(lines)
+    if legend:
+        _legend(figure, *legend, bottom)
+        bottom += 0.55
+    left, right = _MARGIN - 0.1, right or width - _MARGIN
+    room = (left / width, bottom / height, (right - left) / width, (height - 0.7 - bottom) / height)
+    figure.set_layout_engine("constrained", rect=room, w_pad=0.1, h_pad=0.1, wspace=0.04)
+
+
+def _clock(figure: Figure, t: Array) -> Mover:
+    width, height = figure.get_size_inches()
+    clock = figure.text(1 - _MARGIN / width, 1 - 0.55 / height, "", ha="right")
+    decimals = 2 if t[-1] >= 1 else 4
+    return Mover(clock, lambda frame: clock.set_text(f"t = {t[frame]:.{decimals}f}"))
+
+
+def _swatch(chart: Chart, label: str) -> dict[str, Any]:
+    return next((line_style(series) for series in chart.series if series.label == label), {})
+
+
+def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> None:
+    """One line, which the table's heading opens."""
+    handles = [Line2D([], [], linestyle="none") for _ in table.columns]
+    handles += [Line2D([], [], **_swatch(chart, row[0])) for row in table.rows]
+    labels = [f"{name}:" for name in table.columns] + [" ".join(row) for row in table.rows]
+    legend = figure.legend(
+        handles,
+        labels,
+        loc="lower center",
+        bbox_to_anchor=(0.5, bottom / figure.get_figheight()),
+        ncols=len(labels),
+        frameon=False,
+        fontsize=SMALL,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handletextpad=0.5,
+    )
+    legend.set_in_layout(False)
+
+
+def _table(figure: Figure, table: Table, chart: Chart) -> float:
+    """Set a table against the right edge, and return where it starts, in inches.
+
+    Each row takes two lines, its name above its cells, which leaves most of the slide to the plot.
+    """
+    inches, right = figure.dpi_scale_trans, figure.get_figwidth() - _MARGIN
+    top = figure.get_figheight() - 1.4
+    pitch = min(1.0, 4.3 / max(1, len(table.rows)))
+    tops = [top - pitch * i for i in range(len(table.rows))]
+
+    def write(x: float, y: float, text: str, **style: Any) -> float:
+        written = figure.text(x, y, text, transform=inches, **{"size": SMALL, **style})
+        return written.get_window_extent().width / figure.dpi
+
+    left = right + 0.3
+    for heading, *cells in reversed(list(zip(table.columns, *table.rows, strict=True))[1:]):
+        left -= 0.3
+        widths = [
+            write(left, y - 0.75 * pitch, text, ha="right")
+            for y, text in zip(tops, cells, strict=True)
+        ]
+        left -= max([write(left, top + 0.12, heading, ha="right", color=MUTED), *widths])
+    write(left, top + 0.12 + _LINE, table.columns[0], weight="bold")
+    for y, (name, *_) in zip(tops, table.rows, strict=True):
+        figure.add_artist(
+            Line2D([left, right], [y, y], color=GRID, linewidth=1.5, transform=inches)
+        )
+        y, style = y - 0.38 * pitch, _swatch(chart, name)
+        if style:
+            xs = [left, left + 0.35, left + 0.7]
+            figure.add_artist(Line2D(xs, [y + 0.08] * 3, markevery=[1], transform=inches, **style))
+        write(left + 0.85 * bool(style), y, name, weight="bold")
+    return left

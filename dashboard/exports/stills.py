@@ -1,0 +1,26 @@
+"""A view as a picture for a slide: SVG or PNG of its last frame, or a GIF of all of them."""
+
+from importlib.util import find_spec
+
+from dashboard.views.chart import Report
+from dashboard.views.field import Movie
+
+FORMATS = ("svg", "png", "gif")
+
+
+def require() -> None:
+    """Raise a ValueError with the remedy unless pictures can be drawn."""
+    if not (find_spec("matplotlib") and find_spec("PIL")):
+        raise ValueError(
+            "Pictures need matplotlib and Pillow: run `pip install matplotlib pillow`."
+        )
+
+
+def picture_bytes(view: Report | Movie, format: str) -> bytes:
+    """The contents of a picture file. The GIF of a view that does not move has one frame."""
+    if format not in FORMATS:
+        raise ValueError(f"There is no picture format {format!r}: choose svg, png or gif.")
+    require()
+    from dashboard.exports.drawing.encoding import encode
+
+    return encode(view, format)

@@ -1,14 +1,17 @@
 """Lessons: the Markdown files in this folder, and in a lecturer's own. See docs/teaching.md."""
 
+import math
 import os
+import re
 from functools import lru_cache
 from pathlib import Path
 
 from dashboard.lessons.reader import Lesson, LessonError, read_lesson
 
+FOLDER = Path(__file__).parent
 FOLDER_SETTING = "SPDE_LESSONS"
 
-__all__ = ["FOLDER_SETTING", "Lesson", "find_lessons"]
+__all__ = ["FOLDER", "FOLDER_SETTING", "Lesson", "find_lessons", "read_lesson"]
 
 
 def find_lessons() -> tuple[dict[str, Lesson], list[str]]:
@@ -17,22 +20,52 @@ def find_lessons() -> tuple[dict[str, Lesson], list[str]]:
     A file is read again when it changes, so a lecturer needs no restart. One of theirs replaces
     ours of the same name.
     """
-    lessons, troubles = {}, []
+    lessons: dict[str, Lesson] = {}
+    troubles: list[str] = []
     own = os.environ.get(FOLDER_SETTING)
-    for folder in [Path(__file__).parent, *([Path(own)] if own else [])]:
-        if not folder.is_dir():
-            troubles.append(f"{folder.name} is not a folder: correct {FOLDER_SETTING}.")
-        for path in sorted(folder.glob("*.[mM][dD]")):
-            try:
-                lesson = _read(path, path.stat().st_mtime_ns)
-                lessons[lesson.name] = lesson
-            except LessonError as error:
-                troubles.append(str(error))
-            except OSError as error:
-                troubles.append(f"{path.name} cannot be opened: {error.strerror}.")
+    for folder in [FOLDER, *([Path(own).expanduser()] if own else [])]:
+        lessons |= _read_folder(folder, troubles)
     return lessons, troubles
 
 
+def _read_folder(folder: Path, troubles: list[str]) -> dict[str, Lesson]:
+    """Visitors see `troubles`, so these name no more of a path than its last part."""
+    try:
+        paths = sorted(filter(_is_lesson, folder.iterdir()), key=_place)
+    except OSError as error:
+        troubles.append(
+            f"The folder {folder.name} cannot be opened: {error.strerror}. "
+            f"Correct --lessons or {FOLDER_SETTING}."
+        )
+        return {}
+    if not paths:
+        troubles.append(f"The folder {folder.name} has no lesson: their names must end in .md.")
+    lessons = {}
+    for path in paths:
+        try:
+            status = path.stat()
+            lesson = _read(path, status.st_mtime_ns, status.st_size)
+            if lesson.name in lessons:
+                raise LessonError(path, 1, f"another lesson is called {lesson.name}. Rename one.")
+            lessons[lesson.name] = lesson
+        except LessonError as error:
+            troubles.append(str(error))
+        except OSError as error:
+            troubles.append(f"{path.name} cannot be opened: {error.strerror}.")
+    return lessons
+
+
+def _is_lesson(path: Path) -> bool:
+    """Not the hidden companions that macOS and editors leave beside a file."""
+    return path.suffix.lower() == ".md" and not path.name.startswith((".", "~"))
+
+
+def _place(path: Path) -> tuple[float, str]:
+    """2-name comes before 10-name."""
+    number = re.match(r"\d+", path.name)
+    return int(number[0]) if number else math.inf, path.name.lower()
+
+
 @lru_cache(maxsize=256)
-def _read(path: Path, modified: int) -> Lesson:
+def _read(path: Path, modified: int, size: int) -> Lesson:
     return read_lesson(path)

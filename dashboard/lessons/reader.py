@@ -21,10 +21,11 @@ from dashboard.address import write_query
 from dashboard.settings import Settings
 
 MAX_BYTES = 200_000
+MAX_STEPS = 99
 
 # HTML in a lesson stays text, and pictures are left out: they would need the network.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
-_MARKDOWN.use(dollarmath_plugin, allow_labels=False)
+_MARKDOWN.use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False)
 
 
 class LessonError(ValueError):
@@ -54,13 +55,17 @@ class Lesson:
 def read_lesson(path: Path) -> Lesson:
     """The lesson's name is its file's, less a leading number that only sets the order."""
     tokens = _MARKDOWN.parse(_decode(path))
-    if not tokens or tokens[0].tag != "h1":
-        raise LessonError(path, 1, "a lesson begins with its title. Write '# Title' first.")
+    if not tokens or tokens[0].tag != "h1" or not tokens[1].content:
+        line = _line(tokens[0]) if tokens else 1
+        raise LessonError(path, line, "a lesson begins with its title. Write '# Title' first.")
     starts = [
         i for i, t in enumerate(tokens) if (t.type, t.tag, t.level) == ("heading_open", "h2", 0)
     ]
     if not starts:
         raise LessonError(path, 1, "the lesson has no step. Begin each one with '## Its title'.")
+    if len(starts) > MAX_STEPS:
+        reason = f"a lesson may have {MAX_STEPS} steps. Split it."
+        raise LessonError(path, _line(tokens[starts[MAX_STEPS]]), reason)
 
     opening = tokens[3 : starts[0]]
     base: dict[str, tuple[str, int]] = {}
@@ -72,25 +77,30 @@ def read_lesson(path: Path) -> Lesson:
         for start, stop in zip(starts, [*starts[1:], len(tokens)], strict=True)
     ]
     introduction = _html([token for token in opening if not _is_settings(token)])
-    name = re.sub(r"^\d+[-_ ]+", "", path.stem).strip()
+    name = re.sub(r"^\d+[-_ ]+", "", path.stem).strip() or path.stem
     return Lesson(name, tokens[1].content, introduction, address, tuple(steps))
 
 
 def _step(path: Path, tokens: Sequence[Token], base: dict[str, tuple[str, int]]) -> Step:
     blocks = [i for i, token in enumerate(tokens) if _is_settings(token)]
-    if len(blocks) != 1:
-        reason = f"this step has {len(blocks)} blocks of settings. Give it one, after ```settings."
+    if not blocks:
+        reason = "this step has no settings. Put them between a line ```settings and a line ```."
         raise LessonError(path, _line(tokens[0]), reason)
-    (at,) = blocks
+    at, *others = blocks
     address = _address(path, base | _entries(path, tokens[at]))
+    if others:
+        reason = "this step has its settings already. Begin a new one with '## Its title'."
+        raise LessonError(path, _line(tokens[others[0]]), reason)
     return Step(tokens[1].content, _html(tokens[3:at]), address, _html(tokens[at + 1 :]))
 
 
 def _entries(path: Path, block: Token) -> dict[str, tuple[str, int]]:
     """Each key's text, and its line."""
-    entries = {}
-    for line, text in enumerate(block.content.splitlines(), _line(block) + 1):
+    entries: dict[str, tuple[str, int]] = {}
+    for line, text in enumerate(block.content.split("\n"), _line(block) + 1):
         if match := re.fullmatch(r"\s*(\w+)\s*[=:](.*)", text):
+            if match[1] in entries:
+                raise LessonError(path, line, f"{match[1]} is set twice in this block. Keep one.")
             entries[match[1]] = match[2].strip(), line
         elif text.strip():
             raise LessonError(
@@ -113,14 +123,16 @@ def _decode(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise LessonError(path, 1, f"a lesson may have {MAX_BYTES:,} bytes. Split it.")
     encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
+        line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
         raise LessonError(path, line, "this is not Unicode text. Save the file as UTF-8.") from None
 
 

@@ -1,0 +1,103 @@
+"""The values of N, k and decay at which an exported page's sliders stop."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+from math import prod
+from typing import Any
+
+from dashboard.gallery import GALLERY
+from dashboard.settings import CONTROLS, Settings
+from spdecore.schemes import SCHEMES
+
+SLIDERS = ("N", "k", "decay")
+MOST_POINTS = 1000
+
+Grid = dict[str, tuple[Any, ...]]
+"""Each slider's values, in rising order."""
+
+_COUNTS = (
+    (5, 4, 4), (5, 3, 4), (5, 3, 3), (4, 3, 3), (3, 3, 3), (3, 2, 3), (3, 2, 2), (2, 2, 2),
+    (3, 1, 1), (2, 1, 1), (1, 1, 1),
+)  # fmt: skip
+"""How many values the sliders get by default: the first of these that fits."""
+
+
+def read_stops(settings: Settings, key: str, values: Iterable[object]) -> tuple[Any, ...]:
+    """A slider's values, checked by the setting's own rule, and with the settings' own value."""
+    if key not in SLIDERS:
+        raise ValueError(f"The grid has no slider {key!r}: use N, k or decay.")
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ValueError(f"The grid's {key} is {values!r}: give a list of numbers.")
+    stops = {getattr(settings, key)}
+    for value in values:
+        try:
+            stops.add(CONTROLS[key].kind.read(str(value), settings.dim))
+        except ValueError as remedy:
+            raise ValueError(f"The grid cannot have {key} = {value}: {remedy}.") from None
+    return tuple(sorted(stops))
+
+
+def candidates(settings: Settings, asked: Mapping[str, Iterable[object]]) -> list[Grid]:
+    """Grids with the values asked for, from the finest in the other sliders to the coarsest."""
+    fixed = {key: read_stops(settings, key, values) for key, values in asked.items()}
+    if (count := _count(fixed)) > MOST_POINTS:
+        raise ValueError(
+            f"The grid has {count:,} points, and a page holds at most {MOST_POINTS:,}. "
+            "Give fewer values of N, k or decay."
+        )
+    liked, grids = _liked(settings), []
+    for counts in _COUNTS:
+        grid = {
+            key: fixed.get(key) or tuple(sorted(liked[key][:count]))
+            for key, count in zip(SLIDERS, counts, strict=True)
+        }
+        if grid not in grids and _count(grid) <= MOST_POINTS:
+            grids.append(grid)
+    return grids
+
+
+def points(settings: Settings, grid: Grid) -> Iterator[Settings]:
+    """Everything that the sliders and the scheme selector can reach."""
+    for N, k, decay, scheme in product(grid["N"], grid["k"], grid["decay"], SCHEMES):
+        yield replace(settings, N=N, k=k, decay=decay, scheme=scheme)
+
+
+def stated(grid: Grid) -> str:
+    """N = 8, 16; k = 0.005; r = 1, 2, in the page's own symbols."""
+    symbols = {"N": "N", "k": "k", "decay": "r"}
+    return "; ".join(
+        f"{symbols[key]}\u00a0=\u00a0{', '.join(map(CONTROLS[key].kind.write, grid[key]))}"
+        for key in SLIDERS
+    )
+
+
+def _count(grid: Grid) -> int:
+    return prod(map(len, grid.values()))
+
+
+def _liked(settings: Settings) -> dict[str, list[Any]]:
+    """Values around the settings' own, the most telling first."""
+    scales = (1 / 2, 1 / 4, 2, 1 / 8, 4) if settings.dim == 1 else (1 / 2, 1 / 4, 1 / 8, 2)
+    stable = GALLERY[settings.example].levels[0]  # with fewer modes, the steps may be too long
+    near: dict[str, list[float]] = {
+        "N": [N for scale in scales if (N := int(settings.N * scale)) >= stable] or [stable],
+        "k": [float(f"{min(max(settings.k * m, 0.001), 1):.2g}") for m in (10, 200, 0.1, 0.01, 3)],
+        "decay": [round(settings.decay + step, 6) for step in (-1, 1, 2, -2, 3, -3)],
+    }
+    return {
+        key: list(
+            dict.fromkeys(
+                [getattr(settings, key), *(v for v in values if _allows(settings, key, v))]
+            )
+        )
+        for key, values in near.items()
+    }
+
+
+def _allows(settings: Settings, key: str, value: float) -> bool:
+    try:
+        read_stops(settings, key, [value])
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,180 @@
+"""Computes the answers that an exported page gives in place of a server, within a given size."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from dashboard.exports.page_grid import SLIDERS, Grid, points
+from dashboard.exports.page_packing import packed
+from dashboard.limits import OverBudget
+from dashboard.messages import encode, key_of, page_state
+from dashboard.plans import AveragePlan, ErrorPlan, FieldPlan, field_plan, plot_plan
+from dashboard.settings import Settings
+from dashboard.views.chart import Report
+from dashboard.views.field import Movie
+from spdecore import BlowUp
+
+Plan = FieldPlan | AveragePlan | ErrorPlan
+Progress = Callable[[int, int], object]
+
+DEFAULT_SECONDS = 70
+"""The work in a default grid, as `limits.seconds` estimates it for one core."""
+
+_THINNINGS = ((1, 1), (1, 2), (2, 2))
+"""The strides in time and in space at which heat maps may be kept, the finest first."""
+_STATE_BYTES, _STUDY_BYTES = 100, 3000
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    states: str
+    """Packed: for each point of the grid, the page's state and the keys of its pictures."""
+    pictures: dict[str, str]
+    """By key, each packed: a view, or the reason why there is none."""
+    thinned: bool
+
+
+def plans_of(settings: Settings) -> dict[str, Plan]:
+    """The plan of each picture that the settings show."""
+    plans: dict[str, Plan] = {}
+    if settings.embed != "convergence":
+        plans["field"] = field_plan(settings)
+    if settings.embed != "field":
+        plans["plot"] = plot_plan(settings)
+    return plans
+
+
+def outcome(plan: Plan) -> Movie | Report | str:
+    """The view, or the explanation that the live page would show in its place."""
+    try:
+        return plan.compute()
+    except (BlowUp, ValueError) as error:
+        return str(error)
+
+
+def precompute(settings: Settings, grids: Sequence[Grid], room: int, progress: Progress) -> Table:
+    """The table of the first grid that is quick and fits in `room` bytes. The last may be slow."""
+    store = _Store()
+    least = _Work(settings, grids[-1], store)
+    seconds = max(DEFAULT_SECONDS, 1.25 * least.seconds)
+    thinnings = _THINNINGS if settings.dim > 1 else _THINNINGS[:1]
+    size = 0.0
+    for grid in grids:
+        try:
+            work = least if grid is grids[-1] else _Work(settings, grid, store)
+        except OverBudget:
+            continue
+        if work.seconds > seconds:
+            continue
+        for thinning in thinnings:
+            is_last = work is least and thinning == thinnings[-1]
+            size = work.expected_bytes(thinning)
+            if size <= room * (1.1 if is_last else 0.95):
+                if table := work.table(thinning, room, progress):
+                    return table
+                size = max(size, 1.05 * room)
+    raise ValueError(_too_large(least.grid, size, room))
+
+
+def _too_large(grid: Grid, size: float, room: int) -> str:
+    several = [key for key in SLIDERS if len(grid[key]) > 1]
+    remedy = f"Give fewer values of {' or '.join(several)}, or lower" if several else "Lower"
+    return (
+        f"The pictures of this grid would take about {size / 1e6:.1f} MB, and the page has room "
+        f"for {room / 1e6:.1f}. {remedy} the largest N."
+    )
+
+
+class _Store:
+    """Computes a plan once, also while several grids and thinnings are tried."""
+
+    def __init__(self) -> None:
+        self._samples: dict[str, Movie | Report | str] = {}
+        self._packed: dict[tuple[str, tuple[int, int]], str] = {}
+
+    def sample(self, key: str, plan: Plan, thinning: tuple[int, int]) -> int | None:
+        """The size of a picture, or None if there is none."""
+        if key not in self._samples:
+            self._samples[key] = outcome(plan)
+        return None if isinstance(self._samples[key], str) else len(self.get(key, plan, thinning))
+
+    def get(self, key: str, plan: Plan, thinning: tuple[int, int]) -> str:
+        if not isinstance(plan, FieldPlan):
+            thinning = _THINNINGS[0]
+        if (key, thinning) not in self._packed:
+            view = self._samples.get(key) or outcome(plan)
+            if isinstance(view, Movie) and isinstance(plan, FieldPlan):
+                view = _thinned(view, plan.run.N, *thinning)
+            answer = {"refusal": view} if isinstance(view, str) else {"view": view}
+            self._packed[key, thinning] = packed(encode(answer))
+        return self._packed[key, thinning]
+
+
+class _Work:
+    """The distinct plans of one grid. Raises OverBudget if a point is past the limits."""
+
+    def __init__(self, settings: Settings, grid: Grid, store: _Store) -> None:
+        self.grid, self._store = grid, store
+        self._points: list[tuple[Settings, dict[str, str]]] = []
+        plans: dict[str, Plan] = {}
+        for point in points(settings, grid):
+            try:
+                own = plans_of(point)
+            except OverBudget as error:
+                raise OverBudget(f"At N = {point.N}: {error}") from None
+            keys = {channel: key_of(plan) for channel, plan in own.items()}
+            plans |= {keys[channel]: plan for channel, plan in own.items()}
+            self._points.append((point, keys))
+        # Studies are slow and small, so they come last: a page that overflows does so early.
+        self._plans = dict(sorted(plans.items(), key=lambda item: isinstance(item[1], ErrorPlan)))
+
+    @property
+    def seconds(self) -> float:
+        return sum(
+            plan.paths * plan.seconds_a_path if isinstance(plan, ErrorPlan) else plan.seconds
+            for plan in self._plans.values()
+        )
+
+    def expected_bytes(self, thinning: tuple[int, int]) -> float:
+        """From the roughest, the middle and the smoothest picture at each N."""
+        total: float = _STATE_BYTES * len(self._points)
+        alike = defaultdict(list)
+        for key, plan in self._plans.items():
+            if isinstance(plan, ErrorPlan):
+                total += _STUDY_BYTES
+            else:
+                alike[type(plan), plan.run.N].append(key)
+        for keys in alike.values():
+            samples = (keys[0], keys[len(keys) // 2], keys[-1])
+            sizes = [self._store.sample(key, self._plans[key], thinning) for key in samples]
+            total += len(keys) * fmean([size for size in sizes if size] or [0])
+        return total
+
+    def table(self, thinning: tuple[int, int], room: int, progress: Progress) -> Table | None:
+        """None as soon as it outgrows the room."""
+        states = packed(encode([self._state(*point) for point in self._points]))
+        pictures, size = {}, len(states)
+        progress(0, len(self._plans))
+        for key, plan in self._plans.items():
+            pictures[key] = self._store.get(key, plan, thinning)
+            size += len(key) + len(pictures[key]) + len('"": "", ')
+            if size > room:
+                return None
+            progress(len(pictures), len(self._plans))
+        return Table(self.grid, states, pictures, thinning != _THINNINGS[0])
+
+    def _state(self, point: Settings, keys: dict[str, str]) -> dict[str, object]:
+        return {"keys": keys, "state": page_state(point) | {"stops": self.grid}}
+
+
+def _thinned(film: Movie, N: int, in_time: int, in_space: int) -> Movie:
+    """Leave out frames down to 33, and pixels while more remain than there are modes."""
+    if film.heat is None:
+        return film
+    frames, *sides = film.heat.levels.shape
+    times = slice(None, None, in_time if frames > 33 else 1)
+    places = slice(None, None, in_space if sides[0] // in_space >= N else 1)
+    levels = film.heat.levels[(times, *[places] * len(sides))]
+    return replace(film, t=film.t[times], heat=replace(film.heat, levels=levels))

@@ -1,0 +1,102 @@
+// The exported page: it answers its own requests, from the table of exports/page_table.py.
+
+import "spde/cards";
+import "spde/controls";
+import "spde/equation";
+import * as client from "spde/client";
+import { $, all, element, root } from "spde/dom";
+import { dress } from "spde/room";
+
+const { opens, bokeh, states, pictures } = JSON.parse($("#contents").textContent);
+const ON_GRID = ["N", "k", "decay", "scheme"];
+const text = (bytes) => new TextDecoder().decode(bytes);
+
+async function unzip(base64) {
+  const letters = atob(base64);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** Undo exports/page_packing.py. */
+async function unpacked(base64) {
+  const bytes = await unzip(base64);
+  const end = bytes.indexOf(10);
+  const revive = (_, entry) => (entry?.data?.axes ? { ...entry, data: summed(entry, bytes.subarray(end + 1)) } : entry);
+  return JSON.parse(text(bytes.subarray(0, end)), revive);
+}
+
+/** An array's own bytes in base 64, from its differences. */
+function summed({ shape, bytes, data: { start, axes } }, tail) {
+  const size = (sides) => sides.reduce((a, b) => a * b, 1);
+  const values = new (bytes === 1 ? Uint8Array : Uint16Array)(size(shape));
+  for (let i = 0; i < values.length; i++) {
+    const folded = tail[start + i] | (bytes === 1 ? 0 : tail[start + values.length + i] << 8);
+    values[i] = (folded >> 1) ^ -(folded & 1);
+  }
+  for (const axis of axes) {
+    const [stride, block] = [size(shape.slice(axis + 1)), size(shape.slice(axis))];
+    for (let first = 0; first < values.length; first += block) {
+      for (let i = first + stride; i < first + block; i++) values[i] += values[i - stride];
+    }
+  }
+  const own = new Uint8Array(values.buffer);
+  let letters = "";
+  for (let i = 0; i < own.length; i += 8192) letters += String.fromCharCode.apply(null, own.subarray(i, i + 8192));
+  return btoa(letters);
+}
+
+async function answer(points, { id, changes }) {
+  const wanted = { ...opens, ...client.state?.values, ...changes };
+  const matches = (key, value) => value === wanted[key] || Number(value) === Number(wanted[key]);
+  const { keys, state } = points.find(({ state }) => ON_GRID.every((key) => matches(key, state.values[key])));
+  for (const [channel, key] of Object.entries(keys)) {
+    const { view, refusal } = await unpacked(pictures[key]);
+    const status = view ? { state: "done", text: "" } : { state: "refused", text: refusal };
+    client.receive({ channel, key, status, body: JSON.stringify(view) });
+  }
+  const values = { ...state.values, theme: wanted.theme, presenter: wanted.presenter };
+  // The client takes a missing key and a missing picture for a match.
+  const named = { field: "", plot: "", ...keys };
+  client.receive({ channel: "page", id, keys: named, body: JSON.stringify({ ...state, values }) });
+}
+
+/** The stops are far apart here, so the edge of trace class may lie between two of them. */
+function markTraceClass({ dim, stops: { decay } }) {
+  const above = decay.findIndex((r) => r > dim);
+  if (above < 1) return;
+  const between = (dim - decay[above - 1]) / (decay[above] - decay[above - 1]);
+  $("#trace-class").style.setProperty("--edge", (above - 1 + between) / (decay.length - 1));
+}
+
+/** Leave only the controls and the keys that the table can answer. */
+function trim({ stops }) {
+  for (const box of all(".slider input[type=text]")) Object.assign(box, { readOnly: true, tabIndex: -1 });
+  for (const [key, values] of Object.entries(stops)) $(`[data-control=${key}]`).hidden = values.length < 2;
+  for (const key of all("#keys dt").filter((key) => ["N", "C"].includes(key.textContent))) {
+    key.hidden = key.nextElementSibling.hidden = true;
+  }
+}
+
+/** Where the cards stack, a page around this one may make room for them: sphinxext/frames.js. */
+function tellHeight() {
+  const stacked = getComputedStyle($("#app")).getPropertyValue("--stacked");
+  parent.postMessage({ spdeHeight: stacked ? Math.ceil(root.getBoundingClientRect().height) : 0 }, "*");
+}
+
+document.title = "spdecore: a stochastic PDE, precomputed";
+dress(opens);
+try {
+  for (const script of bokeh) document.head.append(element("script", {}, text(await unzip(script))));
+  const points = await unpacked(states);
+  trim(points[0].state);
+  client.on("page", markTraceClass);
+  client.open("");
+  client.connect((request) => answer(points, request));
+  if (parent !== window) new ResizeObserver(tellHeight).observe(root);
+} catch (error) {
+  const message = "This page could not be unpacked. Open it in a current browser, or export it again.";
+  $("#complaints").append(element("p", { class: "error" }, message));
+  throw error;
+}

@@ -10,6 +10,7 @@ from spdecore.noise import Noise
 from spdecore.problem import Problem
 from spdecore.solution import Solution
 from spdecore.solver import solve
+from spdecore.storage import load
 from spdecore.studies import convergence
 from spdecore.study import Study
 
@@ -22,5 +23,6 @@ __all__ = [
     "convergence",
     "error_budget",
     "examples",
+    "load",
     "solve",
 ]

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,13 +14,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     The draft is made at once, so a path that cannot be written fails before any long work.
     """
     target = Path(path).resolve()
-    if target.is_dir():
-        raise ValueError(f"{path} is a folder: give the name of a file.")
-    draft = target.with_name(f".{secrets.token_hex(4)}-{target.name}")
-    try:
-        draft.touch()
-    except OSError as error:
-        raise ValueError(f"{path} cannot be written ({error.strerror}): choose another.") from None
+    draft = _draft(path)
     try:
         yield draft
         if target.exists():
@@ -28,3 +22,31 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail now if `replacing` would, and leave nothing behind."""
+    _draft(path).unlink()
+
+
+def suffix_of(path: str | os.PathLike[str], allowed: Collection[str]) -> str:
+    """The ending that chooses the file's format, in lower case."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path is a {type(path).__name__}: give the name of a file.")
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
+        raise ValueError(f"{path} names no format for this: end it in {' or '.join(allowed)}.")
+    return suffix
+
+
+def _draft(path: str | os.PathLike[str]) -> Path:
+    try:
+        target = Path(path).resolve()
+        if target.is_dir():
+            raise ValueError(f"{path} is a folder: give the name of a file.")
+        # The name's end keeps the suffix, and leaves room under the limit on a name's length.
+        draft = target.with_name(f".{secrets.token_hex(4)}-{target.name[-50:]}")
+        draft.touch()
+    except OSError as error:
+        raise ValueError(f"{path} cannot be written ({error.strerror}): choose another.") from None
+    return draft

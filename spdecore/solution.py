@@ -1,6 +1,8 @@
 """What `solve` returns."""
 
+import os
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +44,18 @@ class Solution:
         """The series on other points along each axis: shaped like `u`, with len(x) for N."""
         values = BASES[self.problem.boundary].waves(self.N).at(np.asarray(x, float))
         return along_each_axis(lambda c: c @ values, self.coefficients, self.problem.dim)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .npz or a .nc (NetCDF) file for `load`. Of a callable, only the name is kept."""
+        from spdecore.storage import fields  # which imports this module
+
+        fields.save(self, path)
+
+    def to_xarray(self) -> Any:
+        """An xarray Dataset that holds `u` with named axes, as the NetCDF file does."""
+        from spdecore.storage import fields
+
+        return fields.dataset(self)
 
     def __repr__(self) -> str:
         noise = "given increments" if self.seed is None else f"seed {self.seed}"

@@ -1,7 +1,9 @@
 """What `convergence` returns."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +63,18 @@ class Study(Mapping[str, Curve]):
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv file for `load`. Of a callable, only the name is kept."""
+        from spdecore.storage import tables  # which imports this module
+
+        tables.save(self, path)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each scheme and level, as the CSV file has."""
+        from spdecore.storage import tables
+
+        return tables.frame(self)
 
     def __repr__(self) -> str:
         N, M, K = self.reference

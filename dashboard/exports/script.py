@@ -1,0 +1,161 @@
+"""A Python script that reproduces the screen's numbers from spdecore's public names.
+
+Every value goes in through `repr`, so nothing that a visitor typed can become code.
+"""
+
+from collections.abc import Iterator
+
+from dashboard.plans import FRAMES, STUDY_SEED, AveragePlan
+from dashboard.plans import _ladders as page_ladders
+from dashboard.settings import Settings
+from spdecore import Problem
+from spdecore.galerkin import Run, make_run
+from spdecore.ladder import Ladder
+from spdecore.schemes import SCHEMES
+
+_WIDTH = 88
+_WIENER_STEPS = 64
+_BOUNDARY_OF_BASIS = {"sine": "dirichlet", "cosine": "neumann", "fourier": "periodic"}
+
+
+def python_script(settings: Settings) -> str:
+    """The problem, the moving field and the plot. The page's limits on work do not apply."""
+    run = make_run(settings.problem, settings.scheme, settings.N, settings.M, settings.K)
+    plot = {"error": _studies, "budget": _budget, "wiener": _wiener}.get(settings.view, _sample)
+    parts = [
+        ["import spdecore as sc"],
+        _problem(settings.problem),
+        _comparison(settings, run) if settings.compare else _field(settings, run),
+        plot(settings, run),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in parts) + "\n"
+
+
+def _problem(problem: Problem) -> Iterator[str]:
+    yield "problem = sc.Problem("
+    for name in ("k", "f", "g", "initial"):
+        yield f"    {name}={getattr(problem, name)!r},"
+    yield f"    noise=sc.Noise(decay={problem.noise.decay!r}, basis={problem.noise.basis!r}),"
+    for name, default in {"T": 1, "dim": 1, "boundary": "dirichlet"}.items():
+        if getattr(problem, name) != default:
+            yield f"    {name}={getattr(problem, name)!r},"
+    yield ")"
+
+
+def _field(settings: Settings, run: Run) -> Iterator[str]:
+    yield "# The moving field: run.u[0, frame] holds its values on the points run.x."
+    yield _call("run = sc.solve", **_sizes(run), seed=settings.seed, frames=_frames(settings, run))
+    yield "print(run)"
+
+
+def _comparison(settings: Settings, run: Run) -> Iterator[str]:
+    shared = {"N": run.N, "K": run.K, "seed": settings.seed, "frames": _frames(settings, run)}
+    yield "# Every scheme on one path, and its distance from a run with 16 times the steps."
+    yield f"shared = dict({', '.join(_keywords(shared))})"
+    yield f"reference = sc.solve(problem, 'rk', M={16 * run.M!r}, **shared)"
+    yield "runs = {}"
+    yield f"for scheme in {list(SCHEMES)!r}:"
+    yield f"    runs[scheme] = sc.solve(problem, scheme, M={run.M!r}, **shared)"
+    yield "    gap = (runs[scheme].coefficients - reference.coefficients)[0, -1]"
+    yield "    print(scheme, 'L2 error at T:', (gap**2).sum() ** 0.5)"
+
+
+def _studies(settings: Settings, run: Run) -> Iterator[str]:
+    ladder, *squares = page_ladders(settings)
+    by_levels: dict[tuple[int, ...], list[str]] = {}
+    for scheme, runs in ladder.runs.items():
+        if runs:
+            by_levels.setdefault(tuple(runs), []).append(scheme)
+    main, *shorter = sorted(by_levels, key=len, reverse=True)
+
+    yield f"# The strong errors. The page's averages always use the seed {STUDY_SEED}."
+    schemes = by_levels[main] if len(by_levels[main]) < len(SCHEMES) else None
+    yield from _study("study", settings, ladder, main, schemes)
+    for levels in shorter:
+        labels = " and ".join(SCHEMES[scheme].label for scheme in by_levels[levels])
+        yield f"\n# The page leaves out the costliest levels of {labels}."
+        yield from _study("_".join(by_levels[levels]), settings, ladder, levels, by_levels[levels])
+    for square in squares:
+        yield "\n# Euler with the other schemes' number of steps."
+        yield from _study("square", settings, square, tuple(square.runs["euler"]), ["euler"])
+
+
+def _study(
+    name: str,
+    settings: Settings,
+    ladder: Ladder,
+    levels: tuple[int, ...],
+    schemes: list[str] | None,
+) -> Iterator[str]:
+    yield _call(
+        f"{name} = sc.convergence",
+        vary=ladder.vary,
+        levels=list(levels),
+        schemes=schemes,
+        N=settings.N if ladder.vary == "time" else None,
+        rule=None if ladder.rule == "theory" else ladder.rule,
+        reference=(ladder.reference.N, ladder.reference.M, ladder.reference.K),
+        coupled=None if settings.coupled else False,
+        paths=settings.paths,
+        seed=STUDY_SEED,
+    )
+    yield f"print({name})"
+
+
+def _budget(settings: Settings, run: Run) -> Iterator[str]:
+    yield f"# The error budget. The page's averages always use the seed {STUDY_SEED}."
+    yield _call("budget = sc.error_budget", **_sizes(run), paths=settings.paths, seed=STUDY_SEED)
+    yield "print(budget.error)"
+
+
+def _sample(settings: Settings, run: Run) -> Iterator[str]:
+    plan = AveragePlan(settings.view, settings.problem, run, settings.seed, settings.paths)
+    yield f"# The paths behind the {plan.view}."
+    yield _call(
+        "sample = sc.solve", **_sizes(run), paths=plan.paths, seed=plan.seed, frames=plan.frames
+    )
+    first = ", 0" * isinstance(settings.problem.k, tuple)
+    if plan.view == "spectrum":
+        yield f"modes = sample.coefficients[:, -1{first}, :{', 0' * (settings.dim - 1)}]"
+        yield "print('Mean square of each mode at T:', (modes**2).mean(axis=0))"
+        return
+    yield f"middle = sample.at([0.5])[:, -1{first}].ravel()"
+    if plan.view == "variance":
+        yield f"print('Variance at T, in the middle:', middle.var(ddof={int(plan.paths > 1)}))"
+    else:
+        yield "print('Mean at T, in the middle:', middle.mean())"
+
+
+def _wiener(settings: Settings, run: Run) -> Iterator[str]:
+    noise = settings.problem.noise
+    boundary = _BOUNDARY_OF_BASIS[noise.basis]
+    # Those boundaries add a constant mode, and Fourier modes come in pairs.
+    N = run.K + {"sine": 0, "cosine": 1, "fourier": 1 + run.K % 2}[noise.basis]
+    yield "# The Wiener process solves dX = dW: no drift, g = 1, and next to no diffusion."
+    yield "noise = sc.Problem("
+    yield f"    k=1e-30, g=1, noise=problem.noise, T=problem.T, dim=problem.dim, {boundary=}"
+    yield ")"
+    sizes = {"N": N, "M": _WIENER_STEPS, "K": run.K, "seed": settings.seed}
+    yield f"W = sc.solve(noise, {', '.join(_keywords(sizes))})"
+    yield "print('W at T, in the middle:', W.at([0.5])[0, -1].item())"
+
+
+def _sizes(run: Run) -> dict[str, object]:
+    return {"scheme": run.scheme, "N": run.N, "M": run.M, "K": run.K}
+
+
+def _frames(settings: Settings, run: Run) -> int:
+    return min(FRAMES[settings.dim], run.M + 1)
+
+
+def _keywords(values: dict[str, object] | dict[str, int]) -> list[str]:
+    return [f"{name}={value!r}" for name, value in values.items() if value is not None]
+
+
+def _call(head: str, **values: object) -> str:
+    """A call on the problem, on one line where it fits."""
+    arguments = ["problem", *_keywords(values)]
+    line = f"{head}({', '.join(arguments)})"
+    if len(line) <= _WIDTH:
+        return line
+    return "\n".join([f"{head}(", *(f"    {argument}," for argument in arguments), ")"])

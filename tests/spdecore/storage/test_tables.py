@@ -1,0 +1,142 @@
+import csv
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+
+import spdecore as sc
+
+FIXTURE = Path(__file__).parent / "data" / "study-1.csv"
+
+
+def measured(problem=sc.examples["wang-gan-1"], **settings):
+    return sc.convergence(problem, **{"levels": [2, 4], "paths": 3, "backend": "numpy"} | settings)
+
+
+def stopped_after(points):
+    stop, seen = threading.Event(), []
+
+    def watch(study):
+        seen.append(study)
+        if len(seen) == points:
+            stop.set()
+
+    if not points:
+        stop.set()
+    return measured(progress=watch, stop=stop)
+
+
+STUDIES = {
+    "effort": measured,
+    "time, uncoupled": lambda: measured(vary="time", N=2, coupled=False),
+    "one path": lambda: measured(paths=1),
+    "no order": lambda: measured(sc.Problem(1)),
+    "3-D": lambda: measured(sc.examples["cube-3d"], levels=[1], schemes=["rk"]),
+    "system": lambda: measured(sc.Problem((1, 2), g=("v", 1), dim=2), levels=[1, 2]),
+    "one point": lambda: stopped_after(1),
+    "no point": lambda: stopped_after(0),
+}
+
+
+def assert_same(loaded, study):
+    assert vars(loaded) | {"curves": list(loaded)} == vars(study) | {"curves": list(study)}
+    for scheme, curve in study.items():
+        for key, value in vars(curve).items():
+            assert np.array_equal(getattr(loaded[scheme], key), value), (scheme, key)
+    assert repr(loaded) == repr(study)
+
+
+def rows_of(path=FIXTURE):
+    with path.open(newline="") as file:
+        return list(csv.reader(file))
+
+
+def resaved(folder, rows, encoding="utf-8", delimiter=","):
+    with (folder / "again.csv").open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=delimiter).writerows(rows)
+    return folder / "again.csv"
+
+
+def with_numbers(write):
+    header, *rows = rows_of()
+    return [header, *([*row[:6], *(write(float(c)) for c in row[6:12]), *row[12:]] for row in rows)]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_loads_back_whole(name, tmp_path):
+    study = STUDIES[name]()
+    study.save(tmp_path / "study.csv")
+    assert_same(sc.load(tmp_path / "study.csv"), study)
+
+
+def test_a_file_of_version_1_loads():
+    study = sc.load(FIXTURE)
+    assert study.problem == sc.Problem(0.01, f="-u + 1", g="+sin(u)")
+    assert (study.seed, study.paths, study.reference) == (2**64 - 1, 4, (16, 256, 16))
+    assert study["rk"].error.tolist() == [0.23681839931874893, 0.08820594303728897]
+    assert (study["euler"].cost.tolist(), study["euler"].predicted) == ([16, 256], 0.375)
+
+
+@pytest.mark.parametrize("name", ["effort", "one path", "no order"])
+def test_pandas_reads_the_file_as_to_frame_makes_it(name, tmp_path):
+    study = STUDIES[name]()
+    study.save(tmp_path / "study.csv")
+    read = pandas.read_csv(tmp_path / "study.csv").drop(columns=["exact", "settings"])
+    pandas.testing.assert_frame_equal(read, study.to_frame())
+    assert read[read.scheme == "rk"].error.tolist() == pytest.approx(study["rk"].error)
+
+
+def test_no_cell_starts_as_a_spreadsheets_formula_does(tmp_path):
+    def drift(x, u):
+        return -u
+
+    drift.__name__ = "=1+1,@A1"
+    measured(sc.Problem(0.01, drift, "-sin(u)", "+sin(pi x)")).save(tmp_path / "study.csv")
+    cells = [cell for row in rows_of(tmp_path / "study.csv") for cell in row]
+    assert any("-sin(u)" in cell for cell in cells)
+    assert not [cell for cell in cells if cell.startswith(("-", "=", "+", "@"))]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_any_encoding_and_separator_loads(encoding, delimiter, tmp_path):
+    rows = [["Étude"], [], *rows_of(), [""] * 14]
+    assert_same(sc.load(resaved(tmp_path, rows, encoding, delimiter)), sc.load(FIXTURE))
+
+
+@pytest.mark.parametrize("write", ["{:.2E}".format, lambda x: f"{x:.4f}".replace(".", ",")])
+def test_rounded_numbers_load_with_all_their_digits(write, tmp_path):
+    assert_same(sc.load(resaved(tmp_path, with_numbers(write))), sc.load(FIXTURE))
+
+
+def test_sorted_rows_and_moved_columns_load(tmp_path):
+    header, *rows = rows_of()
+    moved = [["mine", *row[::-1]] for row in [header, *rows[::-1]]]
+    assert_same(sc.load(resaved(tmp_path, moved)), sc.load(FIXTURE))
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda rows: with_numbers(lambda x: 2 * x), r"line 2, error is '0\.546.*saved as 0\.273"),
+        (lambda rows: rows[:-1], "rows have been added or removed"),
+        (lambda rows: [*rows[:-1], rows[-2]], "rows of rk have been added or removed"),
+        (lambda rows: [rows[0], *rows[2:]], "lacks the settings"),
+        (lambda rows: [row[:-2] for row in rows], "no row names the columns exact, settings"),
+        (lambda rows: [*rows[:-1], rows[-1][:7]], "line 5 has lost its cell"),
+        (lambda rows: [], "no row names the columns"),
+        (lambda rows: [[c.replace('n": 1', 'n": 2') for c in r] for r in rows], "Update spdecore"),
+    ],
+)
+def test_an_edited_table_is_refused_with_the_cause(edit, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        sc.load(resaved(tmp_path, edit(rows_of())))
+
+
+def test_a_missing_pandas_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        sc.load(FIXTURE).to_frame()

@@ -72,10 +72,10 @@ def theory(problem: Problem) -> Theory:
     elif gamma <= d / 5 + 1e-12:
         outside.append(f"In {d} dimensions the theorem needs a decay above {9 * d / 5 - 2:g}.")
 
-    doubts = [
-        f"The derivative of {name} is unbounded, and the theorem needs a bound."
-        for name in facts.unbounded
-    ]
+    doubts = []
+    if facts.unbounded:
+        names = " and of ".join(facts.unbounded)
+        doubts.append(f"The derivative of {names} is unbounded, and the theorem needs a bound.")
     if problem.boundary == "dirichlet" and not facts.starts_at_zero_on_boundary:
         doubts.append("The initial value is not zero on the boundary, as the theorem needs.")
     return Theory(d, r, None if outside else gamma, facts.additive, (*outside, *doubts))

@@ -1,11 +1,13 @@
 """Assembles the page. Styles and scripts are inlined, so it asks for nothing but Bokeh's files."""
 
 import base64
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from dashboard.gallery import GALLERY
 from dashboard.page.figures import figure_items
 from dashboard.settings import CONTROLS, FORMULAS, STUDIES, VIEWS, Settings
 from dashboard.views.palette import look_of
@@ -31,18 +33,24 @@ def render(template: str, **variables: Any) -> str:
         look_of=look_of,
         figures=figure_items(),
         styles="\n".join(path.read_text("utf-8") for path in sorted(_HERE.glob("styles/*.css"))),
-        modules={
-            f"spde/{path.stem}": _data_url(path) for path in sorted(_HERE.glob("scripts/*.js"))
-        },
+        modules={f"spde/{path.stem}": _module(path) for path in sorted(_HERE.glob("scripts/*.js"))},
         **variables,
     )
 
 
-def live_template() -> str:
+def live_template(downloads: Mapping[str, Sequence[str]]) -> str:
     """The served page, as a template in which Panel has only its own parts left to fill in."""
-    return render("live.html")
+    thumbnails = {
+        name: _data_url("image/png", (_HERE / "thumbnails" / f"{name}.png").read_bytes())
+        for name in GALLERY
+    }
+    return render("live.html", gallery=GALLERY, thumbnails=thumbnails, downloads=downloads)
 
 
-def _data_url(script: Path) -> str:
-    source = script.read_bytes() + f"\n//# sourceURL=spde/{script.name}".encode()
-    return "data:text/javascript;base64," + base64.b64encode(source).decode()
+def _module(script: Path) -> str:
+    name = f"\n//# sourceURL=spde/{script.name}"  # for the browser's debugger
+    return _data_url("text/javascript", script.read_bytes() + name.encode())
+
+
+def _data_url(media_type: str, contents: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(contents).decode()}"

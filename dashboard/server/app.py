@@ -10,6 +10,7 @@ import panel as pn
 from panel.io.resources import get_env
 
 from dashboard.page.html import live_template
+from dashboard.server.downloads import DOWNLOADS
 from dashboard.server.session import Session
 from dashboard.server.tasks import shared_pool
 
@@ -43,4 +44,4 @@ def create_app() -> pn.Template:
 
 @cache
 def _template() -> jinja2.Template:
-    return get_env().from_string(live_template())
+    return get_env().from_string(live_template(DOWNLOADS))

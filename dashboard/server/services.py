@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dashboard.lessons import find_lessons
 from dashboard.messages import encode
+from dashboard.server.downloads import download_task
 from dashboard.sharing import share
 
 if TYPE_CHECKING:
@@ -21,7 +22,20 @@ async def _share(session: "Session", details: Mapping[str, Any]) -> str:
     return encode(await asyncio.to_thread(share, session.settings, str(details["page"])[:500]))
 
 
+async def _script(session: "Session", details: Mapping[str, Any]) -> str:
+    from dashboard.exports.script import python_script
+
+    return encode(await asyncio.to_thread(python_script, session.settings))
+
+
+async def _download(session: "Session", details: Mapping[str, Any]) -> str:
+    task = download_task(session.channels[details["channel"]], details["format"])
+    return str(await session.pool.run(task, session))
+
+
 SERVICES: dict[str, Callable[["Session", Mapping[str, Any]], Awaitable[str]]] = {
     "lessons": _lessons,
     "share": _share,
+    "script": _script,
+    "download": _download,
 }

@@ -30,7 +30,7 @@ class Session:
     def __init__(
         self, pool: Pool, send: Callable[[dict[str, object]], None], connected: Callable[[], bool]
     ) -> None:
-        self.settings = Settings.of()
+        self.pool, self.settings = pool, Settings.of()
         self.channels = {name: Channel(name, pool, self, send) for name in ("field", "plot")}
         self._send, self._connected = send, connected
         self._requests: asyncio.Queue[Mapping[str, Any]] = asyncio.Queue(maxsize=32)

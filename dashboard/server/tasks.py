@@ -41,8 +41,10 @@ def batch_task(plan: ErrorPlan, paths: range) -> Task:
 
 
 def _rank(seconds: float, if_quick: Rank) -> Rank:
-    if seconds <= QUICK_SECONDS:
-        return if_quick
+    return if_quick if seconds <= QUICK_SECONDS else background_rank(seconds)
+
+
+def background_rank(seconds: float) -> Rank:
     return Rank.REFINEMENT if seconds <= HEAVY_SECONDS else Rank.HEAVY
 
 

@@ -42,6 +42,12 @@ client.on("page", (state) => {
 });
 
 for (const tab of all("[data-sets]")) tab.onclick = () => client.change(changesIn(tab.dataset.sets));
+for (const exhibit of all("[data-example]")) {
+  exhibit.onclick = () => {
+    $("#gallery").close();
+    client.change({ example: exhibit.dataset.example });
+  };
+}
 $("#other-views").onchange = ({ target }) => client.change(changesIn(target.value));
 $("#full-ladder").onclick = () => client.change({ ladder: "full" });
 $("#new-noise").onclick = () => client.change({ seed: String((Number(client.value("seed")) + 1) % 2 ** 32) });

@@ -1,7 +1,7 @@
-// The Share dialog: the link, its QR code, and the snippet for another page.
+// The Share dialog: the link, its QR code, the snippet for another page, and files to take away.
 
 import * as client from "spde/client";
-import { $, all } from "spde/dom";
+import { $, all, element } from "spde/dom";
 
 $("#open-share").addEventListener("click", async () => {
   $("#share-error").textContent = "";
@@ -29,3 +29,25 @@ for (const button of all("[data-copies]")) {
     setTimeout(() => (button.textContent = "Copy"), 1500);
   };
 }
+
+for (const button of all("[data-download]")) {
+  button.onclick = async () => {
+    const [channel, format] = button.dataset.download.split(".");
+    $("#download-error").textContent = "";
+    button.disabled = true;
+    try {
+      const { name, data } = await client.ask("download", { channel, format });
+      const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))]));
+      element("a", { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    } catch ({ message }) {
+      $("#download-error").textContent = message;
+    }
+    button.disabled = false;
+  };
+}
+
+$("#open-python").addEventListener("click", async () => {
+  $("#script").value = "";
+  $("#script").value = await client.ask("script").catch(({ message }) => `# ${message}`);
+});

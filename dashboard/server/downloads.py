@@ -1,0 +1,58 @@
+"""The files that a visitor can take away, made by a worker from what is on their screen."""
+
+import base64
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from dashboard.exports import stills
+from dashboard.messages import encode
+from dashboard.plans import ErrorPlan, FieldPlan
+from dashboard.server.channel import Channel, Plan
+from dashboard.server.pool import Task
+from dashboard.server.tasks import background_rank
+from spdecore import Solution, Study
+from spdecore.errors import Stop
+from spdecore.sampling import Moments
+
+DOWNLOADS = {"field": ("npz", "nc", "svg", "png", "gif"), "plot": ("csv", "svg", "png")}
+
+
+def download_task(channel: Channel, format: str) -> Task:
+    """A task that yields a file of the channel's picture, as JSON. A study need not be finished."""
+    plan, moments = channel.plan, channel.moments
+    if format not in DOWNLOADS[channel.name]:
+        raise ValueError(f"The {channel.name} comes as {', '.join(DOWNLOADS[channel.name])}.")
+    if plan is None or (isinstance(plan, ErrorPlan) and moments is None):
+        raise ValueError(f"The {channel.name} has nothing to save yet. Wait for its picture.")
+    if format == "csv" and not (isinstance(plan, ErrorPlan) and plan.ladders):
+        raise ValueError("Only a study of the strong error comes as CSV. Choose one in the plot.")
+    if format in stills.FORMATS:
+        stills.require()
+    seconds = 0 if isinstance(plan, ErrorPlan) else plan.seconds
+    make = partial(_contents, plan, moments, format)
+    return Task(_file, (f"spde-{channel.name}.{format}", make), background_rank(seconds))
+
+
+def _file(name: str, make: Callable[[Stop], bytes], stop: Stop) -> Iterator[str]:
+    yield encode({"name": name, "data": base64.b64encode(make(stop)).decode()})
+
+
+def _contents(plan: Plan, moments: Moments | None, format: str, stop: Stop) -> bytes:
+    if isinstance(plan, ErrorPlan):
+        assert moments
+        if format == "csv":
+            return _saved(plan.studies(moments)[0], format)
+        return stills.picture_bytes(plan.report(moments), format)
+    if isinstance(plan, FieldPlan) and format not in stills.FORMATS:
+        chosen = FieldPlan(plan.problem, plan.run, plan.seed, compare=False)
+        return _saved(chosen.solutions(stop=stop)[0], format)
+    return stills.picture_bytes(plan.compute(stop=stop), format)
+
+
+def _saved(result: Solution | Study, format: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"result.{format}")
+        result.save(path)
+        return path.read_bytes()

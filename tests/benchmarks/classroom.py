@@ -1,0 +1,130 @@
+"""The server under load, over real websockets on loopback.
+
+python tests/benchmarks/classroom.py [alone] [class] [visits]
+"""
+
+import asyncio
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import psutil
+from classroom_visitor import Visitor
+
+from dashboard.settings import DECAY_STOPS, K_STOPS, N_STOPS
+
+VISITORS, JOINING_SECONDS, LECTURE_SECONDS, VISITS = 30, 30, 75, 300
+
+
+def megabytes(server):
+    """Resident memory of the server and its workers; shared pages count once for each."""
+    return sum(p.memory_info().rss for p in [server, *server.children(recursive=True)]) / 2**20
+
+
+def a_move(dice):
+    key, stops = dice.choice([("N", N_STOPS[2:11]), ("k", K_STOPS), ("decay", DECAY_STOPS[:41])])
+    return {key: str(dice.choice(stops))}
+
+
+def print_waits(visitors):
+    waits = defaultdict(list)
+    for visitor in visitors:
+        for what, seconds in visitor.waits.items():
+            waits[what] += seconds
+    print("\n| Wait for | Count | Median | 95th percentile | Longest |\n|---|---|---|---|---|")
+    for what, seconds in waits.items():
+        figures = " | ".join(f"{1000 * s:,.0f} ms" for s in np.percentile(seconds, [50, 95, 100]))
+        print(f"| {what} | {len(seconds)} | {figures} |")
+    print("\nErrors:", [error for visitor in visitors for error in visitor.errors] or "none")
+
+
+async def alone(port, server):
+    """One visitor at N = 64, with a new k each time, so that nothing comes from the cache."""
+    visitor = Visitor(port)
+    await visitor.join("N=64")
+    await visitor.settle()
+    visitor.waits.clear()
+    for move in range(20):
+        visitor.ask({"changes": {"k": str(0.0041 + move / 1e4)}})
+        await visitor.settle()
+    visitor.leave()
+    print_waits([visitor])
+
+
+async def lecture(port, server):
+    """Visitors join, and each moves a slider every 2 to 5 s. One is heavy, one types formulas."""
+    end, peak = time.monotonic() + LECTURE_SECONDS, 0
+    visitors = [Visitor(port) for _ in range(VISITORS)]
+
+    async def attend(number, visitor):
+        dice = random.Random(number)
+        await asyncio.sleep(dice.uniform(0, JOINING_SECONDS))
+        await visitor.join()
+        while time.monotonic() < end:
+            await asyncio.sleep(dice.uniform(2, 5))
+            typed = {"g": f"{time.time() % 1:.9f}*sin(u)"}
+            visitor.ask({"changes": typed if number == 0 else a_move(dice)})
+        await visitor.settle("first points")
+        await visitor.settle("field")
+        visitor.leave()
+
+    heavy = Visitor(port)
+    await heavy.join("N=256&M=262144&compare=1&ladder=full&k=0.0049")
+    class_ = asyncio.gather(*(attend(*entry) for entry in enumerate(visitors)))
+    while not class_.done():
+        peak = max(peak, megabytes(server))
+        await asyncio.sleep(0.5)
+    await class_
+    heavy.leave()
+    print_waits(visitors)
+    queued = sum(any("queue" in text for text in visitor.statuses) for visitor in visitors)
+    print(f"Peak memory: {peak:,.0f} MB. Told that finer points queue: {queued} visitors.")
+
+
+async def visits(port, server):
+    """Rounds of visits that open, see their first points and close."""
+    print("\n| Visits | Server | With its workers |\n|---|---|---|")
+    dice = random.Random(0)
+    for done in range(VISITS + 1):
+        if done % 100 == 0:
+            await asyncio.sleep(40)  # Bokeh keeps a closed session for up to 32 s
+            own = server.memory_info().rss / 2**20
+            print(f"| {done} | {own:.0f} MB | {megabytes(server):.0f} MB |", flush=True)
+        visitor = Visitor(port)
+        await visitor.join(f"k={dice.choice(K_STOPS)}")
+        await visitor.settle("first points")
+        visitor.leave()
+        await asyncio.sleep(0.1)
+
+
+PARTS = {"alone": alone, "class": lecture, "visits": visits}
+
+
+async def main(names):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = ["panel", "serve", "dashboard", "--address", "127.0.0.1", "--port", str(port)]
+    server = psutil.Popen(
+        [sys.executable, "-m", *command, "--log-level", "warning"],
+        cwd=Path(__file__).parents[2],
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        await asyncio.sleep(15)  # time to start, and to compile if the cache is empty
+        for name in names or PARTS:
+            print(f"\n## {name}: {PARTS[name].__doc__}")
+            await PARTS[name](port, server)
+    finally:
+        server.send_signal(signal.SIGTERM)
+        server.wait()
+
+
+if __name__ == "__main__":
+    asyncio.run(main(sys.argv[1:]))

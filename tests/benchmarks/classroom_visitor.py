@@ -1,0 +1,109 @@
+"""A visitor without a browser: it loads the page and then speaks Bokeh's websocket protocol."""
+
+import asyncio
+import json
+import re
+import time
+from collections import defaultdict
+
+from bokeh.client.websocket import WebSocketClientConnectionWrapper
+from bokeh.protocol import Protocol
+from bokeh.protocol.receiver import Receiver
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+class Visitor:
+    """`waits` holds the seconds from each change to its field, first points and finished plot."""
+
+    def __init__(self, port):
+        self.host = f"127.0.0.1:{port}"
+        self.waits, self.errors, self.statuses = defaultdict(list), [], set()
+        self._id, self._keys, self._latest, self._owed = 0, {}, {}, {}
+
+    async def join(self, address=""):
+        began = time.perf_counter()
+        page = (await AsyncHTTPClient().fetch(f"http://{self.host}/dashboard")).body.decode()
+        token = re.search(r'"token":"([^"]+)"', page)[1]
+        self._wire = re.search(r'data-root-id="(p\d+|[\w-]+)"', page)[1]
+        self._socket = await websocket_connect(
+            f"ws://{self.host}/dashboard/ws", subprotocols=["bokeh", token], max_message_size=2**26
+        )
+        self._receiver = Receiver(Protocol())
+        await self._next_message()
+        await Protocol().create("PULL-DOC-REQ").send(WebSocketClientConnectionWrapper(self._socket))
+        await self._next_message()
+        self._listening = asyncio.create_task(self._listen())
+        self.ask({"address": address}, began)
+
+    def ask(self, request, began=None):
+        """A picture that is still owed keeps its clock, so that being overtaken hides no wait."""
+        self._id += 1
+        self._keys, self._began = {}, began or time.perf_counter()
+        self._owed.pop("finished plot", None)
+        event = {"type": "event", "name": "data_event"}
+        data = _as_map({"id": self._id, **request})
+        event["values"] = {
+            "type": "map",
+            "entries": [["model", {"id": self._wire}], ["data", data]],
+        }
+        events = [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]
+        for part in ({"msgid": str(self._id), "msgtype": "PATCH-DOC"}, {}, {"events": events}):
+            self._socket.write_message(json.dumps(part))
+
+    async def settle(self, what="finished plot", patience=60):
+        async with asyncio.timeout(patience):
+            while not self._keys or what in self._owed:
+                await asyncio.sleep(0.005)
+
+    def leave(self):
+        self._listening.cancel()
+        self._socket.close()
+
+    async def _next_message(self):
+        while (fragment := await self._socket.read_message()) is not None:
+            if message := await self._receiver.consume(fragment):
+                return message
+        raise ConnectionError("the server closed the websocket")
+
+    async def _listen(self):
+        try:
+            while True:
+                for event in (await self._next_message()).content.get("events", []):
+                    if event["kind"] == "MessageSent":
+                        self._hear(_from_map(event["msg_data"]["values"])["data"])
+        except Exception as error:
+            self.errors.append(repr(error))
+
+    def _hear(self, message):
+        if message["channel"] != "page":
+            self._latest[message["channel"]] = message
+            self.statuses.add(re.sub(r"\d+", "n", message["status"]["text"]))
+            if message["status"]["state"] in ("lost", "refused"):
+                self.errors.append(message["status"]["text"])
+        elif message["id"] == self._id:
+            self._keys, before = message["keys"], getattr(self, "_before", {})
+            self._before = self._keys
+            pictures = {"field": "field", "first points": "plot", "finished plot": "plot"}
+            for what, channel in pictures.items():
+                if self._keys[channel] != before.get(channel):
+                    self._owed.setdefault(what, (channel, self._began))
+        for what, (channel, began) in list(self._owed.items()):
+            latest = self._latest.get(channel)
+            if not latest or latest["key"] != self._keys.get(channel) or not latest["body"]:
+                continue
+            if what != "finished plot" or latest["status"]["state"] == "done":
+                self.waits[what].append(time.perf_counter() - began)
+                del self._owed[what]
+
+
+def _as_map(value):
+    if not isinstance(value, dict):
+        return value
+    return {"type": "map", "entries": [[key, _as_map(entry)] for key, entry in value.items()]}
+
+
+def _from_map(value):
+    if isinstance(value, dict) and value.get("type") == "map":
+        return {key: _from_map(entry) for key, entry in value.get("entries", [])}
+    return value

@@ -1,0 +1,69 @@
+"""Typed formulas and numbers, good and bad."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import spdecore as sc
+
+
+@pytest.fixture
+def editor(visit):
+    screen = visit("paths=2")
+    screen.page.click("text=Your own equation")
+    screen.page.click("#more summary")
+    return screen
+
+
+def test_a_good_formula_is_previewed_and_solved(editor):
+    editor.type("g", "0,5·Sin(X)²")
+    preview = editor.page.locator("#g-preview svg")
+    expect(preview).to_have_attribute("aria-label", re.compile(r"0\.5.*sin.*\^\{2\}"))
+    solved = sc.solve(sc.Problem(0.005, "1 - 2*u", "0.5*sin(u)^2")).u[0, -1]
+    assert editor.field() == pytest.approx(solved, abs=1e-4)
+
+
+def test_a_bad_formula_is_marked_at_its_box_and_the_picture_stays(editor):
+    page, before = editor.page, editor.field()
+    editor.type("f", "1 - sine(u)")
+    expect(page.locator("#f-error")).to_contain_text("Did you mean sin")
+    expect(page.locator("#f-error mark")).to_have_text("s")
+    assert editor.field() == before
+
+    editor.press("#N-slider", "ArrowLeft")
+    expect(page.locator("#f")).to_have_value("1 - sine(u)")
+    editor.type("f", "1 - sin(u)")
+    expect(page.locator("#f-error")).to_be_empty()
+
+
+def test_typed_html_stays_text(editor):
+    editor.type("g", "<img src=x onerror=alert(1)>")
+    expect(editor.page.locator("#g-error code")).to_have_text("<img src=x onerror=alert(1)>")
+    assert editor.page.locator("#side img").count() == 0
+
+
+def test_a_blow_up_is_explained_over_the_last_good_picture(editor):
+    before = editor.field()
+    editor.type("f", "10 + 10u^2")
+    expect(editor.page.locator("#field .overlay")).to_contain_text(re.compile(r"t = 0\.\d+.*Try"))
+    expect(editor.page.locator("#doubts")).to_contain_text("unbounded")
+    assert editor.field() == before
+    editor.type("f", "1")
+    expect(editor.page.locator("#field .overlay")).to_be_empty()
+
+
+def test_number_boxes_read_what_people_type(editor):
+    for text, value in [("0,5", "0.5"), ("1/200", "0.005"), ("7e-3", "0.007")]:
+        expect(editor.type("k", text).page.locator("#k")).to_have_value(value)
+    editor.type("M", "100")
+    expect(editor.page.locator("#M-error")).to_contain_text("64 or 128")
+
+
+def test_a_request_past_the_budget_is_refused_and_the_settings_stay(visit):
+    screen = visit("example=cube-3d&paths=2")
+    screen.page.click("#more summary")
+    screen.click("#compare").type("M", "1048576").type("N", "256")
+    expect(screen.page.locator("#M-error")).to_contain_text("Lower N, M or K")
+    expect(screen.page.locator("#N-error")).to_contain_text("16,777,216 points")
+    expect(screen.page.locator("#field-caption")).to_contain_text("N = 16")

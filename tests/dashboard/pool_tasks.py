@@ -1,0 +1,36 @@
+"""Tasks for test_pool.py. Workers import them from here, and they signal through files."""
+
+import os
+import time
+
+
+def nothing(stop):
+    yield
+
+
+def pid(tag, stop):
+    yield os.getpid(), time.monotonic_ns()
+
+
+def held(name, folder, stop):
+    """Yields its process, and then runs until it is released or stopped."""
+    yield os.getpid()
+    while not (folder / f"release-{name}").exists():
+        if stop.wait(0.005):
+            (folder / f"stopped-{name}").touch()
+            return
+    yield "released"
+
+
+def deaf(stop):
+    yield os.getpid()
+    time.sleep(600)
+
+
+def refusing(stop):
+    raise ValueError("no")
+    yield
+
+
+def bulky(tag, stop):
+    yield bytes(2**20)

@@ -1,0 +1,149 @@
+"""The shared pool, with real worker processes and tasks that wait to be released."""
+
+import asyncio
+import importlib
+from pathlib import Path
+
+import psutil
+import pytest
+
+from dashboard.server import pool as pool_module
+from dashboard.server.pool import Pool, Rank, Task, WorkerLost
+
+
+class Visitor:
+    pass
+
+
+ANN, BEN = Visitor(), Visitor()
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.005)
+
+
+@pytest.fixture(scope="module")
+def shared():
+    """One pool for one core (three workers), on a loop that the tests take turns to run."""
+    with pytest.MonkeyPatch.context() as patch, asyncio.Runner() as runner:
+        patch.syspath_prepend(Path(__file__).parent)
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
+        patch.setattr(pool_module, "GRACE_SECONDS", 1)
+        patch.setattr(pool_module, "CACHE_BYTES", 10 * 2**20)
+        tasks = importlib.import_module("pool_tasks")
+
+        async def start():
+            return Pool(1, Task(tasks.nothing, (), Rank.FIELD))
+
+        pool = runner.run(start())
+        yield runner, pool, tasks
+        pool.close()
+
+
+@pytest.fixture
+def scenario(shared):
+    runner, pool, tasks = shared
+
+    def idle():
+        return [(worker.warm, worker.job) for worker in pool._workers] == [(True, None)] * 3
+
+    def run(story):
+        runner.run(until(idle))
+        runner.run(asyncio.wait_for(story(pool, tasks), 60))
+
+    return run
+
+
+def test_equal_requests_are_computed_once(scenario):
+    async def story(pool, tasks):
+        task = Task(tasks.pid, ("equal",), Rank.FIELD)
+        together = await asyncio.gather(pool.run(task, ANN), pool.run(task, BEN))
+        assert together == [await pool.run(task, Visitor())] * 2
+
+    scenario(story)
+
+
+def test_the_cache_is_bounded_and_drops_the_oldest(scenario):
+    async def story(pool, tasks):
+        task = Task(tasks.pid, ("oldest",), Rank.FIELD)
+        first = await pool.run(task, ANN)
+        for tag in range(12):
+            await pool.run(Task(tasks.bulky, (tag,), Rank.FIELD), ANN)
+        assert await pool.run(task, ANN) != first
+
+    scenario(story)
+
+
+def test_a_field_and_first_points_pass_a_heavy_request(scenario, tmp_path):
+    async def story(pool, tasks):
+        heavy = pool.watch(Task(tasks.held, ("heavy", tmp_path), Rank.HEAVY), ANN)
+        await anext(heavy)
+        finer = asyncio.create_task(pool.run(Task(tasks.pid, ("finer",), Rank.REFINEMENT), BEN))
+        for rank in (Rank.FIELD, Rank.FIRST_POINTS):
+            await pool.run(Task(tasks.pid, (rank.name,), rank), BEN)
+        assert not finer.done()
+        assert pool.crowded(BEN)
+        await heavy.aclose()
+        await finer
+
+    scenario(story)
+
+
+def test_visitors_take_turns(scenario):
+    async def story(pool, tasks):
+        asked = [(ANN, "a1"), (ANN, "a2"), (ANN, "a3"), (BEN, "b1"), (BEN, "b2")]
+        runs = [pool.run(Task(tasks.pid, (tag,), Rank.REFINEMENT), who) for who, tag in asked]
+        times = [time for _, time in await asyncio.gather(*runs)]
+        served = [tag for _, (_, tag) in sorted(zip(times, asked, strict=True))]
+        assert served == ["a1", "b1", "a2", "b2", "a3"]
+
+    scenario(story)
+
+
+def test_work_stops_when_its_last_watcher_leaves(scenario, tmp_path):
+    async def story(pool, tasks):
+        task = Task(tasks.held, ("shared", tmp_path), Rank.FIELD)
+        first, second = pool.watch(task, ANN), pool.watch(task, BEN)
+        assert await anext(first) == await anext(second)
+        await first.aclose()
+        await pool.run(Task(tasks.pid, ("meanwhile",), Rank.FIELD), ANN)
+        assert not (tmp_path / "stopped-shared").exists()
+        await second.aclose()
+        await until((tmp_path / "stopped-shared").exists)
+
+        (tmp_path / "release-shared").touch()
+        assert await pool.run(task, ANN) == "released"  # the stopped run was not cached
+
+    scenario(story)
+
+
+def test_unwanted_work_that_does_not_listen_is_killed(scenario):
+    async def story(pool, tasks):
+        watch = pool.watch(Task(tasks.deaf, (), Rank.FIELD), ANN)
+        pid = await anext(watch)
+        await watch.aclose()
+        await until(lambda: not psutil.pid_exists(pid))
+        assert await pool.run(Task(tasks.pid, ("after deaf",), Rank.FIELD), ANN)
+
+    scenario(story)
+
+
+def test_a_dead_worker_is_replaced_and_its_visitor_told(scenario, tmp_path):
+    async def story(pool, tasks):
+        watch = pool.watch(Task(tasks.held, ("doomed", tmp_path), Rank.FIELD), ANN)
+        psutil.Process(await anext(watch)).kill()
+        with pytest.raises(WorkerLost, match="replaced"):
+            await anext(watch)
+        await until(lambda: len(pool._workers) == 3)
+
+    scenario(story)
+
+
+def test_a_tasks_error_reaches_its_visitor(scenario):
+    async def story(pool, tasks):
+        with pytest.raises(ValueError, match="no"):
+            await pool.run(Task(tasks.refusing, (), Rank.FIELD), ANN)
+
+    scenario(story)

@@ -12,7 +12,7 @@ def require() -> None:
     """Raise a ValueError with the remedy unless pictures can be drawn."""
     if not (find_spec("matplotlib") and find_spec("PIL")):
         raise ValueError(
-            "Pictures need matplotlib and Pillow: run `pip install matplotlib pillow`."
+            "Pictures need matplotlib and Pillow: run python -m pip install matplotlib pillow"
         )
 
 

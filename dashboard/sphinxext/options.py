@@ -1,0 +1,98 @@
+"""Reads the text of an `spde` directive.
+
+Docutils would lower-case the options' names, and so take K for k, and MyST would read formulas as
+YAML. So the directive declares no options to either, and its lines are read here.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dashboard.address import read_query
+from dashboard.exports.page_grid import SLIDERS, read_stops
+from dashboard.settings import Settings
+
+HEIGHTS = {"full": 760, "field": 640, "convergence": 720}
+
+_OPTION = re.compile(r":([^\s:]+):(?:\s+(.*))?")
+_QUOTED = re.compile(r""""([^"]*)"|'([^']*)'""")
+_GRID = "grid-"
+
+Trouble = tuple[int, str]
+"""The index of a line, and what is wrong there."""
+
+
+@dataclass
+class Options:
+    settings: Settings
+    grid: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    height: int = 0
+    caption: str = ""
+
+
+def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
+    """An optional share link, then `:name: value` on each line."""
+    settings, troubles, first = Settings.of(), [], 0
+    if lines and re.match(r"[^:\s]\S*=|https?://", lines[0].strip()):
+        settings, complaints = read_query(lines[0].strip())
+        troubles, first = [(0, complaint.message) for complaint in complaints], 1
+    texts, places = _split(lines, first, troubles)
+    own = {
+        name: texts.pop(name)
+        for name in list(texts)
+        if name in ("height", "caption") or name.startswith(_GRID)
+    }
+    settings, complaints = settings.changed(texts)
+    troubles += [(places[complaint.key], complaint.message) for complaint in complaints]
+    embed = "full" if settings.embed == "none" else settings.embed
+    options = Options(replace(settings, embed=embed, lesson="", step=1), height=HEIGHTS[embed])
+    for name, text in own.items():
+        try:
+            _take(options, name, text)
+        except ValueError as error:
+            troubles.append((places[name], str(error)))
+    return options, sorted(troubles)
+
+
+def _split(
+    lines: Sequence[str], first: int, troubles: list[Trouble]
+) -> tuple[dict[str, str], dict[str, int]]:
+    """Each option's text, and the index of its line. An indented line goes on from the last."""
+    texts: dict[str, str] = {}
+    places: dict[str, int] = {}
+    name, indent = "", 0
+    for index, line in enumerate(lines[first:], first):
+        depth = len(line) - len(line.lstrip())
+        if not line.strip():
+            name = ""
+        elif name and depth > indent:
+            texts[name] = f"{texts[name]} {line.strip()}".strip()
+        elif match := _OPTION.fullmatch(line.strip()):
+            name, indent = match[1], depth
+            if name in texts:
+                troubles.append((index, f"{name} is given twice: remove one."))
+            texts[name], places[name] = match[2] or "", index
+        else:
+            remedy = "write `:name: value`, and put a share link on the first line"
+            troubles.append((index, f"{line.strip()[:40]!r} is not an option: {remedy}."))
+    return {name: _unquoted(text) for name, text in texts.items()}, places
+
+
+def _unquoted(text: str) -> str:
+    """Authors used to MyST put quotes around a formula."""
+    return text[1:-1] if _QUOTED.fullmatch(text) else text
+
+
+def _take(options: Options, name: str, text: str) -> None:
+    if name == "caption":
+        options.caption = text
+    elif name == "height":
+        match = re.fullmatch(r"(\d{3,4})(?:px)?", text, re.ASCII)
+        if not match or not 450 <= int(match[1]) <= 2000:
+            raise ValueError(f"height = {text} was not used: give pixels, from 450 to 2000.")
+        options.height = int(match[1])
+    elif (key := name.removeprefix(_GRID)) in SLIDERS:
+        options.grid[key] = read_stops(options.settings, key, text.replace(",", " ").split())
+    else:
+        raise ValueError(f"There is no option {name}: use grid-N, grid-k or grid-decay.")

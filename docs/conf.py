@@ -1,0 +1,23 @@
+"""Build the manual with `sphinx-build -W docs docs/_build`."""
+
+from importlib.metadata import version as installed_version
+
+from dashboard.sphinxext.cache import BOKEH_COPIES
+from dashboard.sphinxext.output import FOLDER
+
+project = html_title = "spdecore"
+release = installed_version("spdecore")
+
+extensions = ["myst_parser", "dashboard.sphinxext"]
+exclude_patterns = ["_build"]
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 3
+
+html_theme = "furo"
+html_static_path = ["_static"]
+html_show_copyright = False
+
+# Sphinx would fetch MathJax from a CDN. The figures bring one along with Bokeh, so use that.
+mathjax_path = "mathematics.js"
+mathjax_options = {"data-needs": " ".join(f"{FOLDER}/{name}" for name in BOKEH_COPIES)}

@@ -1,5 +1,7 @@
 """The time loop, for every scheme, dimension and backend."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from spdecore import brownian, checks
@@ -42,11 +44,13 @@ def integrate(
     saves: Array,
     increments: Array | None = None,
     stop: Stop | None = None,
+    stepped: Callable[[int], None] | None = None,
 ) -> Array:
     """The coefficients after the step counts in `saves`: (saves, components, paths, N, …, N).
 
     `increments`, shaped (M, paths, K, …, K), replace those of the seed. The steps are taken in
-    chunks, so memory does not grow with M, and `stop` is heard between two chunks.
+    chunks, so memory does not grow with M, and `stop` is heard between two chunks. After each,
+    `stepped` is told how many steps it took over all paths.
     """
     run = method.run
     keys = brownian.mode_keys(seed, paths, run.K, method.dim)
@@ -65,6 +69,8 @@ def integrate(
         Y = after
         if len(frames):
             saved.append(frames)
+        if stepped is not None:
+            stepped((end - start) * len(paths))
     return np.concatenate(saved)
 
 

@@ -1,5 +1,6 @@
 """`solve`: paths of a problem by one scheme."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
@@ -79,8 +80,9 @@ def simulate(
     increments: Array | None = None,
     executor: Executor | None = None,
     stop: Stop | None = None,
+    stepped: Callable[[int], None] | None = None,
 ) -> Solution:
-    """`solve`, for arguments that have been checked."""
+    """`solve`, for checked arguments. `stepped` is as in `integrate`, called from any thread."""
     frames = min(frames, run.M + 1)
     shape = (paths, frames, components(problem), *[run.N] * problem.dim)
     remedy = "lower paths, frames or N"
@@ -89,7 +91,7 @@ def simulate(
 
     size = paths_together(problem, run, backend)
     batches = [range(first, min(first + size, paths)) for first in range(0, paths, size)]
-    work = partial(_fields, problem, run, backend, seed, saves, increments)
+    work = partial(_fields, problem, run, backend, seed, saves, increments, stepped)
     threads = backend == "numba" and len(batches) > 1
     u = np.empty(shape)
     for batch, fields in zip(batches, spread(work, batches, executor, threads, stop), strict=True):
@@ -114,13 +116,14 @@ def _fields(
     seed: int,
     saves: Array,
     increments: Array | None,
+    stepped: Callable[[int], None] | None,
     paths: range,
     stop: Stop | None,
 ) -> Array:
     """One batch of paths on the N-point grid: (paths, frames, components, N, …, N)."""
     if increments is not None:
         increments = increments[paths.start : paths.stop].swapaxes(0, 1)
-    Y = integrate(discretise(problem, run, backend), seed, paths, saves, increments, stop)
+    Y = integrate(discretise(problem, run, backend), seed, paths, saves, increments, stop, stepped)
     return np.moveaxis(transform(problem.boundary, run.N, run.N).synthesise(Y, problem.dim), 2, 0)
 
 

@@ -1,0 +1,135 @@
+"""`spde converge`: the page's study, at any size."""
+
+import argparse
+from concurrent.futures import Executor
+from contextlib import closing, nullcontext
+from pathlib import Path
+
+from dashboard.cli import flags, output
+from dashboard.cli.cluster import dask_executor
+from dashboard.cli.parsing import Parser
+from dashboard.plans import STUDY_SEED, ErrorPlan
+from dashboard.plans import _ladders as page_ladders
+from dashboard.settings import Settings
+from dashboard.views.convergence import SQUARE_LABEL
+from spdecore.ladder import Ladder, make_ladder
+from spdecore.sampling import Experiment, Moments
+from spdecore.schemes import SCHEMES
+from spdecore.studies import running_totals
+
+SUFFIXES = (".csv", ".svg", ".png")
+_NEEDS_STUDY = {"N": "time", "square": "effort", "ladder": "effort", "against": "effort"}
+
+
+def add_arguments(parser: Parser) -> None:
+    output.add_output(parser, "The table as .csv, or the figure as .svg or .png.")
+    parser.add_argument(
+        "--levels",
+        nargs="+",
+        type=int,
+        metavar="LEVEL",
+        help="The values of N (effort, space), M (time) or K (noise). By default the page's.",
+    )
+    parser.add_argument(
+        "--reference",
+        nargs=3,
+        type=int,
+        metavar=("N", "M", "K"),
+        help="The Runge-Kutta run that stands in for the solution.",
+    )
+    parser.add_argument(
+        "--schemes",
+        nargs="+",
+        choices=SCHEMES,
+        metavar="NAME",
+        help=f"Some of: {', '.join(SCHEMES)}. By default all.",
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Spread the paths over the Dask cluster at this address, such as tcp://HOST:8786.",
+    )
+    flags.add_settings(
+        parser,
+        (*flags.PROBLEM, "vary", "paths", "seed", "coupled", *_NEEDS_STUDY),
+        N="The modes that --vary time holds fixed.",
+        seed=f"Picks the sample. By default {STUDY_SEED}, as on the page, whatever a link holds.",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = flags.read_settings(arguments, batch=True, not_from_link=["seed"])
+    plan = _plan(settings, arguments)
+    output.check_outputs(arguments.output, SUFFIXES)
+    with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
+        moments = _measure(plan, executor)
+
+    _print_tables(plan, moments)
+    study, *squares = plan.studies(moments)
+    for path in map(Path, arguments.output):
+        if output.is_picture(str(path)):
+            output.write_picture(plan.report(moments), str(path))
+        else:
+            study.save(path)
+            for square in squares:  # a file holds one study
+                square.save(beside := path.with_stem(f"{path.stem}-square"))
+                output.announce(beside)
+        output.announce(path)
+
+
+def _plan(settings: Settings, arguments: argparse.Namespace) -> ErrorPlan:
+    for key in flags.given(arguments).keys() & _NEEDS_STUDY.keys():
+        if settings.vary != _NEEDS_STUDY[key]:
+            raise ValueError(
+                f"--{key} has no effect on the {settings.vary} study: "
+                f"leave it out, or add --vary {_NEEDS_STUDY[key]}."
+            )
+    if arguments.ladder and arguments.levels:
+        raise ValueError("--ladder and --levels both choose the levels: give one of them.")
+    ladders = _ladders(settings, arguments)
+    pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
+    seed = STUDY_SEED if arguments.seed is None else settings.seed
+    experiment = Experiment(settings.problem, pairs, seed, "numba", settings.coupled)
+    unit = settings.against if settings.vary == "effort" else ""
+    return ErrorPlan(experiment, settings.paths, (settings.vary, unit), ladders)
+
+
+def _ladders(settings: Settings, arguments: argparse.Namespace) -> tuple[Ladder, ...]:
+    """The page's ladders, with whatever the flags put in their place."""
+    problem, vary, reference = settings.problem, settings.vary, arguments.reference
+    N = settings.N if vary == "time" else None
+    if levels := arguments.levels:
+        ladder = make_ladder(problem, vary, levels, arguments.schemes, N, reference)
+    else:
+        page = page_ladders(settings)[0]
+        levels = sorted({level for runs in page.runs.values() for level in runs})
+        reference = reference or (page.reference.N, page.reference.M, page.reference.K)
+        ladder = make_ladder(problem, vary, levels, arguments.schemes, N, reference)
+        ladder = ladder.up_to(max(page.cost(pair.run) for pair in page.pairs))
+    if settings.square and vary == "effort":
+        return ladder, make_ladder(problem, vary, levels, ["euler"], N, reference, "square")
+    return (ladder,)
+
+
+def _measure(plan: ErrorPlan, executor: Executor | None) -> Moments:
+    """The sums over all paths. An interrupted job still prints what it has."""
+    moments = None
+    totals = running_totals(plan.experiment, plan.paths, executor)
+    try:
+        with output.progress_bar("paths") as progress, closing(totals):
+            progress(0, plan.paths)
+            for moments in totals:
+                progress(moments.paths, plan.paths)
+    except KeyboardInterrupt:
+        if moments is not None:
+            _print_tables(plan, moments)
+        raise
+    assert moments is not None
+    return moments
+
+
+def _print_tables(plan: ErrorPlan, moments: Moments) -> None:
+    study, *squares = plan.studies(moments)
+    print(study)
+    for square in squares:
+        print(f"\n{SQUARE_LABEL}\n{square}")

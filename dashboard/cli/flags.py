@@ -1,0 +1,82 @@
+"""The controls of `Settings` as flags, and the settings that a link and some flags make."""
+
+import argparse
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+from dashboard.address import split_query
+from dashboard.kinds import Choice, Kind, Number, Switch, Whole
+from dashboard.settings import CONTROLS, EQUATION, Settings
+from spdecore.checks import LARGEST_COUNT
+
+PROBLEM = ("example", *EQUATION)
+
+BATCH_RANGES: dict[str, Kind] = {
+    **dict.fromkeys(("N", "paths"), Whole(1, LARGEST_COUNT)),
+    **dict.fromkeys(("M", "K"), Whole(1, LARGEST_COUNT, optional=True)),
+    **dict.fromkeys(("k", "T"), Number(0, 1e300)),
+    "decay": Number(-1e300, 1e300),
+}
+"""The page's ranges protect a shared server. A batch job has only the library's."""
+
+
+def add_settings(parser: argparse.ArgumentParser, keys: Iterable[str], **helps: str) -> None:
+    """A link, and a flag for each key. `helps` replaces the page's words where they do not fit."""
+    parser.add_argument(
+        "link", nargs="?", metavar="LINK", help="A share link, in quotes. Flags override it."
+    )
+    group = parser.add_argument_group(
+        "settings", "What is left out comes from the link, or else from the example."
+    )
+    for key in keys:
+        control = CONTROLS[key]
+        words = helps.get(key, control.help)
+        options: dict[str, Any] = {
+            "metavar": "NUMBER" if isinstance(control.kind, Number) else "TEXT"
+        }
+        if isinstance(control.kind, Switch):
+            options = {"action": argparse.BooleanOptionalAction}
+        elif isinstance(control.kind, Choice):
+            options = {"metavar": "NAME"}
+            words += f" One of: {', '.join(control.kind.labels)}."
+        group.add_argument(f"--{key}", help=words.replace("%", "%%"), **options)
+
+
+def given(arguments: argparse.Namespace) -> dict[str, str]:
+    """The settings that were given as flags, as text."""
+    values = {key: getattr(arguments, key, None) for key in CONTROLS}
+    return {key: str(value) for key, value in values.items() if value is not None}
+
+
+def read_settings(
+    arguments: argparse.Namespace, *, batch: bool = False, not_from_link: Collection[str] = ()
+) -> Settings:
+    """The link's settings, and then the flags'. Unlike the page, this refuses any bad value."""
+    settings = Settings.of()
+    if arguments.link is not None:
+        texts, complaints = split_query(arguments.link)
+        if "=" not in arguments.link and "://" not in arguments.link:
+            raise ValueError(
+                f"{arguments.link} is not a share link: put quotes around a formula with spaces, "
+                "and a flag before each value."
+            )
+        if complaints:
+            raise ValueError(complaints[0].message)
+        texts = {key: text for key, text in texts.items() if key not in not_from_link}
+        settings = _changed(settings, texts, batch)
+    # On the page, a changed equation ends the full ladder. Here the link's choice stands.
+    return _changed(settings, {"ladder": settings.ladder} | given(arguments), batch)
+
+
+def _changed(settings: Settings, texts: dict[str, str], batch: bool) -> Settings:
+    wide = {key: text for key, text in texts.items() if batch and key in BATCH_RANGES}
+    settings, complaints = settings.changed({key: texts[key] for key in texts if key not in wide})
+    if complaints:
+        raise ValueError(" ".join(complaint.message for complaint in complaints))
+    for key, text in wide.items():
+        try:
+            settings = replace(settings, **{key: BATCH_RANGES[key].read(text, settings.dim)})
+        except ValueError as remedy:
+            raise ValueError(f"{key} is {text!r}: {remedy}.") from None
+    return settings

@@ -1,0 +1,64 @@
+"""What a command leaves behind: its files, and a progress bar meanwhile."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from dashboard.exports import stills
+from dashboard.views.chart import Report
+from dashboard.views.field import Movie
+from spdecore.files import check_writable, replacing, suffix_of
+
+
+def add_output(parser: argparse.ArgumentParser, words: str) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"{words} Repeat the flag for several files.",
+    )
+
+
+def check_outputs(paths: Sequence[str], suffixes: Sequence[str]) -> None:
+    """Find what would stop a file from being written, before the long work."""
+    for path in paths:
+        suffix_of(path, suffixes)
+        check_writable(path)
+        if is_picture(path):
+            stills.require()
+
+
+def is_picture(path: str) -> bool:
+    return _format(path) in stills.FORMATS
+
+
+def write_picture(view: Movie | Report, path: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(stills.picture_bytes(view, _format(path)))
+
+
+def announce(path: str | Path) -> None:
+    print(f"Wrote {path}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield `progress(done, total)`, which draws a bar if standard error is a terminal."""
+    with tqdm(unit=f" {unit}", leave=False, disable=not sys.stderr.isatty()) as bar:
+
+        def progress(done: int, total: int) -> None:
+            if bar.total != total:
+                bar.reset(total)
+            bar.update(done - bar.n)
+
+        yield progress
+
+
+def _format(path: str) -> str:
+    return Path(path).suffix.lower().removeprefix(".")

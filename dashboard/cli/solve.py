@@ -1,0 +1,86 @@
+"""`spde solve`: the page's moving field, for any number of paths."""
+
+import argparse
+import threading
+from dataclasses import replace
+
+from dashboard.cli import flags, output
+from dashboard.cli.parsing import Parser
+from dashboard.plans import FRAMES, FieldPlan
+from dashboard.settings import Settings
+from dashboard.views.field import movie
+from spdecore import Solution, checks
+from spdecore.galerkin import make_run
+from spdecore.solver import simulate
+
+SUFFIXES = (".npz", ".nc", ".svg", ".png", ".gif")
+
+
+def add_arguments(parser: Parser) -> None:
+    output.add_output(parser, "The data as .npz or .nc, or the first path as .svg, .png or .gif.")
+    parser.add_argument(
+        "--frames",
+        type=int,
+        metavar="NUMBER",
+        help=f"The most times to keep: {FRAMES[1]} by default, or {FRAMES[2]} in 2-D and 3-D.",
+    )
+    flags.add_settings(
+        parser,
+        (*flags.PROBLEM, "scheme", "N", "M", "K", "seed", "paths", "compare"),
+        M="Time steps, or auto for N² rounded up to a power of two.",
+        paths="How many paths to solve: one by default.",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    # A link's paths belong to its plot; its field has one.
+    settings = flags.read_settings(arguments, batch=True, not_from_link=["paths"])
+    if arguments.paths is None:
+        settings = replace(settings, paths=1)
+    frames = FRAMES[settings.dim] if arguments.frames is None else arguments.frames
+    output.check_outputs(arguments.output, SUFFIXES)
+
+    solutions = _solutions(settings, checks.whole("frames", frames, least=2))
+    chosen = next(solution for solution in solutions if solution.scheme == settings.scheme)
+    first_paths = [replace(solution, u=solution.u[:1]) for solution in solutions]
+    print(chosen)
+    if settings.compare and (legend := movie(first_paths, settings.scheme).legend):
+        errors = ", ".join(" ".join(row) for row in legend.rows)
+        print(f"L2 error at T on the first path, against 16 times the steps: {errors}")
+    for path in arguments.output:
+        if output.is_picture(path):
+            output.write_picture(movie(first_paths, settings.scheme), path)
+        else:
+            chosen.save(path)
+        output.announce(path)
+
+
+def _solutions(settings: Settings, frames: int) -> list[Solution]:
+    """The chosen scheme's paths and, to compare, the first path by each other run."""
+    problem = settings.problem
+    chosen = make_run(problem, settings.scheme, settings.N, settings.M, settings.K)
+    runs = FieldPlan(problem, chosen, settings.seed, settings.compare).runs
+    paths = {run: settings.paths if run == chosen else 1 for run in runs}
+    done, total = 0, sum(run.M * count for run, count in paths.items())
+    lock = threading.Lock()
+
+    with output.progress_bar("steps") as progress:
+
+        def stepped(steps: int) -> None:
+            nonlocal done
+            with lock:
+                done += steps
+                progress(done, total)
+
+        return [
+            simulate(
+                problem,
+                run,
+                paths=paths[run],
+                seed=settings.seed,
+                frames=min(frames, chosen.M + 1),
+                backend="numba",
+                stepped=stepped,
+            )
+            for run in runs
+        ]

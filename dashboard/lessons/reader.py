@@ -54,7 +54,8 @@ class Lesson:
 
 def read_lesson(path: Path) -> Lesson:
     """The lesson's name is its file's, less a leading number that only sets the order."""
-    tokens = _MARKDOWN.parse(_decode(path))
+    # A no-break space looks like the space that a heading needs after its #.
+    tokens = _MARKDOWN.parse(re.sub(r"(?m)^(#+)\xa0", r"\1 ", _decode(path)))
     if not tokens or tokens[0].tag != "h1" or not tokens[1].content:
         line = _line(tokens[0]) if tokens else 1
         raise LessonError(path, line, "a lesson begins with its title. Write '# Title' first.")

@@ -119,6 +119,11 @@ def test_html_stays_text(save, markup):
     assert markup.strip("$\n").replace("<", "&lt;").replace(">", "&gt;") in question
 
 
+def test_a_no_break_space_may_follow_a_headings_sign(save):
+    expected = read_lesson(save())
+    assert read_lesson(save(TEXT.replace("# ", "#\xa0"))) == expected
+
+
 def test_a_picture_is_never_fetched(save):
     step = read_lesson(save(TEXT.replace("What now?", "![a](picture.png)"))).steps[0]
     assert "<img" not in step.question

@@ -57,7 +57,7 @@ def test_the_trace_settles_only_above_decay_one():
         many.says(f"add up to {many.figures()[0]}")
         many.says("last 128 modes add less than 0.01", (np.arange(129, 257) ** -2.0).sum() < 0.01)
         smooth.says(f"holds {100 / (np.arange(1, 257) ** -4.0).sum():.0f} %")
-        smooth.says("wrinkles vanish", wrinkles(noise(smooth)) < wrinkles(noise(many)) / 10)
+        smooth.says("all but vanish", wrinkles(noise(smooth)) < wrinkles(noise(many)) / 10)
         trace, K, earlier, half = edge.figures()
         edge.says(f"{earlier} with {half} modes and {trace} with {K}")
         edge.says(f"each doubling of K adds about {float(trace) - float(earlier):.2f}")
@@ -188,6 +188,10 @@ def test_coarse_grids_rough_noise_and_strong_diffusion_defy_the_predictions():
         budget.says(f"total error is {budget.part('total')}")
         budget.says(f"{budget.part('space')}, {budget.part('noise')} and {budget.part('time')}")
         budget.says(f"aliasing, at {budget.part('aliasing')}")
+        quiet = Shown("example=wang-gan-2&view=budget&g=0&paths=2").budget["aliasing"]
+        budget.says(
+            "when the drift is sampled", quiet == approx(budget.budget["aliasing"], rel=0.1)
+        )
         (order,) = {rough.order(scheme) for scheme in rough.study}
         rough.says(f"all three schemes measure {order}")
         rough.says("No predicted slope", all(c.predicted is None for c in rough.study.values()))
@@ -238,4 +242,5 @@ def test_runge_kutta_matches_the_whole_jacobian():
         wheel.says(f"M = {rk.M[-1]:,} its error is {euler.error[-1] / rk.error[-1]:.0f} times")
         (order,) = {wheel.order("milstein"), wheel.order("rk")}
         wheel.says(f"{wheel.row('Euler')[0]}, against {order}")
+        seconds.says("compare the seconds", "Seconds" in seconds.report.numbers.columns)
         seconds.quotes("n² derivatives")

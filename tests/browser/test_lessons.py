@@ -1,0 +1,128 @@
+"""Lessons, as a student meets them."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+OWN = r"""# My <i>own</i> lesson
+
+## Fewer modes
+
+Is <img src=x onerror="window.ran = true"> text? And $\href{javascript:void(0)}{x}$?
+
+```settings
+N = 4
+view = wiener
+```
+
+See [the notes](/notes).
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lessons")
+    (folder / "1-mine.md").write_bytes(OWN.replace("\n", "\r\n").encode("utf-16"))
+    (folder / "2-broken.md").write_text(OWN.replace("N = 4", "N = many"), "utf-8")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def own_server(browser, start_server, folder):
+    command = ("panel", "serve", "dashboard", "--address", "127.0.0.1")
+    with start_server(*command, env={"SPDE_LESSONS": str(folder)}) as (_, url):
+        yield url
+
+
+def choose(page, title):
+    page.click("#open-lessons")
+    page.locator("#lesson-list").get_by_role("button", name=title).click()
+    expect(page.locator("#lesson-title")).to_have_text(title)
+
+
+def test_a_whole_lesson_asks_then_shows_what_it_explains(visit):
+    screen = visit("view=wiener")
+    page, explanation = screen.page, screen.page.locator("#step-explanation")
+    choose(page, "From Euler to Milstein")
+    steps = [("0.51", "#sentence"), ("0.00067", "#field-legend"), ("0.98 for Euler", "#sentence")]
+    for number, (words, place) in enumerate(steps, 1):
+        expect(page.locator("#step-count")).to_have_text(f"{number} of 3")
+        screen.settle()
+        expect(explanation).to_be_empty()
+        expect(page.locator(place)).not_to_contain_text(words)
+        screen.click("#step-show")
+        expect(page.locator(place)).to_contain_text(words)
+        expect(explanation).to_contain_text(words.split()[0])
+        page.click("#step-next")
+    expect(page.locator("#lesson-list li")).to_have_count(10)
+    expect(page.locator("#lesson-list")).to_be_visible()
+
+
+def test_a_link_to_a_step_opens_its_question_on_the_picture_before_it(visit):
+    page = visit("lesson=q-wiener&step=3&presenter=1").page
+    expect(page.locator("#step-count")).to_have_text("3 of 4")
+    expect(page.locator("#sentence")).to_contain_text("1.64 at K = 256")
+    expect(page.locator("#step-explanation")).to_be_empty()
+    expect(page.locator("#step-moves")).to_be_in_viewport(ratio=1)
+    expect(page.locator("html")).to_have_attribute("data-presenter", "1")
+    page.click("#step-back")
+    expect(page.locator("#sentence")).to_contain_text("at K = 3")
+
+
+def test_a_reload_keeps_the_step_and_its_answer(visit):
+    page = visit("lesson=q-wiener&step=4").page
+    page.click("#step-show")
+    expect(page).to_have_url(re.compile("decay=1&"))
+    page.reload()
+    expect(page.locator("#step-explanation")).to_contain_text("harmonic series")
+    expect(page.locator("#sentence")).to_contain_text("6.12")
+
+
+def test_a_link_keeps_its_own_settings_and_closing_the_lesson_keeps_them_too(visit):
+    screen = visit("lesson=q-wiener&step=99&N=6&view=wiener")
+    expect(screen.page.locator("#step-count")).to_have_text("4 of 4")
+    screen.click("#close-lesson")
+    expect(screen.page.locator("#lesson")).to_be_hidden()
+    assert len(screen.field()) == 6
+
+
+def test_an_unknown_lesson_is_named_and_the_other_keys_apply(visit):
+    screen = visit("lesson=<b>nothing&N=6&view=wiener")
+    expect(screen.page.locator("#complaints")).to_contain_text("no lesson called <b>nothing")
+    expect(screen.page.locator("#lesson")).to_be_hidden()
+    assert len(screen.field()) == 6
+    screen.click("#new-noise")
+    expect(screen.page.locator("#complaints")).to_be_empty()
+
+
+def test_a_step_fits_the_width_of_a_phone(visit):
+    screen = visit("lesson=q-wiener", size=(390, 844))
+    expect(screen.page.locator("#lesson-introduction svg")).to_be_in_viewport(ratio=1)
+    screen.click("#step-show")
+    expect(screen.page.locator("#step-explanation")).to_be_in_viewport(ratio=1)
+    assert screen.page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_broken_file_is_named_and_its_neighbour_opens_with_html_as_text(own_server, open_page):
+    screen = open_page(f"{own_server}?lesson=broken&view=wiener").settle()
+    page = screen.page
+    expect(page.locator("#complaints")).to_contain_text("2-broken.md, line 8: N = many")
+    choose(page, "My <i>own</i> lesson")
+    expect(page.locator("#lesson-troubles")).to_contain_text("2-broken.md, line 8")
+    expect(page.locator("#step-question")).to_contain_text("<img src=x")
+    expect(page.locator("#step-question svg")).to_be_visible()
+    expect(page.locator("#step-question :is(img, a)")).to_have_count(0)
+    screen.click("#step-show")
+    expect(page.locator("#step-explanation a")).to_have_attribute("target", "_blank")
+    assert len(screen.field()) == 4
+
+
+def test_an_edited_lesson_shows_when_it_is_chosen_again(own_server, open_page, folder):
+    path, text = folder / "draft.md", OWN.replace("My <i>own</i> lesson", "Draft")
+    path.write_text(text, "utf-8")
+    page = open_page(f"{own_server}?lesson=draft").page
+    expect(page.locator("#step-title")).to_have_text("Fewer modes")
+    path.write_text(text.replace("Draft", "Final").replace("Fewer", "Four"), "utf-8")
+    choose(page, "Final")
+    expect(page.locator("#step-title")).to_have_text("Four modes")

@@ -99,7 +99,7 @@ def _exact(line: int, row: dict[str, str]) -> dict[str, Any]:
     try:
         values = dict(zip(COLUMNS, json.loads(row["exact"]), strict=True))
     except (ValueError, TypeError):
-        raise Unreadable(f"line {line} has lost its cell under 'exact'. {_REMEDY}") from None
+        raise Unreadable(f"on line {line}, exact is missing or changed. {_REMEDY}") from None
     for column, value in values.items():
         if not shows(row[column], value):
             saved = "empty" if value is None else f"as {value}"

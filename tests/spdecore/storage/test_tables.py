@@ -126,7 +126,7 @@ def test_sorted_rows_and_moved_columns_load(tmp_path):
         (lambda rows: [*rows[:-1], rows[-2]], "rows of rk have been added or removed"),
         (lambda rows: [rows[0], *rows[2:]], "lacks the settings"),
         (lambda rows: [row[:-2] for row in rows], "no row names the columns exact, settings"),
-        (lambda rows: [*rows[:-1], rows[-1][:7]], "line 5 has lost its cell"),
+        (lambda rows: [*rows[:-1], rows[-1][:7]], "line 5, exact is missing"),
         (lambda rows: [], "no row names the columns"),
         (lambda rows: [[c.replace('n": 1', 'n": 2') for c in r] for r in rows], "Update spdecore"),
     ],

@@ -15,8 +15,8 @@ class Exhibit:
     full_levels: tuple[int, ...] = (4, 8, 16, 32, 64)
     fewest_steps: int = 16
     """The least M of the study in time: with fewer, a stiff drift is unstable."""
-    figure: str = ""
-    """The paper's figure that the full ladder remakes."""
+    in_paper: bool = False
+    """Whether the full ladder is the one that the paper plots."""
 
 
 GALLERY = {
@@ -24,7 +24,7 @@ GALLERY = {
         "Wang and Gan, Example 1",
         "The drift lifts the field towards ½ while the noise, scaled by g, shakes it. "
         "Watch Euler's curve fall more slowly against effort than the other two.",
-        figure="Figure 1",
+        in_paper=True,
     ),
     "wang-gan-2": Exhibit(
         "Wang and Gan, Example 2",
@@ -32,7 +32,7 @@ GALLERY = {
         "The measured orders are still rising towards the predicted ones at N = 32.",
         levels=(2, 4, 8, 16, 32),
         full_levels=(2, 4, 8, 16, 32),
-        figure="Figure 2",
+        in_paper=True,
     ),
     "heat": Exhibit(
         "Stochastic heat equation",

@@ -61,9 +61,9 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         **_typeset(settings.example, *(getattr(settings, name) for name in FORMULAS)),
         "doubts": theorem.doubts,
         "guide": guides.get(settings.vary) if has_guide else None,
-        "fullLadder": f"Run the paper's {exhibit.figure}"
-        if exhibit.figure and problem == Settings.of(settings.example).problem
-        else f"Run the full ladder, to N = {exhibit.full_levels[-1]}",
+        "fullLadder": "Run the paper's ladder"
+        if exhibit.in_paper and problem == Settings.of(settings.example).problem
+        else "Run the full ladder",
     }
 
 

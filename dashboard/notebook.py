@@ -2,7 +2,6 @@
 
 import asyncio
 import html
-import sys
 import threading
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
@@ -93,7 +92,6 @@ def _server_address() -> str:
 
     async def serve() -> None:
         try:
-            _mute_this_thread()
             port.set_result(launch.start(0).port)
         except Exception as error:
             port.set_exception(error)
@@ -102,10 +100,3 @@ def _server_address() -> str:
 
     threading.Thread(target=asyncio.run, args=(serve(),), name="dashboard", daemon=True).start()
     return f"http://localhost:{port.result()}{launch.ROUTE}"
-
-
-def _mute_this_thread() -> None:
-    """At each visit, Panel would display its notebook scripts in whichever cell is running."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell and hasattr(shell.display_pub, "register_hook"):
-        shell.display_pub.register_hook(lambda message: None)  # hooks belong to their thread

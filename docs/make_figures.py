@@ -19,7 +19,7 @@ def main() -> None:
         write(thumbnails.FOLDER / f"{example}.png", thumbnails.thumbnail(example))
     page = (DOCS / "figures.md").read_text("utf-8")
     for example, exhibit in GALLERY.items():
-        if exhibit.figure:
+        if exhibit.in_paper:
             settings, _ = Settings.of(example).changed({"ladder": "full"})
             report = plot_plan(settings).compute()
             assert isinstance(report, Report)

@@ -48,8 +48,8 @@ examples: Mapping[str, Problem] = MappingProxyType(
             boundary="neumann",
         ),
         "bump-2d": Problem(
-            k=0.02,
-            g="2*u / (1 + u^2)",
+            k=0.003,
+            g="u / (1 + u^2)",
             initial="2*sin(pi*x)*sin(pi*y)",
             noise=Noise(decay=4),
             dim=2,

@@ -26,7 +26,7 @@ def of_report(report: Report) -> Any:
     """A study's plot, with the measured and the predicted orders in its legend."""
     orders = {
         label: f"{label}: order {measured}, predicted {predicted}"
-        for label, measured, _, predicted in report.summary.rows
+        for label, measured, *_, predicted in report.summary.rows
     }
     overlay = _chart(report.chart, orders)
     legend = {"legend_position": "bottom", "legend_opts": {"orientation": "vertical"}}

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import bokeh
 import jinja2
 
 from dashboard.gallery import GALLERY
@@ -44,7 +45,13 @@ def live_template(downloads: Mapping[str, Sequence[str]]) -> str:
         name: _data_url("image/png", (_HERE / "thumbnails" / f"{name}.png").read_bytes())
         for name in GALLERY
     }
-    return render("live.html", gallery=GALLERY, thumbnails=thumbnails, downloads=downloads)
+    return render(
+        "live.html",
+        gallery=GALLERY,
+        thumbnails=thumbnails,
+        downloads=downloads,
+        bokeh_version=bokeh.__version__,
+    )
 
 
 def _module(script: Path) -> str:

@@ -36,7 +36,6 @@ class Wire(pn.custom.JSComponent):
 
 def create_app() -> pn.Template:
     """A page for one visitor."""
-    pn.extension("mathjax")
     app = pn.Template(_template(), items={"wire": Wire()})
     app.location = False  # the page keeps its own address
     return app

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from dashboard.exports.script import python_script
 from dashboard.lessons import find_lessons
 from dashboard.messages import encode
 from dashboard.server.downloads import download_task
@@ -23,8 +24,6 @@ async def _share(session: "Session", details: Mapping[str, Any]) -> str:
 
 
 async def _script(session: "Session", details: Mapping[str, Any]) -> str:
-    from dashboard.exports.script import python_script
-
     return encode(await asyncio.to_thread(python_script, session.settings))
 
 

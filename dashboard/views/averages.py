@@ -109,7 +109,9 @@ def variance(solution: Solution) -> Report:
     modes = min(solution.K, solution.N - (solution.problem.boundary != "dirichlet"))
     exact = exact_variance(solution.problem, modes, solution.t, x)
     if exact is not None:
-        series.append(Series(x, exact, Look(PURPLE, "dashed"), 2.5, f"Exact, in {modes} modes"))
+        series.append(
+            Series(x, exact, Look(PURPLE, "dashed"), 2.5, f"Exact, in {counted(modes, 'mode')}")
+        )
         columns["Exact"] = exact
     heights = linear_axis(
         "Variance of X(t, x)", [0, *(s.y.max() for s in series), (measured + width).max()]
@@ -147,8 +149,8 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
         Chart(position, heights, series, t=np.linspace(0, problem.T, steps + 1)),
         _table({"W at T": np.interp(_TABULATED, x, W[-1])}),
         f"The noise of the moving field: K = {K}, seed {seed}.",
-        f"The variances μⱼ add up to {rounded(trace)} at K = {K}, "
-        f"and to {rounded(half)} at K = {K // 2}.",
+        f"The variances μⱼ add up to {rounded(trace)} at K = {K}"
+        + (f", and to {rounded(half)} at K = {K // 2}." if K > 1 else "."),
     )
 
 

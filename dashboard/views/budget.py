@@ -10,7 +10,7 @@ from spdecore.budget import Budget
 from spdecore.galerkin import Run
 from spdecore.schemes import SCHEMES
 
-REMEDIES = {"space": "N", "noise": "K", "time": "M", "aliasing": "the grid"}
+REMEDIES = {"space": "N", "noise": "K", "time": "M", "aliasing": "K"}
 _ORDER = (*REMEDIES, "total")
 _MEANINGS = {
     "space": "4 times the modes N",
@@ -46,7 +46,11 @@ def budget_report(budget: Budget, run: Run) -> Report:
     )
 
     def written(part: str) -> str:
-        return rounded(errors[part]) + (f" ± {rounded(widths[part], 1)}" if budget.stderr else "")
+        return rounded(errors[part]) + (
+            f" ± {100 * widths[part] / errors[part]:.0f} %"
+            if budget.stderr and errors[part]
+            else ""
+        )
 
     table = Table(
         ["Error", "size", "the change from"],
@@ -58,7 +62,8 @@ def budget_report(budget: Budget, run: Run) -> Report:
         summary=table,
         numbers=table,
         caption=f"{SCHEMES[run.scheme].label} at {sizes(run.N, run.M, run.K)}, "
-        f"{counted(budget.paths, 'path')}. The parts overlap, so they do not add up to the total.",
+        f"{counted(budget.paths, 'path')}. Each part is what one refinement changes, "
+        "so they do not add up to the total.",
         sentence=_sentence(errors, largest),
     )
 
@@ -73,8 +78,9 @@ def _sentence(errors: dict[str, float], largest: list[str]) -> str:
     if not largest:
         return "The error is zero: there is nothing to refine."
     parts = listed([f"{part} ({rounded(errors[part], 2)})" for part in largest])
+    remedies = listed(list(dict.fromkeys(REMEDIES[part] for part in largest)))
     sentence = (
-        f"Of a total error of {rounded(errors['total'], 2)}, most comes from {parts}: "
-        f"refine {listed([REMEDIES[part] for part in largest])} first"
+        f"Of a total error of {rounded(errors['total'], 2)}, the largest "
+        f"{'part is' if len(largest) == 1 else 'parts are'} {parts}: raise {remedies} first"
     )
-    return sentence + (" (it grows with N or K)." if "aliasing" in largest else ".")
+    return sentence + (", since the grid has max(N, K) points." if "aliasing" in largest else ".")

@@ -44,17 +44,20 @@ def study_report(
     )
     chart = Chart(x, _ordinate(drawn + slopes), slopes + measured, "" if drawn else nothing)
 
-    summary = [[label, *_orders(study, curve)] for label, _, _, curve in curves]
+    summary = [
+        ["Order" + " in normals" * in_seconds, "measured", "finest two", "predicted"],
+        *([label, *_orders(study, curve)] for label, _, _, curve in curves),
+    ]
+    if study.vary == "time":  # errors in time vary too much between paths for a two-point slope
+        summary = [[*row[:2], row[3]] for row in summary]
     numbers = [[label, *row] for label, _, _, curve in curves for row in _rows(curve)]
     return Report(
         title="Strong error",
         chart=chart,
-        summary=Table(
-            ["Order" + " in normals" * in_seconds, "measured", "finest two", "predicted"], summary
-        ),
+        summary=Table(summary[0], summary[1:]),
         numbers=Table(_COLUMNS, numbers),
         caption=_caption(study, bool(slopes)),
-        sentence=read_study(study, in_seconds),
+        sentence=read_study(study, square, in_seconds),
     )
 
 
@@ -127,10 +130,18 @@ def _orders(study: Study, curve: Curve) -> list[str]:
         measured += (
             f" ± {np.ceil(100 * spread(study.paths) * curve.order_stderr - 1e-6) / 100:z.2f}"
         )
-    shown = curve.error > study.rounding
-    x, error = np.log(curve.abscissa[shown][-2:]), np.log(curve.error[shown][-2:])
-    last = f"{(error[0] - error[1]) / (x[1] - x[0]):z.2f}"
-    return [measured.replace("-", "−"), last.replace("-", "−"), predicted]
+    return [measured.replace("-", "−"), _finest_order(study, curve), predicted]
+
+
+def _finest_order(study: Study, curve: Curve) -> str:
+    """The order between the last two points, unless their error bars leave it wide open."""
+    last = np.flatnonzero(curve.error > study.rounding)[-2:]
+    run = np.diff(np.log(curve.abscissa[last]))[0]
+    order = -np.diff(np.log(curve.error[last]))[0] / run
+    if curve.stderr is None:
+        return "uncertain"
+    width = spread(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / run
+    return "uncertain" if width > 0.2 else f"{order:z.2f}".replace("-", "−")
 
 
 def _rows(curve: Curve) -> Iterator[list[str]]:
@@ -145,7 +156,7 @@ def _caption(study: Study, has_slopes: bool) -> str:
     noise = "" if study.coupled else ", on other noise"
     parts = [
         f"{counted(study.paths, 'path')} against Runge-Kutta at {sizes(N, M, K)}{noise}.",
-        "Bars and ±: 95 %." if study.paths > 1 else "One path gives no standard error.",
+        "Bars and ±: 95\u00a0%." if study.paths > 1 else "One path gives no standard error.",
     ]
     if has_slopes and study.problem in (examples["wang-gan-1"], examples["wang-gan-2"]):
         parts.append("Predicted: the paper's bounds.")

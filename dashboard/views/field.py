@@ -45,7 +45,8 @@ def movie(solutions: Sequence[Solution], scheme: str) -> Movie:
     """The film of one solution or, given all schemes and then a reference, of their comparison."""
     *rivals, reference = solutions
     chosen = next(solution for solution in solutions if solution.scheme == scheme)
-    caption = f"{sizes(chosen.N, chosen.M, chosen.K)}, seed {chosen.seed}"
+    noise = "given increments" if chosen.seed is None else f"seed {chosen.seed}"
+    caption = f"{sizes(chosen.N, chosen.M, chosen.K)}, {noise}"
     film = Movie(chosen.t, f"{SCHEMES[scheme].label}, {caption}")
     if chosen.problem.dim > 1:
         film = replace(film, heat=_heat(chosen))
@@ -57,7 +58,7 @@ def movie(solutions: Sequence[Solution], scheme: str) -> Movie:
             film = replace(film, legend=Table([], rows))
     if rivals:
         errors = [[SCHEMES[s.scheme].label, rounded(_distance(s, reference), 2)] for s in rivals]
-        legend = Table(["L² error at T"], errors)
+        legend = Table(["L² error at T, against 16 times the steps"], errors)
         film = replace(film, differences=_differences(rivals, reference), legend=legend)
     return film
 
@@ -88,7 +89,7 @@ def _differences(rivals: Sequence[Solution], reference: Solution) -> Chart:
     series = [_scheme_line(s, x, along_middle(s, x)[0, :, 0] - exact) for s in rivals]
     reach = max(abs(entry.y).max() for entry in series)
     position = replace(POSITION, label=position_label(reference.problem.dim))
-    heights = linear_axis("Minus a run at 16 M", [-reach, reach], ticks=4)
+    heights = linear_axis("Error", [-reach, reach], ticks=4)
     return Chart(position, heights, series, t=reference.t)
 
 

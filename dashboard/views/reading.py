@@ -11,19 +11,20 @@ from spdecore.arrays import Array
 from spdecore.ladder import FEW_PATHS
 from spdecore.schemes import SCHEMES
 
-LEAST_GAP = 1.1
-"""Errors closer than this factor count as level, however many paths there are."""
+LEAST_GAP, LEAST_GAP_IN_SECONDS = 1.1, 1.25
+"""Errors closer than this factor count as level, however many paths there are. Timings waver."""
 
 
 @dataclass(frozen=True)
 class _Standing:
     leaders: list[str]
-    last: str
+    last: list[str]
     factor: float
-    """The last scheme's error over the best one's."""
+    """The largest error over the least."""
 
 
-def read_study(study: Study, in_seconds: bool = False) -> str:
+def read_study(study: Study, square: Study | None = None, in_seconds: bool = False) -> str:
+    """`square` is the study of Euler at M = N², where that stands beside the others."""
     if not any(len(curve.error) for curve in study.values()):
         return "No point has been measured yet."
     if all((curve.error <= study.rounding).all() for curve in study.values()):
@@ -31,15 +32,31 @@ def read_study(study: Study, in_seconds: bool = False) -> str:
     if not study.coupled:
         errors = np.concatenate([curve.error for curve in study.values()])
         low, high = rounded(errors.min(), 2), rounded(errors.max(), 2)
+        span = f"at {low}" if low == high else f"between {low} and {high}"
         return (
-            f"With other noise in the reference, the error stays between {low} and {high}: "
+            f"With other noise in the reference, the error stays {span}: "
             "it measures the gap between two different paths."
         )
-    clauses = [clause for clause in (_race(study, in_seconds), _orders(study)) if clause]
-    sentence = "; ".join(clauses) or "there are too few points to compare"
+    if study.vary in ("space", "noise"):  # no race: the schemes differ only in time
+        clauses = [_orders(study), "any gap between the schemes is their error in time"]
+    else:
+        second = _orders(study, " in normal variables" * in_seconds)
+        clauses = [_race(study, in_seconds), _at_equal_steps(study, square) if square else second]
+    sentence = "; ".join(filter(None, clauses)) or "there are too few points to compare"
     if study.paths < FEW_PATHS:
         sentence += f" (uncertain, from {counted(study.paths, 'path')})"
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{sentence[0].upper()}{sentence[1:]}.".replace(" = ", "\u00a0=\u00a0")
+
+
+def _at_equal_steps(study: Study, square: Study) -> str:
+    euler, rk = square["euler"], study["rk"]
+    last = min(len(euler.error), len(rk.error)) - 1
+    if last < 0 or rk.error[last] <= study.rounding:
+        return ""
+    factor = rounded(euler.error[last] / rk.error[last])
+    return (
+        f"with the same M = N², at N = {rk.N[last]}, Euler's error is {factor} times Runge-Kutta's"
+    )
 
 
 def _race(study: Study, in_seconds: bool) -> str:
@@ -53,11 +70,16 @@ def _race(study: Study, in_seconds: bool) -> str:
     start, end = max(x.min() for x in xs.values()), min(x.max() for x in xs.values())
     if start > end:
         return ""
-    coarse, fine = (_standing(study, xs, x) for x in (start, end))
+    if in_seconds:  # the coarse runs are over in microseconds, most of them spent on setting out
+        start = end
+    gap = LEAST_GAP_IN_SECONDS if in_seconds else LEAST_GAP
+    coarse, fine = (_standing(study, xs, x, gap) for x in (start, end))
     at_start, at_end = (_place(study.vary, x, in_seconds) for x in (start, end))
     level = len(study)
     if len(coarse.leaders) == len(fine.leaders) == level:
-        return f"the schemes cannot be told apart, from {at_start} to {at_end}"
+        return "the schemes cannot be told apart " + (
+            f"at {at_end}" if start == end else f"from {at_start} to {at_end}"
+        )
     if len(coarse.leaders) == level or (
         set(coarse.leaders) & set(fine.leaders) and len(fine.leaders) < level
     ):
@@ -66,7 +88,7 @@ def _race(study: Study, in_seconds: bool) -> str:
     return f"{_ahead(coarse, at_start)}, and at {at_end} {later}"
 
 
-def _standing(study: Study, xs: dict[str, Array], x: float) -> _Standing:
+def _standing(study: Study, xs: dict[str, Array], x: float, gap: float) -> _Standing:
     errors, doubts = {}, {}
     for name, curve in study.items():
         order = np.argsort(xs[name])
@@ -80,10 +102,10 @@ def _standing(study: Study, xs: dict[str, Array], x: float) -> _Standing:
     leaders = [
         name
         for name in errors
-        if errors[name] - errors[best]
-        <= max(np.log(LEAST_GAP), np.hypot(doubts[name], doubts[best]))
+        if errors[name] - errors[best] <= max(np.log(gap), np.hypot(doubts[name], doubts[best]))
     ]
-    return _Standing(leaders, last, float(np.exp(errors[last] - errors[best])))
+    trailing = [name for name in errors if errors[last] - errors[name] < 0.02]
+    return _Standing(leaders, trailing, float(np.exp(errors[last] - errors[best])))
 
 
 def _leading(standing: _Standing) -> str:
@@ -91,11 +113,9 @@ def _leading(standing: _Standing) -> str:
 
 
 def _ahead(standing: _Standing, place: str) -> str:
-    last, factor = (
-        SCHEMES[standing.last].label,
-        rounded(standing.factor, 2 + (standing.factor > 99)),
-    )
-    return f"{_leading(standing)} at {place}, where {last}'s error is {factor} times as large"
+    factor = rounded(standing.factor, 2 + (standing.factor > 99))
+    behind = f"the error of {_names(standing.last)} is {factor} times as large"
+    return f"{_leading(standing)} at {place}, where {behind}"
 
 
 def _place(vary: str, x: float, in_seconds: bool) -> str:
@@ -106,13 +126,13 @@ def _place(vary: str, x: float, in_seconds: bool) -> str:
     return f"{ {'time': 'M', 'space': 'N', 'noise': 'K'}[vary] } = {x:,}"
 
 
-def _orders(study: Study) -> str:
+def _orders(study: Study, unit: str = "") -> str:
     groups: dict[str, list[str]] = {}
     for name, curve in study.items():
         if curve.order is not None:
             groups.setdefault(f"{curve.order:z.2f}".replace("-", "−"), []).append(name)
     parts = [f"{order} for {_names(names)}" for order, names in groups.items()]
-    return f"the measured order is {', '.join(parts)}" if parts else ""
+    return f"the measured order{unit} is {', '.join(parts)}" if parts else ""
 
 
 def _names(schemes: list[str]) -> str:

@@ -91,7 +91,9 @@ def test_new_noise_changes_the_field_alone_and_compare_adds_the_differences(visi
 
 def test_at_k_1_the_time_step_plot_says_that_euler_is_ahead(visit):
     screen = visit().press("#k-slider", "End").click("button:text('Time step')")
-    expect(screen.page.locator("#sentence")).to_contain_text("Euler is ahead at M = 16")
+    expect(screen.page.locator("#sentence")).to_contain_text(
+        re.compile(r"Euler is ahead at M.=.16")
+    )
 
 
 def test_after_a_burst_of_moves_the_newest_settings_win(visit):
@@ -107,7 +109,7 @@ def test_after_a_burst_of_moves_the_newest_settings_win(visit):
 def test_the_papers_ladder_can_be_stopped_and_a_slider_ends_it(visit):
     screen = visit("example=wang-gan-2&paths=128")
     page = screen.page
-    page.get_by_role("button", name="Run the paper's Figure 2").click()
+    page.get_by_role("button", name="Run the paper's ladder").click()
     expect(page.locator("#numbers-table")).to_contain_text("33,554,432")
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#plot-status")).to_contain_text("Stopped after")

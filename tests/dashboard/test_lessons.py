@@ -93,7 +93,7 @@ def test_the_error_falls_only_on_shared_noise_and_more_paths_only_shrink_its_bar
         (level,) = {f"{error:.2f}" for curve in other.study.values() for error in curve.error}
         other.says(f"flat at {level}")
         more.says(f"over {same.study.paths} paths")
-        more.says("a 95 % confidence interval", "95 %" in more.report.caption)
+        more.says("a 95 % confidence interval", "95\u00a0%" in more.report.caption)
         more.says(f"With {more.study.paths} paths")
         more.says("barely move", many.error == approx(few.error, rel=0.1))
         halved = np.mean(many.stderr / few.stderr) == approx(0.5, abs=0.1)

@@ -97,7 +97,7 @@ def test_seconds_are_the_measured_ones_and_have_no_slope():
 
 
 def test_the_budget_of_example_2_names_aliasing():
-    assert "most comes from aliasing" in report("example=wang-gan-2&view=budget&paths=8").sentence
+    assert "largest part is aliasing" in report("example=wang-gan-2&view=budget&paths=8").sentence
 
 
 def test_the_heat_equations_variance_follows_the_exact_curve():

@@ -12,24 +12,34 @@ CONNECT_SECONDS = 10
 
 
 @contextmanager
+def _no_logs() -> Iterator[None]:
+    """Dask and Tornado log a traceback for each batch that is cut off, as by Ctrl-C."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
     """Connect to a scheduler. The cluster's own failures come out as ConnectionError."""
     distributed = require("distributed", "--scheduler", '"dask[distributed]"')
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs what it also raises
     try:
         # A client that fails on a malformed address hangs when it is closed.
         distributed.comm.get_address_host_port(address)
     except (ValueError, NotImplementedError) as error:
         raise ValueError(f"--scheduler is {address!r} ({error}): write tcp://HOST:PORT.") from None
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with _no_logs():
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError):
         raise ConnectionError(
             f"No Dask scheduler answers at {address}: start one with `dask scheduler`, "
             "or correct the address."
         ) from None
 
-    with client:
+    with _no_logs(), client:
         if not client.nthreads():
             print(f"Waiting for a worker: start one with `dask worker {address}`.", file=sys.stderr)
         try:

@@ -18,8 +18,9 @@ from spdecore import BlowUp
 Plan = FieldPlan | AveragePlan | ErrorPlan
 Progress = Callable[[int, int], object]
 
-DEFAULT_SECONDS = 70
-"""The work in a default grid, as `limits.seconds` estimates it for one core."""
+DEFAULT_SECONDS = {1: 70, 2: 55, 3: 32}
+"""The work in a default grid, by dimension, as `limits.seconds` estimates it for one core.
+That estimate runs high in 1-D and low in 3-D."""
 
 _THINNINGS = ((1, 1), (1, 2), (2, 2))
 """The strides in time and in space at which heat maps may be kept, the finest first."""
@@ -58,7 +59,7 @@ def precompute(settings: Settings, grids: Sequence[Grid], room: int, progress: P
     """The table of the first grid that is quick and fits in `room` bytes. The last may be slow."""
     store = _Store()
     least = _Work(settings, grids[-1], store)
-    seconds = max(DEFAULT_SECONDS, 1.25 * least.seconds)
+    seconds = max(DEFAULT_SECONDS[settings.dim], 1.25 * least.seconds)
     thinnings = _THINNINGS if settings.dim > 1 else _THINNINGS[:1]
     size = 0.0
     for grid in grids:

@@ -57,14 +57,14 @@ async function answer(points, { id, changes }) {
     client.receive({ channel, key, status, body: JSON.stringify(view) });
   }
   const values = { ...state.values, theme: wanted.theme, presenter: wanted.presenter };
-  // The client takes a missing key and a missing picture for a match.
-  const named = { field: "", plot: "", ...keys };
+  const named = { field: "", plot: "", ...keys }; // as the server names a picture that is not shown
   client.receive({ channel: "page", id, keys: named, body: JSON.stringify({ ...state, values }) });
 }
 
 /** The stops are far apart here, so the edge of trace class may lie between two of them. */
 function markTraceClass({ dim, stops: { decay } }) {
   const above = decay.findIndex((r) => r > dim);
+  $("#trace-class").classList.toggle("throughout", above === 0);
   if (above < 1) return;
   const between = (dim - decay[above - 1]) / (decay[above] - decay[above - 1]);
   $("#trace-class").style.setProperty("--edge", (above - 1 + between) / (decay.length - 1));

@@ -170,7 +170,7 @@ def plot_plan(settings: Settings) -> AveragePlan | ErrorPlan:
         experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED, "numba")
         plan = ErrorPlan(experiment, paths, ("budget",))
     else:
-        ladders = _ladders(settings)
+        ladders = page_ladders(settings)
         pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
         experiment = Experiment(problem, pairs, STUDY_SEED, "numba", settings.coupled)
         unit = settings.against if settings.vary == "effort" else ""
@@ -192,7 +192,8 @@ def _numbers(plan: FieldPlan | AveragePlan) -> int:
     return plan.frames * components(plan.problem) * plan.run.N**plan.problem.dim
 
 
-def _ladders(settings: Settings) -> tuple[Ladder, ...]:
+def page_ladders(settings: Settings) -> tuple[Ladder, ...]:
+    """The study's ladder, and then that of Euler at M = N² if it is asked for."""
     problem, exhibit = settings.problem, GALLERY[settings.example]
     if settings.vary == "effort":
         levels = exhibit.levels if settings.ladder == "live" else exhibit.full_levels

@@ -12,7 +12,7 @@ from dashboard.settings import Settings
 
 ORIGIN_SETTING = "SPDE_PUBLIC_ORIGIN"
 """Where others reach this server, such as http://192.168.1.20:5006."""
-FRAME_HEIGHTS = {"full": 720, "field": 560, "convergence": 640}
+FRAME_HEIGHTS = {"full": 720, "field": 560, "convergence": 720}
 
 _THIS_COMPUTER = ("localhost", "127.0.0.1", "::1", "0.0.0.0")
 

@@ -31,6 +31,12 @@ class Waves:
         angles = np.pi * np.outer(self.wavenumbers, x)
         return (self.amplitudes[:, None] * np.exp(1j * angles)).real
 
+    def on(self, grid: "Grid") -> Array:
+        """The same on a grid. Whole turns are taken off exactly, so high waves lose no digits."""
+        cells = np.outer(self.wavenumbers, np.arange(grid.size) + grid.offset) % (2 * grid.cells)
+        angles = np.pi * (cells / grid.cells - 1)
+        return -(self.amplitudes[:, None] * np.exp(1j * angles)).real
+
 
 def sines(count: int) -> Waves:
     """√2 sin(jπx) for j = 1, 2, …"""
@@ -118,7 +124,7 @@ class _Dense:
     """Sums of waves as products with a matrix."""
 
     def __init__(self, waves: Waves, grid: Grid) -> None:
-        self.matrix = np.ascontiguousarray(waves.at(grid.points))
+        self.matrix = waves.on(grid)
 
     def over_waves(self, coefficients: Array) -> Array:
         return _product(coefficients, self.matrix)

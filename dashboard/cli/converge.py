@@ -8,8 +8,7 @@ from pathlib import Path
 from dashboard.cli import flags, output
 from dashboard.cli.cluster import dask_executor
 from dashboard.cli.parsing import Parser
-from dashboard.plans import STUDY_SEED, ErrorPlan
-from dashboard.plans import _ladders as page_ladders
+from dashboard.plans import STUDY_SEED, ErrorPlan, page_ladders
 from dashboard.settings import Settings
 from dashboard.views.convergence import SQUARE_LABEL
 from spdecore.ladder import Ladder, make_ladder

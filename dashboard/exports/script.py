@@ -5,16 +5,15 @@ Every value goes in through `repr`, so nothing that a visitor typed can become c
 
 from collections.abc import Iterator
 
-from dashboard.plans import FRAMES, STUDY_SEED, AveragePlan
-from dashboard.plans import _ladders as page_ladders
+from dashboard.plans import FRAMES, STUDY_SEED, AveragePlan, page_ladders
 from dashboard.settings import Settings
+from dashboard.views.averages import WIENER_STEPS
 from spdecore import Problem
 from spdecore.galerkin import Run, make_run
 from spdecore.ladder import Ladder
 from spdecore.schemes import SCHEMES
 
 _WIDTH = 88
-_WIENER_STEPS = 64
 _BOUNDARY_OF_BASIS = {"sine": "dirichlet", "cosine": "neumann", "fourier": "periodic"}
 
 
@@ -135,7 +134,7 @@ def _wiener(settings: Settings, run: Run) -> Iterator[str]:
     yield "noise = sc.Problem("
     yield f"    k=1e-30, g=1, noise=problem.noise, T=problem.T, dim=problem.dim, {boundary=}"
     yield ")"
-    sizes = {"N": N, "M": _WIENER_STEPS, "K": run.K, "seed": settings.seed}
+    sizes = {"N": N, "M": WIENER_STEPS, "K": run.K, "seed": settings.seed}
     yield f"W = sc.solve(noise, {', '.join(_keywords(sizes))})"
     yield "print('W at T, in the middle:', W.at([0.5])[0, -1].item())"
 

@@ -25,6 +25,7 @@ from spdecore.noise import variances
 from spdecore.problem import is_system
 from spdecore.schemes import SCHEMES
 
+WIENER_STEPS = 64
 _TABULATED = np.linspace(0, 1, 11)
 
 
@@ -130,8 +131,8 @@ def variance(solution: Solution) -> Report:
 
 def wiener(problem: Problem, K: int, seed: int) -> Report:
     """The Wiener process that drives the moving field, and its first terms."""
-    x, steps = fine_points(K), 64
-    terms = wiener_terms(problem, K, seed, steps, x)
+    x = fine_points(K)
+    terms = wiener_terms(problem, K, seed, WIENER_STEPS, x)
     W = terms.sum(axis=1)
     series = [
         *(
@@ -146,7 +147,7 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
     trace, half = mu.sum(), mu[(slice(K // 2),) * problem.dim].sum()
     return _report(
         "Wiener process",
-        Chart(position, heights, series, t=np.linspace(0, problem.T, steps + 1)),
+        Chart(position, heights, series, t=np.linspace(0, problem.T, WIENER_STEPS + 1)),
         _table({"W at T": np.interp(_TABULATED, x, W[-1])}),
         f"The noise of the moving field: K = {K}, seed {seed}.",
         f"The variances μⱼ add up to {rounded(trace)} at K = {K}"

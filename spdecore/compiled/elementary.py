@@ -44,9 +44,11 @@ _FRACTION = np.uint64(2**52 - 1)
 
 @inlined
 def _horner(coefficients: tuple[float, ...], x: float) -> float:
-    total = coefficients[0]
-    for i in range(1, len(coefficients)):
-        total = multiply_add(total, x, coefficients[i])
+    """In x², two terms at a time: the processor then waits on a chain half as long."""
+    odd = len(coefficients) % 2
+    total = coefficients[0] if odd else multiply_add(coefficients[0], x, coefficients[1])
+    for i in range(2 - odd, len(coefficients), 2):
+        total = multiply_add(total, x * x, multiply_add(coefficients[i], x, coefficients[i + 1]))
     return total
 
 

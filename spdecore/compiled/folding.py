@@ -42,7 +42,7 @@ def fold(transform: Transform) -> Folded:
         padded[unfold] = matrix
         return padded.reshape(2, half, len(left))
 
-    values = waves.at(grid.points[left])
+    values = waves.on(grid)[:, left]
     weights = np.outer(transform.weights, np.where(mirror[left] == left, 0.5, 1))
     modes = np.zeros(2 * half, int)
     modes[unfold] = np.arange(len(unfold))

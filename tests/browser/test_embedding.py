@@ -11,7 +11,6 @@ from dashboard.sharing import share
 
 HOST_PAGE = '<!DOCTYPE html><link rel="icon" href="data:,"><h1>Lecture notes</h1>'
 SHOWN = {"field": {"field"}, "convergence": {"plot"}, "full": {"field", "plot", "N-slider"}}
-SQUEEZED = pytest.mark.xfail(strict=True, reason="layout.css leaves #plot in the empty column")
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +27,7 @@ def other_origin(server, tmp_path_factory):
 
 
 @pytest.mark.parametrize("width", [360, 1300])
-@pytest.mark.parametrize("part", ["field", pytest.param("convergence", marks=SQUEEZED), "full"])
+@pytest.mark.parametrize("part", ["field", "convergence", "full"])
 def test_a_part_is_drawn_without_the_chrome_and_fits_its_frame(
     other_origin, open_page, part, width
 ):

@@ -70,13 +70,10 @@ function markTraceClass({ dim, stops: { decay } }) {
   $("#trace-class").style.setProperty("--edge", (above - 1 + between) / (decay.length - 1));
 }
 
-/** Leave only the controls and the keys that the table can answer. */
+/** Leave only the controls that the table can answer. */
 function trim({ stops }) {
   for (const box of all(".slider input[type=text]")) Object.assign(box, { readOnly: true, tabIndex: -1 });
   for (const [key, values] of Object.entries(stops)) $(`[data-control=${key}]`).hidden = values.length < 2;
-  for (const key of all("#keys dt").filter((key) => ["N", "C"].includes(key.textContent))) {
-    key.hidden = key.nextElementSibling.hidden = true;
-  }
 }
 
 /** Where the cards stack, a page around this one may make room for them: sphinxext/frames.js. */
@@ -85,7 +82,6 @@ function tellHeight() {
   parent.postMessage({ spdeHeight: stacked ? Math.ceil(root.getBoundingClientRect().height) : 0 }, "*");
 }
 
-document.title = "spdecore: a stochastic PDE, precomputed";
 dress(opens);
 try {
   for (const script of bokeh) document.head.append(element("script", {}, text(await unzip(script))));

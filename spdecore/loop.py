@@ -33,7 +33,7 @@ def discretise(problem: Problem, run: Run, backend: str) -> Galerkin:
 
 def paths_together(problem: Problem, run: Run, backend: str) -> int:
     """How many paths to step side by side. NumPy needs many to hide the cost of its calls."""
-    values = 2**10 if backend == "numba" else 2**13
+    values = 2**9 if backend == "numba" else 2**13
     return max(1, values // run.G**problem.dim)
 
 

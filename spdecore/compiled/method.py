@@ -1,6 +1,7 @@
 """`Galerkin` with compiled parts: dense products on small grids, Fourier transforms on large."""
 
-from functools import reduce
+import threading
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -11,12 +12,22 @@ from spdecore.compiled.folding import aligned, fold, propagator, scratch
 from spdecore.compiled.pointwise import formula_address
 from spdecore.galerkin import Galerkin, Run
 from spdecore.problem import Problem, entries
+from spdecore.schemes import SCHEMES, Scheme
 
 DENSE_UP_TO = 1024
+KEPT_UP_TO = 256
+"""On so few points, setting out is a good part of a run, and takes little room to keep."""
 
 
 def discretise(problem: Problem, run: Run) -> Galerkin:
+    if run.G**problem.dim <= KEPT_UP_TO and not any(map(callable, entries(problem.initial))):
+        return _kept(problem, run, SCHEMES[run.scheme])
     return (_Dense if run.G <= DENSE_UP_TO else _Transformed)(problem, run)
+
+
+@lru_cache(maxsize=32)
+def _kept(problem: Problem, run: Run, scheme: Scheme) -> Galerkin:
+    return _Dense(problem, run)
 
 
 class _Transformed(Galerkin):
@@ -37,7 +48,7 @@ class _Transformed(Galerkin):
 
 
 class _Dense(Galerkin):
-    """Whole stretches of steps run in the kernel. One thread at a time may use an instance."""
+    """Whole stretches of steps run in the kernel."""
 
     chunk = 2**20
 
@@ -46,19 +57,19 @@ class _Dense(Galerkin):
         self._address = formula_address(problem, run.scheme)
         self._space, self._noise = fold(self.space), fold(self.noise)
         self._propagator = self._one_matrix()
-        self._plans: dict[int, kernel.Plan] = {}
+        self._own = threading.local()  # a plan holds working memory, so each thread has one
 
     def advance(
         self, Y: Array, keys: Array, given: Array | None, start: int, stop: int, saves: Array
     ) -> tuple[Array, Array]:
         dim, paths, space, noise = self.dim, len(keys), self._space, self._noise
-        if paths not in self._plans:
-            self._plans[paths] = self._plan(paths)
+        plan = getattr(self._own, "plan", None)
+        if plan is None or plan.paths != paths:
+            plan = self._own.plan = self._plan(paths)
         state = aligned(take_cube(Y, space.modes, dim))
         saved = np.empty((len(saves), *state.shape))
         z = np.empty(0) if given is None else take_cube(given, noise.modes, dim) / np.sqrt(self.h)
         keys = take_cube(keys, noise.modes, dim)
-        plan = self._plans[paths]
         kernel.advance(
             plan, state.ravel(), keys.ravel(), z.ravel(), start, stop, saves, saved.ravel()
         )

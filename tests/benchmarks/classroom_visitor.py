@@ -29,6 +29,7 @@ class Visitor:
         self._socket = await websocket_connect(
             f"ws://{self.host}/dashboard/ws", subprotocols=["bokeh", token], max_message_size=2**26
         )
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         self._receiver = Receiver(Protocol())
         await self._next_message()
         await Protocol().create("PULL-DOC-REQ").send(WebSocketClientConnectionWrapper(self._socket))

@@ -58,8 +58,10 @@ def movie(solutions: Sequence[Solution], scheme: str) -> Movie:
             film = replace(film, legend=Table([], rows))
     if rivals:
         errors = [[SCHEMES[s.scheme].label, rounded(_distance(s, reference), 2)] for s in rivals]
-        legend = Table(["L² error at T, against 16 times the steps"], errors)
-        film = replace(film, differences=_differences(rivals, reference), legend=legend)
+        legend = Table(["L² error at T"], errors)
+        differences = _differences(rivals, reference)
+        caption = f"{caption}; errors against M\u00a0=\u00a0{reference.M:,}"
+        film = replace(film, caption=caption, differences=differences, legend=legend)
     return film
 
 

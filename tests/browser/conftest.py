@@ -24,7 +24,7 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
     path = os.environ.get("SPDECORE_CHROMIUM") or next(
         filter(None, map(shutil.which, BROWSERS)), ""
     )
@@ -34,17 +34,23 @@ def browser():
             "to the path of Chromium or Chrome."
         )
         (pytest.fail if os.environ.get("CI") else pytest.skip)(remedy)
+    return path
+
+
+@pytest.fixture(scope="module")  # while Playwright runs, no other test can start an event loop
+def browser(chromium):
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
 @contextmanager
-def serving(*command, env=None):
+def serving(*command, env=None, port=0):
     """Run `python -m *command --port PORT`, and yield the process and the app's address."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     process = subprocess.Popen(
         [sys.executable, "-m", *command, "--port", str(port)],
         cwd=REPOSITORY,
@@ -71,7 +77,7 @@ def start_server():
 
 
 @pytest.fixture(scope="session")
-def server(browser):
+def server(chromium):
     with serving("panel", "serve", "dashboard", "--address", "127.0.0.1") as (_, url):
         yield url
 
@@ -128,7 +134,12 @@ def open_page(browser):
     contexts, troubles = [], []
 
     def note_request(request):
-        if urlsplit(request.url).hostname not in (None, "localhost", "127.0.0.1"):
+        if urlsplit(request.url).hostname not in (
+            None,
+            "localhost",
+            "127.0.0.1",
+            "lectern.localhost",
+        ):
             troubles.append(f"request to {request.url}")
 
     def open_page(url, size=(1366, 768), moving=False, **options):

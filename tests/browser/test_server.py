@@ -1,7 +1,9 @@
 """A server's life: closed tabs, dead workers and Ctrl-C."""
 
+import re
 import signal
 import time
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -46,9 +48,10 @@ def test_a_visitor_whose_worker_dies_is_told_and_can_go_on(own_server, open_page
     assert len(screen.field()) == 32
 
 
-def test_ctrl_c_ends_the_server_and_its_workers_and_the_page_says_so(start_server, open_page):
+def test_ctrl_c_ends_all_and_after_a_restart_the_page_comes_back(start_server, open_page):
     with start_server(*PANEL_SERVE) as (process, url):
-        page = open_page(f"{url}?{LONG_WORK}").page
+        screen = open_page(f"{url}?{LONG_WORK}&seed=5")
+        page, field = screen.page, screen.field()
         expect(page.locator("#plot-status")).to_contain_text("of 160 paths")
         workers = psutil.Process(process.pid).children()
         process.send_signal(signal.SIGINT)
@@ -57,5 +60,19 @@ def test_ctrl_c_ends_the_server_and_its_workers_and_the_page_says_so(start_serve
         assert workers
         assert [worker for worker in alive if worker.status() != psutil.STATUS_ZOMBIE] == []
         expect(page.locator("#offline")).to_be_visible()
+    with start_server(*PANEL_SERVE, port=urlsplit(url).port):
+        expect(page.locator("#offline")).to_be_hidden()
+        assert screen.field() == pytest.approx(field, abs=1e-4)
         page.close()
     open_page.troubles.clear()  # the browser rightly logs the lost connection
+
+
+def test_in_a_classroom_the_shared_link_names_an_address_that_works(start_server, open_page):
+    """Chromium takes any name under .localhost for this computer, so nothing leaves it."""
+    with start_server("dashboard", "serve", "--classroom", "lectern.localhost") as (_, url):
+        lecturer = open_page(f"{url}?N=8&paths=2").settle().click("#open-share")
+        expect(lecturer.page.locator("#link")).to_have_value(re.compile("^http://lectern"))
+        student = open_page(lecturer.page.input_value("#link")).settle()
+        assert student.field() == pytest.approx(lecturer.field(), abs=1e-4)
+        for screen in (lecturer, student):
+            screen.page.close()

@@ -21,7 +21,7 @@ FIELDS = {
     "curves": "N=4",
     "compare": "N=4&compare=1",
     "system": "example=fitzhugh-nagumo&N=4&T=0.1",
-    "square": "example=bump-2d&N=4",
+    "square": "example=bump-2d&N=4&k=0.1",
     "square compared": "example=bump-2d&N=4&compare=1",
     "cube": "example=cube-3d&N=4",
     "flat": "N=4&f=0&g=0",

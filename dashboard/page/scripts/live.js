@@ -9,6 +9,8 @@ import * as client from "spde/client";
 import { $, all, typeset } from "spde/dom";
 import { dress } from "spde/room";
 
+const RETRY_MS = 3000;
+const PATIENCE_MS = 15_000;
 const changesIn = (query) => Object.fromEntries(new URLSearchParams(query));
 const holds = (query) => Object.entries(changesIn(query)).every(([key, text]) => client.value(key) === text);
 let addressing = null;
@@ -56,10 +58,20 @@ $("#editor").ontoggle = showPreviews;
 function connect() {
   window.spdeWire.listen(client.receive);
   client.connect(window.spdeWire.send);
-  window.spdeWire.onLoss(() => ($("#offline").hidden = false));
+  $("#offline").hidden = true;
+  window.spdeWire.onLoss(awaitServer);
+}
+
+/** A phone that slept, or a server that restarted: the address holds all that a reload needs. */
+function awaitServer() {
+  if (!$("#offline").hidden) return;
+  $("#offline").hidden = false;
+  const knock = () => fetch($("#mathjax").src, { method: "HEAD", cache: "no-store" });
+  setInterval(() => knock().then(({ ok }) => ok && location.reload(), () => {}), RETRY_MS);
 }
 
 dress(changesIn(location.search));
 client.open(location.search);
 if (window.spdeWire) connect();
 else window.addEventListener("spde-wire", connect, { once: true });
+setTimeout(() => window.spdeWire || ($("#offline").hidden = false), PATIENCE_MS);

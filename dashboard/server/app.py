@@ -22,16 +22,17 @@ class Wire(pn.custom.JSComponent):
 
     def __init__(self) -> None:
         super().__init__(width=0, height=0, margin=0)
-        context: Any = pn.state.curdoc and pn.state.curdoc.session_context
-        self._session = Session(
-            shared_pool(),
-            self._send_msg,
-            connected=lambda: bool(context.session and context.session.connection_count),
-        )
+        self._context: Any = pn.state.curdoc and pn.state.curdoc.session_context
+        self._session: Session | None = None
 
-    def _handle_msg(self, data: Any) -> None:
+    async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
+        """A coroutine, so that it runs on the event loop: Bokeh gives plain callbacks a thread."""
+        self._session = self._session or Session(shared_pool(), self._send_msg, self._connected)
         # Outside this document's context, Panel sends each answer under the document's lock.
         contextvars.Context().run(self._session.receive, data)
+
+    def _connected(self) -> bool:
+        return bool(self._context.session and self._context.session.connection_count)
 
 
 def create_app() -> pn.Template:

@@ -9,7 +9,7 @@ class Exhibit:
     title: str
     look_for: str
     opens_with: Mapping[str, object] = field(default_factory=dict)
-    """The settings that differ from the usual defaults."""
+    """What differs from the usual defaults. A stiff drift fixes M, or a low N would blow up."""
     levels: tuple[int, ...] = (4, 8, 16, 32)
     """The N of the live ladder."""
     full_levels: tuple[int, ...] = (4, 8, 16, 32, 64)
@@ -39,12 +39,13 @@ GALLERY = {
         "Each mode is an Ornstein-Uhlenbeck process, so the variance is known exactly. "
         "Watch the variance of the paths follow the exact curve as it grows.",
         {"view": "variance", "paths": 256},
+        full_levels=(4, 8, 16, 32, 45),
     ),
     "allen-cahn": Exhibit(
         "Allen-Cahn",
         "Noise tips the field off the unstable state 0, into the wells at −1 and +1. "
         "Raise k, and the walls between them widen until few are left.",
-        {"N": 64},
+        {"N": 64, "M": 4096},
         levels=(6, 8, 16, 32),
         full_levels=(6, 8, 16, 32, 64),
         fewest_steps=32,
@@ -53,7 +54,7 @@ GALLERY = {
         "Fisher-KPP front",
         "The state 1 invades the state 0 as a travelling front, a slope in the space-time picture. "
         "The noise acts only within the front, and makes its speed waver.",
-        {"N": 64, "vary": "time"},
+        {"N": 64, "M": 4096, "vary": "time"},
         levels=(8, 16, 32),
         full_levels=(8, 16, 32, 64),
         fewest_steps=32,
@@ -62,9 +63,9 @@ GALLERY = {
         "FitzHugh-Nagumo system",
         "The fast component u fires, and the slow component v follows and resets it. "
         "Each one's noise depends on the other, so Milstein needs a whole Jacobian.",
-        {"N": 64, "vary": "time"},
-        levels=(12, 16, 32),
-        full_levels=(12, 16, 32, 64),
+        {"N": 64, "M": 4096, "vary": "time"},
+        levels=(11, 16, 32),
+        full_levels=(11, 16, 32, 64),
         fewest_steps=128,
     ),
     "bump-2d": Exhibit(

@@ -1,5 +1,6 @@
 """What a request is expected to cost, and how much one request may."""
 
+import math
 import os
 from collections.abc import Iterable
 
@@ -33,8 +34,8 @@ def check(what: str, work: float, numbers: int, lower: str) -> None:
         allowed = _allowed(setting, default)
         if needed > allowed:
             raise OverBudget(
-                f"{what} would need about {needed:,.0f} {unit}, and the limit is {allowed:g}. "
-                f"Lower {lower}. (Whoever runs the server can raise {setting}.)"
+                f"{what} would need about {math.ceil(needed):,} {unit}, and the limit is "
+                f"{allowed:g}. Lower {lower}. (Whoever runs the server can raise {setting}.)"
             )
 
 

@@ -50,7 +50,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         settings.vary != "effort" or settings.against == "normals"
     )
     return {
-        "values": settings.texts(),
+        "values": settings.texts() | {"basis": problem.noise.basis},  # periodic overrules it
         "address": write_query(settings),
         "complaints": complaints,
         "dim": settings.dim,

@@ -23,6 +23,8 @@ DEFAULT_LEVELS = {
 }
 RULES = ("theory", "square")
 FEW_PATHS = 8
+ROUNDING = 1e-12
+"""Errors below this share of the solution's size are taken for rounding."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Ladder:
         """What has been measured so far, by an experiment that includes this ladder's pairs."""
         moments = moments or Moments(0, np.empty(0), np.empty((0, 0)), np.empty(0), 0)
         measured = {pair.run: i for i, pair in enumerate(experiment.pairs[: len(moments.mean)])}
-        rounding = 1e-12 * float(np.sqrt(moments.size))
+        rounding = ROUNDING * float(np.sqrt(moments.size))
         curves = {
             scheme: self._curve(scheme, measured, moments, rounding, experiment.coupled)
             for scheme in self.runs

@@ -104,8 +104,9 @@ def _blow_up(
         cause = f"the {role} {term} overflowed"
         remedy = f"Try more steps M, a shorter T, or a {role} that grows more slowly"
     else:
-        span = f"between {on_grid.min():.3g} and {on_grid.max():.3g}"
-        cause = f"the {role} {term} has no finite value for some u {span}"
+        low, high = f"{on_grid.min():.3g}", f"{on_grid.max():.3g}"
+        span = f"u = {low}" if low == high else f"some u between {low} and {high}"
+        cause = f"the {role} {term} has no finite value for {span}"
         remedy = f"Define {term} for every u, as in sqrt(max(u, 0)) or sqrt(abs(u))"
         if np.isfinite(sizes).all():
             cause = f"the noise term g is finite for u {span}, but the scheme's correction is not"

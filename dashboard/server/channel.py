@@ -77,7 +77,9 @@ class Channel:
         except WorkerLost as error:
             self._tell("lost", str(error))
         except (BlowUp, ValueError) as error:
-            self._tell("refused", str(error))
+            own_sizes = isinstance(error, BlowUp) and isinstance(plan, ErrorPlan) and plan.ladders
+            aside = " (A study picks its own M: the box sets only the field's.)" * bool(own_sizes)
+            self._tell("refused", f"{error}{aside}")
         except Exception:
             _log.exception("A picture failed")
             self._tell("lost", "This could not be computed; the server's log has the cause.")

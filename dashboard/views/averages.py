@@ -88,7 +88,9 @@ def ensemble(solution: Solution) -> Report:
         _table({"Mean at T": mean, "5 %": low, "95 %": high}),
         _caption(solution),
         f"At time T and x = ½ the mean of {counted(paths, 'path')} is {rounded(mean[5], 2)}, "
-        f"and nine in ten lie between {rounded(low[5], 2)} and {rounded(high[5], 2)}.",
+        f"and nine in ten lie between {rounded(low[5], 2)} and {rounded(high[5], 2)}."
+        if paths > 1
+        else "One path makes no band: use more paths.",
     )
 
 
@@ -123,6 +125,8 @@ def variance(solution: Solution) -> Report:
         f"At time T and x = ½ the variance is {rounded(middle[0], 2)} ± {rounded(middle[1], 1)}"
     )
     sentence += "." if exact is None else f", and the exact value is {rounded(middle[2], 2)}."
+    if exact is not None and abs(middle[0] - middle[2]) > 2 * middle[1]:
+        sentence += " That gap is more than chance: try more steps M."
     if paths == 1:
         sentence = "One path has no variance: use more paths."
     chart = _moving(solution, heights, series)

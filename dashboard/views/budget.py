@@ -13,11 +13,11 @@ from spdecore.schemes import SCHEMES
 REMEDIES = {"space": "N", "noise": "K", "time": "M", "aliasing": "K"}
 _ORDER = (*REMEDIES, "total")
 _MEANINGS = {
-    "space": "4 times the modes N",
-    "noise": "4 times the noise modes K",
-    "time": "16 times the steps M",
-    "aliasing": "4 times the grid points",
-    "total": "all of these at once",
+    "space": "4 × N",
+    "noise": "4 × K",
+    "time": "16 × M",
+    "aliasing": "4 × the grid",
+    "total": "all at once",
 }
 _NEARLY = 0.8
 """Parts within this factor of the largest are named with it."""

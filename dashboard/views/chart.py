@@ -94,7 +94,7 @@ def log_axis(label: str, values: ArrayLike, margin: float = 0.2, counts: bool = 
         ticks = [(2.0**n, str(2**n)) for n in range(41)]
     elif high - low < 2.3:
         places = [m * 10.0**n for n in range(math.floor(low), math.ceil(high)) for m in (1, 2, 5)]
-        ticks = [(x, f"{x:g}") for x in places]
+        ticks = [(x, f"{x / 1000:g}k" if 1e3 <= x < 1e6 else f"{x:g}") for x in places]
     else:
         every = math.ceil((high - low) / 8)
         ticks = [(10.0**n, power_of_ten(n)) for n in range(math.ceil(low), math.ceil(high), every)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.views.chart import Axis, Chart, Report, Series, Table, log_axis
 from dashboard.views.palette import GREY, PURPLE, Look, look_of
-from dashboard.views.reading import read_study
+from dashboard.views.reading import WIDE, read_study
 from dashboard.views.uncertainty import bars, spread
 from dashboard.views.words import counted, fraction, rounded, sizes
 from spdecore import Study, examples
@@ -94,13 +94,20 @@ def _slopes(study: Study) -> Iterator[Series]:
     for name, curve in study.items():
         if curve.predicted is not None and curve.order is not None:
             by_order.setdefault(curve.predicted, []).append(name)
+    end = min(curve.abscissa.max(initial=1) for curve in study.values())
+
+    def height_at_end(order: float) -> float:
+        curve = study[by_order[order][-1]]
+        logs = np.log(np.maximum(curve.error, study.rounding))
+        return float(np.interp(np.log(end), np.log(curve.abscissa), logs))
+
     for order, names in by_order.items():
         curve = study[names[-1]]
         shown = curve.error > study.rounding
         x, error = curve.abscissa[shown].astype(float), curve.error[shown]
         later = slice(min(len(x) // 2, len(x) - 2), None)
         heights = (error * x**order)[later]
-        above = len(by_order) > 1 and order == min(by_order)
+        above = len(by_order) > 1 and order == max(by_order, key=height_at_end)
         height = heights.max() * 1.7 if above else heights.min() / 1.7
         ends = x[later][[0, -1]]
         colour = look_of(names[-1]).colour if len(by_order) > 1 else GREY
@@ -141,7 +148,7 @@ def _finest_order(study: Study, curve: Curve) -> str:
     if curve.stderr is None:
         return "uncertain"
     width = spread(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / run
-    return "uncertain" if width > 0.2 else f"{order:z.2f}".replace("-", "−")
+    return "uncertain" if width > WIDE else f"{order:z.2f}".replace("-", "−")
 
 
 def _rows(curve: Curve) -> Iterator[list[str]]:

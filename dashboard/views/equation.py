@@ -28,7 +28,8 @@ def equation_tex(problem: Problem) -> list[str]:
         noise = "" if g.is_zero else rf" + {spread}\,dW"
         factor = "" if k == 1 else rf"{k:.6g}\,"
         lines.append(rf"d{state} = \left[{factor}\Delta {state} {drift}\right] dt{noise}")
-    index = "j" if problem.dim == 1 else "|j|"
+    index = r"\lceil j/2 \rceil" if problem.noise.basis == "fourier" else "j"
+    index = index if problem.dim == 1 else f"|{index}|"
     return [*lines, rf"\mu_j = {index}^{{{-problem.noise.decay + 0:.6g}}}"]
 
 

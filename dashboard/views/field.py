@@ -58,7 +58,8 @@ def movie(solutions: Sequence[Solution], scheme: str) -> Movie:
             film = replace(film, legend=Table([], rows))
     if rivals:
         errors = [[SCHEMES[s.scheme].label, rounded(_distance(s, reference), 2)] for s in rivals]
-        legend = Table(["L² error at T"], errors)
+        others = [[name] for name in _COMPONENTS[1 : components(chosen.problem)]]
+        legend = Table(["L² error at T"], errors + others)
         differences = _differences(rivals, reference)
         caption = f"{caption}; errors against M\u00a0=\u00a0{reference.M:,}"
         film = replace(film, caption=caption, differences=differences, legend=legend)
@@ -91,7 +92,9 @@ def _differences(rivals: Sequence[Solution], reference: Solution) -> Chart:
     series = [_scheme_line(s, x, along_middle(s, x)[0, :, 0] - exact) for s in rivals]
     reach = max(abs(entry.y).max() for entry in series)
     position = replace(POSITION, label=position_label(reference.problem.dim))
-    heights = linear_axis("Error", [-reach, reach], ticks=4)
+    heights = linear_axis(
+        "Error" + " in u" * (components(reference.problem) > 1), [-reach, reach], ticks=4
+    )
     return Chart(position, heights, series, t=reference.t)
 
 
@@ -101,7 +104,12 @@ def _distance(solution: Solution, reference: Solution) -> float:
 
 def _history(solution: Solution) -> Picture:
     values = along_middle(solution, fine_points(solution.N))[0, :, 0]
-    return _picture(values, linear_axis("Time t", solution.t, margin=0, ticks=4))
+    return _picture(
+        values,
+        linear_axis(
+            "Time t" + ", for u" * (components(solution.problem) > 1), solution.t, margin=0, ticks=4
+        ),
+    )
 
 
 def _heat(solution: Solution) -> Picture:

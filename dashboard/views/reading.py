@@ -8,11 +8,17 @@ from dashboard.views.uncertainty import spread
 from dashboard.views.words import counted, listed, rounded
 from spdecore import Study
 from spdecore.arrays import Array
-from spdecore.ladder import FEW_PATHS
+from spdecore.ladder import FEW_PATHS, ROUNDING
 from spdecore.schemes import SCHEMES
 
 LEAST_GAP, LEAST_GAP_IN_SECONDS = 1.1, 1.25
 """Errors closer than this factor count as level, however many paths there are. Timings waver."""
+
+
+UNSTABLE = 100 / ROUNDING
+"""A hundred times the solution's size, in units of a study's `rounding`."""
+WIDE = 0.2
+"""An order whose 95 % interval is wider than this, either way, is called uncertain."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,11 @@ def read_study(study: Study, square: Study | None = None, in_seconds: bool = Fal
         return "No point has been measured yet."
     if all((curve.error <= study.rounding).all() for curve in study.values()):
         return "The error is zero at every level, so there is no order to measure."
+    if max(curve.error.max(initial=0) for curve in study.values()) > UNSTABLE * study.rounding > 0:
+        return (
+            "Some errors are over a hundred times the solution itself, so these orders say little: "
+            "the coarse runs are far from converging, or unstable. Shorten T, or soften f and g."
+        )
     if not study.coupled:
         errors = np.concatenate([curve.error for curve in study.values()])
         low, high = rounded(errors.min(), 2), rounded(errors.max(), 2)
@@ -38,12 +49,13 @@ def read_study(study: Study, square: Study | None = None, in_seconds: bool = Fal
             "it measures the gap between two different paths."
         )
     if study.vary in ("space", "noise"):  # no race: the schemes differ only in time
-        clauses = [_orders(study), "any gap between the schemes is their error in time"]
+        clauses = [_orders(study), "M is fixed, so a curve levels off at its error in time"]
     else:
         second = _orders(study, " in normal variables" * in_seconds)
         clauses = [_race(study, in_seconds), _at_equal_steps(study, square) if square else second]
     sentence = "; ".join(filter(None, clauses)) or "there are too few points to compare"
-    if study.paths < FEW_PATHS:
+    doubt = max(curve.order_stderr or 0 for curve in study.values())
+    if study.paths < FEW_PATHS or spread(study.paths) * doubt > WIDE:
         sentence += f" (uncertain, from {counted(study.paths, 'path')})"
     return f"{sentence[0].upper()}{sentence[1:]}.".replace(" = ", "\u00a0=\u00a0")
 

@@ -66,3 +66,13 @@ def test_on_a_phone_the_parts_stack_and_nothing_overflows(visit):
     expect(page.locator("#code")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert page.locator("#share").bounding_box()["width"] <= 390
+
+
+def test_after_a_choice_by_pointer_a_letter_is_a_shortcut_again(visit):
+    screen = visit("paths=2")
+    screen.page.focus("#example")
+    screen.page.dispatch_event("#example", "pointerdown")
+    screen.page.select_option("#example", "wang-gan-2")
+    screen.settle().page.keyboard.press("s")
+    expect(screen.page.locator("#field-caption")).to_contain_text("Euler")
+    expect(screen.page.locator("#example")).to_have_value("wang-gan-2")

@@ -163,7 +163,7 @@ def test_a_change_recomputes_only_what_depends_on_it(change, field_moves, plot_m
 
 @pytest.mark.parametrize("example", sc.examples)
 def test_what_a_lecture_needs_is_within_the_budget(example):
-    for query in ["compare=1", "ladder=full&vary=effort&view=error&paths=32", "vary=space"]:
+    for query in ["compare=1", "ladder=full&vary=effort&view=error", "vary=space"]:
         settings = settings_of(f"example={example}&{query}")
         assert field_plan(settings).seconds < limits.DEFAULT_WORK_SECONDS
         assert plot_plan(settings).paths == settings.paths
@@ -197,3 +197,15 @@ def test_numbers_are_written_for_people():
         "−2.00",
     ]
     assert [fraction(x) for x in (0.375, 1, 0.41)] == ["3/8", "1", "0.41"]
+
+
+def test_unstable_coarse_runs_are_not_read_as_convergence():
+    assert "unstable" in report("T=100&paths=2").sentence
+
+
+def test_a_slope_stands_on_its_own_curves_side_even_where_the_bounds_favour_euler():
+    series = report("example=cube-3d&N=4&paths=8").chart.series
+    assert {s.tag: s.tag_above for s in series if s.tag} == {
+        "slope −1/2": True,
+        "slope −0.30": False,
+    }

@@ -51,7 +51,7 @@ function bind(channel, show) {
 
 bind("field", (movie) => {
   $("#field-caption").textContent = movie.caption;
-  const entries = movie.legend ? legend(movie.legend, movie.differences ?? movie.curves) : [];
+  const entries = movie.legend ? legend(movie.legend, movie.curves ?? movie.differences) : [];
   $("#field-legend").replaceChildren(...entries);
   $("#slicer").hidden = movie.heat?.levels.shape.length !== 4;
   curves.show(movie.curves && { ...movie.curves, x: { ...movie.curves.x, label: "" } }); // named below

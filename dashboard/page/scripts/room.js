@@ -64,6 +64,14 @@ document.addEventListener("click", (event) => {
   if (event.detail) event.target.closest("#app button:not([data-opens])")?.blur();
 });
 
+// Likewise, after a choice by pointer, a letter should be a shortcut and not pick another entry.
+for (const select of all("#app select")) {
+  let byPointer = false;
+  select.addEventListener("pointerdown", () => (byPointer = true));
+  select.addEventListener("keydown", () => (byPointer = false));
+  select.addEventListener("change", () => byPointer && select.blur());
+}
+
 for (const button of all("[data-opens]")) {
   button.addEventListener("click", () => $(`#${button.dataset.opens}`).showModal());
 }

@@ -1,4 +1,4 @@
-// Small helpers. Text always goes in as text: nothing on this page is built from an HTML string.
+// Small functions for building the page. They put text in as text, never as HTML.
 
 export const root = document.documentElement;
 export const $ = (selector) => document.querySelector(selector);

@@ -12,7 +12,7 @@ import numpy as np
 
 from spdecore.arrays import Array
 from spdecore.basis import Transform
-from spdecore.compiled.intrinsics import WIDTH
+from spdecore.compiled.vectors import WIDTH
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from spdecore.arrays import Array
-from spdecore.compiled.bridge import walk_to
+from spdecore.compiled.bridge import four_steps
 from spdecore.compiled.intrinsics import at, call_formula
 from spdecore.compiled.jit import entry_point
-from spdecore.compiled.products import butterflies, products
+from spdecore.compiled.products import TO_MODES, TO_POINTS, butterflies, products
 
 THROUGH_MODES_EVERY = 64
 """A stretch begins and ends in coefficients. Passing through them at fixed steps, among which are
@@ -26,7 +26,7 @@ class Plan(NamedTuple):
     half_K: int
     half_G: int
     together: int
-    """The steps whose noise is synthesised in one product."""
+    """The steps whose noise is synthesised in one product: 4, as the bridge makes them, or 1."""
     synthesis: Array
     analysis: Array
     propagator: Array
@@ -56,51 +56,46 @@ def advance(
     saves: Array,
     saved: Array,
 ) -> None:
-    """As `Galerkin.advance`, in place. `given`, unless empty, holds standard increments."""
+    """As `Galerkin.advance`, in place. `given`, unless empty, holds each step's √μ_j Δβ_j."""
     dim, N, K, G = plan.dim, plan.half_N, plan.half_K, plan.half_G
     fields, modes, points = plan.components * plan.paths, keys.size, plan.variance.size
-    Y, y, noise, spare = at(state, 0), at(plan.on_grid, 0), at(plan.noise, 0), at(plan.spare, 0)
+    Y, y, next_y = at(state, 0), at(plan.on_grid, 0), at(plan.next_on_grid, 0)
+    tree, noise, dW, spare = at(plan.tree, 0), at(plan.noise, 0), at(plan.dW, 0), at(plan.spare, 0)
     synthesis, analysis = at(plan.synthesis, 0), at(plan.analysis, 0)
+    propagator, noise_synthesis = at(plan.propagator, 0), at(plan.noise_synthesis, 0)
     amplitudes, damping = at(plan.amplitudes, 0), at(plan.damping, 0)
-    propagator, next_y = at(plan.propagator, 0), at(plan.next_on_grid, 0)
-    slot, in_modes = 0, True
-    for first in range(start, stop, plan.together):
-        steps = min(plan.together, stop - first)
-        for s in range(steps):
-            step = first + s
-            if given.size:
-                z = at(given, (step - start) * modes)
-            else:
-                z = walk_to(step, step == start, at(keys, 0), modes, plan.depth, at(plan.tree, 0))
-            for j in range(modes):
-                noise[s * modes + j] = amplitudes[j] * z[j]
-        dW = at(plan.dW, 0)
-        products(noise, at(plan.noise_synthesis, 0), dW, spare, steps * plan.paths, dim, K, G)
-        butterflies(dW, steps * plan.paths, dim, G)
+    v, x = at(plan.variance, 0), at(plan.x, 0)
+    slot, in_modes, first, last = 0, True, start, start
+    for step in range(start, stop):
+        fresh = step == start
+        if given.size == 0 and (fresh or step % 4 == 0):
+            four_steps(step // 4, fresh, plan.depth, at(keys, 0), amplitudes, modes, tree, noise)
+        if step == last:  # dW holds the steps first … last − 1
+            first, last = step, min(step - step % plan.together + plan.together, stop)
+            z = at(given, (step - start) * modes) if given.size else at(noise, step % 4 * modes)
+            rows = (last - first) * plan.paths
+            products(z, noise_synthesis, dW, spare, rows, dim, K, G, TO_POINTS)
 
-        for s in range(steps):
-            if in_modes:
-                products(Y, synthesis, y, spare, fields, dim, N, G)
-            else:
-                products(y, propagator, next_y, spare, fields, dim, G, G)
-                y, next_y = next_y, y
-            butterflies(y, fields, dim, G)
-            v, x = at(plan.variance, 0), at(plan.x, 0)
-            call_formula(plan.formula, y, at(dW, s * points), v, x, plan.h, points)
-            butterflies(y, fields, dim, G)
+        if in_modes:
+            products(Y, synthesis, y, spare, fields, dim, N, G, TO_POINTS)
+        else:
+            products(y, propagator, next_y, spare, fields, dim, G, G, TO_POINTS)
+            y, next_y = next_y, y
+        call_formula(plan.formula, y, at(dW, (step - first) * points), v, x, plan.h, points)
+        butterflies(y, fields, dim, G)
 
-            count = first + s + 1
-            due = slot < saves.size and saves[slot] == count
-            in_modes = plan.propagator.size == 0 or count % THROUGH_MODES_EVERY == 0
-            if in_modes or due or count == stop:
-                products(y, analysis, Y, spare, fields, dim, G, N)
-                for j in range(state.size):
-                    Y[j] *= damping[j]
-            if due:
-                frame = at(saved, slot * state.size)
-                for j in range(state.size):
-                    frame[j] = Y[j]
-                slot += 1
+        count = step + 1
+        due = slot < saves.size and saves[slot] == count
+        in_modes = plan.propagator.size == 0 or count % THROUGH_MODES_EVERY == 0
+        if in_modes or due or count == stop:
+            products(y, analysis, Y, spare, fields, dim, G, N, TO_MODES)
+            for j in range(state.size):
+                Y[j] *= damping[j]
+        if due:
+            frame = at(saved, slot * state.size)
+            for j in range(state.size):
+                frame[j] = Y[j]
+            slot += 1
 
 
 @entry_point

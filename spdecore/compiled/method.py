@@ -68,7 +68,7 @@ class _Dense(Galerkin):
             plan = self._own.plan = self._plan(paths)
         state = aligned(take_cube(Y, space.modes, dim))
         saved = np.empty((len(saves), *state.shape))
-        z = np.empty(0) if given is None else take_cube(given, noise.modes, dim) / np.sqrt(self.h)
+        z = np.empty(0) if given is None else take_cube(np.sqrt(self.mu) * given, noise.modes, dim)
         keys = take_cube(keys, noise.modes, dim)
         kernel.advance(
             plan, state.ravel(), keys.ravel(), z.ravel(), start, stop, saves, saved.ravel()
@@ -93,7 +93,7 @@ class _Dense(Galerkin):
         dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)
         N, K, G = len(space.modes), len(noise.modes), len(space.points)
         depth, points = bridge_depth(self.run.M), paths * G**dim
-        together = 8 if dim == 1 else 1
+        together = 4 if dim == 1 else 1
         widest = paths * max(together, components) * max(N, K, G) ** dim
         return kernel.Plan(
             formula=self._address,
@@ -114,8 +114,8 @@ class _Dense(Galerkin):
             damping=_each_path(take_cube(self.damping[:, 0], space.modes, dim), paths, axis=1),
             variance=_each_path(take_cube(self.variance, space.points, dim), paths),
             x=_each_path(take_cube(self.x, space.points, dim), paths, axis=1),
-            tree=scratch(bridge.ROWS_A_LEVEL * (depth + 1) * paths * K**dim),
-            noise=scratch(together * paths * K**dim),
+            tree=scratch(bridge.tree_rows(depth) * paths * K**dim),
+            noise=scratch(4 * paths * K**dim),
             dW=scratch(together * points),
             on_grid=scratch(components * points),
             next_on_grid=scratch(components * points),

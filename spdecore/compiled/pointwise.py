@@ -18,7 +18,18 @@ from spdecore.compiled.tracing import trace
 from spdecore.problem import Problem
 from spdecore.schemes import SCHEMES
 
-_IMPORTS = "import numpy as np\nfrom spdecore.compiled import elementary\n\n\n"
+_MODULE = """import numpy as np
+
+from spdecore.compiled import elementary  # it stands in for some ufuncs
+from spdecore.compiled.lanes import across
+
+
+@across
+{}
+
+def formula(y, dW, v, x, h, n):
+    step(n, (y, dW, v, x, h))
+"""
 _lock = threading.Lock()
 _loaded: dict[str, Any] = {}  # LLVM never frees code, so nothing is gained by forgetting it
 
@@ -28,7 +39,7 @@ def formula_address(problem: Problem, scheme: str) -> int:
     source = _source(replace(problem, initial="0"), SCHEMES[scheme])
     with _lock:
         if source not in _loaded:
-            _loaded[source] = _compile(_IMPORTS + source)
+            _loaded[source] = _compile(_MODULE.format(source))
         return int(_loaded[source].address)
 
 

@@ -5,13 +5,33 @@ rounds differently for different batch sizes. Here each entry is one chain of mu
 fixed order, so a path has the same bits whatever it is batched with.
 """
 
-from spdecore.compiled.intrinsics import WIDTH, Pointer, add_multiple, at, load, store, zeros
-from spdecore.compiled.jit import inner
+import numpy as np
+
+from spdecore.compiled.intrinsics import Pointer, Vector, add_multiple, at, load, store, zeros
+from spdecore.compiled.jit import inlined, inner
+from spdecore.compiled.vectors import WIDTH
+
+TO_POINTS, TO_MODES = np.True_, np.False_  # Numba would compile a copy for each plain bool
+
+
+@inlined
+def _put(out: Pointer, even: Vector, odd: Vector, m: int, count: int, to_points: bool) -> None:
+    if to_points:
+        even, odd = add_multiple(even, 1.0, odd), add_multiple(even, -1.0, odd)
+    store(out, even, count)
+    store(at(out, m), odd, count)
 
 
 @inner
 def _product(
-    source: Pointer, panels: Pointer, target: Pointer, batch: int, rest: int, n: int, m: int
+    source: Pointer,
+    panels: Pointer,
+    target: Pointer,
+    batch: int,
+    rest: int,
+    n: int,
+    m: int,
+    to_points: bool,
 ) -> None:
     """Transform the first axis and put it last: (batch, 2, n, rest) to (batch, rest, 2, m)."""
     rows, block = batch * rest, n * ((m + WIDTH - 1) // WIDTH * WIDTH)
@@ -19,21 +39,24 @@ def _product(
     def start_of(row: int) -> Pointer:
         return at(source, 2 * n * row if rest == 1 else 2 * n * rest * (row // rest) + row % rest)
 
+    def put(row: int, column: int, even: Vector, odd: Vector) -> None:
+        _put(at(target, 2 * row * m + column), even, odd, m, m - column, to_points)
+
     for row in range(0, rows - 3, 4):  # four rows share each load from the matrix
         a, b, c, d = start_of(row), start_of(row + 1), start_of(row + 2), start_of(row + 3)
-        for half in range(2):
-            for column in range(0, m, WIDTH):
-                panel = at(panels, half * block + column * n)
+        for column in range(0, m, WIDTH):
+            A = B = C = D = zeros()
+            for half in range(2):
+                panel, evens = at(panels, half * block + column * n), (A, B, C, D)
                 A = B = C = D = zeros()
                 for j in range(n):
-                    lanes, i = load(at(panel, j * WIDTH)), (half * n + j) * rest
-                    A, B = add_multiple(A, a[i], lanes), add_multiple(B, b[i], lanes)
-                    C, D = add_multiple(C, c[i], lanes), add_multiple(D, d[i], lanes)
-                out = at(target, (2 * row + half) * m + column)
-                store(out, A, m - column)
-                store(at(out, 2 * m), B, m - column)
-                store(at(out, 4 * m), C, m - column)
-                store(at(out, 6 * m), D, m - column)
+                    entries, i = load(at(panel, j * WIDTH)), (half * n + j) * rest
+                    A, B = add_multiple(A, a[i], entries), add_multiple(B, b[i], entries)
+                    C, D = add_multiple(C, c[i], entries), add_multiple(D, d[i], entries)
+            put(row, column, evens[0], A)
+            put(row + 1, column, evens[1], B)
+            put(row + 2, column, evens[2], C)
+            put(row + 3, column, evens[3], D)
 
     # Fewer rows run their two halves side by side, to have as many sums under way.
     if rows % 4 >= 2:
@@ -47,11 +70,8 @@ def _product(
                 i, k = j * rest, (n + j) * rest
                 A, B = add_multiple(A, a[i], even), add_multiple(B, a[k], odd)
                 C, D = add_multiple(C, b[i], even), add_multiple(D, b[k], odd)
-            out = at(target, 2 * row * m + column)
-            store(out, A, m - column)
-            store(at(out, m), B, m - column)
-            store(at(out, 2 * m), C, m - column)
-            store(at(out, 3 * m), D, m - column)
+            put(row, column, A, B)
+            put(row + 1, column, C, D)
 
     if rows % 2:
         row = rows - 1
@@ -62,8 +82,7 @@ def _product(
             for j in range(n):
                 A = add_multiple(A, a[j * rest], load(at(panel, j * WIDTH)))
                 B = add_multiple(B, a[(n + j) * rest], load(at(panel, block + j * WIDTH)))
-            store(at(target, 2 * row * m + column), A, m - column)
-            store(at(target, (2 * row + 1) * m + column), B, m - column)
+            put(row, column, A, B)
 
 
 @inner
@@ -76,12 +95,18 @@ def products(
     dim: int,
     n: int,
     m: int,
+    to_points: bool,
 ) -> None:
-    """Take a batch of cubes with 2n entries an axis to cubes with 2m, through `spare` memory."""
+    """Take a batch of cubes with 2n entries an axis to cubes with 2m, through `spare` memory.
+
+    On the way to points, the result takes its butterflies before it leaves the registers. On the
+    way from points, the source must have taken them.
+    """
     room = batch * (2 * max(n, m)) ** dim
     for axis in range(dim):
         result = target if axis == dim - 1 else at(spare, axis * room)
-        _product(source, panels, result, batch, (2 * n) ** (dim - 1 - axis) * (2 * m) ** axis, n, m)
+        rest = (2 * n) ** (dim - 1 - axis) * (2 * m) ** axis
+        _product(source, panels, result, batch, rest, n, m, to_points)
         source = result
 
 

@@ -1,6 +1,6 @@
 """Runs a scheme's formula on stand-ins for arrays, and writes down each operation as a line.
 
-The lines hold only our own variable names, ufuncs from a fixed list, and floats. No character of a
+The lines hold only our own variable names, the names of ufuncs, and floats. No character of a
 user's text reaches them.
 """
 
@@ -13,9 +13,6 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from spdecore.problem import Problem, components
 from spdecore.schemes import Scheme
 from spdecore.terms import Terms
-
-_OPERATORS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
-_OUR_OWN = ("sin", "cos", "exp", "log", "tanh")
 
 
 class _Traced(NDArrayOperatorsMixin):
@@ -32,12 +29,9 @@ class _Traced(NDArrayOperatorsMixin):
         return _Traced([self._line(ufunc.__name__, names) for names in operands], self.lines)
 
     def _line(self, ufunc: str, operands: Sequence[str]) -> str:
-        if ufunc == "divide" and not _varies(operands[1]):
-            code = f"{operands[0]} * (1 / {operands[1]})"  # the division moves out of the loop
-        elif ufunc in _OPERATORS:
-            code = f" {_OPERATORS[ufunc]} ".join(operands)
-        else:
-            code = f"{'elementary' if ufunc in _OUR_OWN else 'np'}.{ufunc}({', '.join(operands)})"
+        if ufunc == "divide" and not _varies(operands[1]):  # the division moves out of the loop
+            ufunc, operands = "multiply", [operands[0], f"np.divide(1, {operands[1]})"]
+        code = f"np.{ufunc}({', '.join(operands)})"
         letter = "t" if any(map(_varies, operands)) else "c"
         return self.lines.setdefault(code, f"{letter}{len(self.lines)}")
 
@@ -54,7 +48,7 @@ def _names(value: Any) -> Sequence[str]:
 
 
 def trace(problem: Problem, scheme: Scheme) -> str:
-    """The source of a function that applies the scheme's formula to n points, in place."""
+    """The source of a function that applies the scheme's formula to `Rows`, in place."""
     lines: dict[str, str] = {}
 
     def traced(*names: str) -> Any:
@@ -63,12 +57,11 @@ def trace(problem: Problem, scheme: Scheme) -> str:
     def stack(values: list[Any], _: Any) -> Any:
         return traced(*[_names(value)[0] for value in values])
 
-    states = [f"y[{c} * n + i]" for c in range(components(problem))]
-    terms = Terms(problem, [traced(f"x[{axis} * n + i]") for axis in range(problem.dim)], stack)
+    states = [f"y[{c}]" for c in range(components(problem))]
+    terms = Terms(problem, [traced(f"x[{axis}]") for axis in range(problem.dim)], stack)
     result = scheme.formula(
-        traced(*states), terms.f, terms.g, terms.dg_g, traced("dW[i]"), traced("v[i]"), traced("h")
+        traced(*states), terms.f, terms.g, terms.dg_g, traced("dW[0]"), traced("v[0]"), traced("h")
     )
     body = [f"{name} = {code}" for code, name in lines.items()]
     body.append(f"{', '.join(states)} = {', '.join(_names(result))}")
-    loop = "".join(f"        {line}\n" for line in body)
-    return f"def formula(y, dW, v, x, h, n):\n    for i in range(n):\n{loop}"
+    return "def step(y, dW, v, x, h):\n" + "".join(f"    {line}\n" for line in body)

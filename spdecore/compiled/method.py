@@ -50,7 +50,7 @@ class _Transformed(Galerkin):
 class _Dense(Galerkin):
     """Whole stretches of steps run in the kernel."""
 
-    chunk = 2**20
+    chunk = 2**21
 
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)

@@ -41,10 +41,16 @@ def prune() -> None:
     """Drop the oldest entries until the rest fit the limit."""
     room = _limit_mb() * 2**20
     with suppress(OSError):  # another process may be pruning too
-        for folder in sorted(root().glob(f"{_PREFIX}*"), key=os.path.getmtime, reverse=True):
-            room -= sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+        for folder in sorted(root().glob(f"{_PREFIX}*/"), key=os.path.getmtime, reverse=True):
+            room -= _size(folder)
             if room < 0:
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+def _size(folder: os.PathLike[str]) -> int:
+    """Each new formula waits for this over the whole cache, and `rglob` takes over twice as long."""
+    with os.scandir(folder) as items:
+        return sum(_size(item) if item.is_dir() else item.stat().st_size for item in items)
 
 
 def _limit_mb() -> float:

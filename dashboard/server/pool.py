@@ -196,7 +196,7 @@ class Pool:
 
     def _hear(self, worker: _Worker, kind: str, value: bytes) -> None:
         job = worker.job
-        if kind == "died":
+        if kind == "died" and worker in self._workers:
             self._workers.remove(worker)
             asyncio.get_running_loop().call_later(RESPAWN_SECONDS, self._spawn)
         if job is None:
@@ -213,7 +213,16 @@ class Pool:
             del self._jobs[job.task]
             if kind == "done" and job.latest and _size(job.latest) <= CACHE_BYTES / 8:
                 self._results[job.task] = job.latest
+        if kind == "done" and pickle.loads(value):
+            self._retire(worker)
         self._dispatch()
+
+    def _retire(self, worker: _Worker) -> None:
+        """Replace a worn worker, unless another is missing or cold: it will ask again."""
+        if sum(other.warm for other in self._workers) == self.cores + 2:
+            self._workers.remove(worker)
+            worker.process.kill()
+            self._spawn()
 
 
 def _size(answer: tuple[str, bytes]) -> int:

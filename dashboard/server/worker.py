@@ -1,8 +1,9 @@
 """A worker process. It takes one task at a time on standard input, and answers on standard output.
 
 A task is a generator function and its arguments. Each value that it yields goes back at once, as
-("value", v), and then comes ("done", None) or ("error", exception). `None` on the input stops the
-task in hand. When the input closes, as it does however the server ends, so does the worker.
+("value", v), and then comes ("done", whether the worker is worn) or ("error", exception). `None` on
+the input stops the task in hand. When the input closes, as it does however the server ends, so does
+the worker.
 """
 
 import os
@@ -14,6 +15,9 @@ import traceback
 from typing import IO, Any
 
 from spdecore.errors import BlowUp, Stopped
+
+MOST_FORMULAS = 100
+"""A compiled formula holds about 0.7 MB until its process ends. With more, a worker is worn."""
 
 
 def main() -> None:
@@ -33,7 +37,7 @@ def main() -> None:
         try:
             for value in function(*arguments, stop):
                 answer("value", value)
-            answer("done", None)
+            answer("done", _is_worn())
         except (ValueError, BlowUp, Stopped) as error:
             answer("error", error)
         except BrokenPipeError:
@@ -41,6 +45,11 @@ def main() -> None:
         except Exception as error:
             traceback.print_exc()
             answer("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
+
+
+def _is_worn() -> bool:
+    compiler = sys.modules.get("spdecore.compiled.pointwise")  # a field must not wait to import it
+    return compiler is not None and compiler.formulas_loaded() > MOST_FORMULAS
 
 
 def _listen(orders: IO[bytes], tasks: "queue.SimpleQueue[Any]") -> None:

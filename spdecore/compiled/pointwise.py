@@ -43,6 +43,10 @@ def formula_address(problem: Problem, scheme: str) -> int:
         return int(_loaded[source].address)
 
 
+def formulas_loaded() -> int:
+    return len(_loaded)
+
+
 _source = lru_cache(maxsize=256)(trace)
 
 

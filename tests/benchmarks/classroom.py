@@ -1,6 +1,6 @@
 """The server under load, over real websockets on loopback.
 
-python tests/benchmarks/classroom.py [alone] [class] [visits]
+python tests/benchmarks/classroom.py [alone] [class] [visits] [formulas]
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from classroom_visitor import Visitor
 
 from dashboard.settings import DECAY_STOPS, K_STOPS, N_STOPS
 
-VISITORS, JOINING_SECONDS, LECTURE_SECONDS, VISITS = 30, 30, 75, 300
+VISITORS, JOINING_SECONDS, LECTURE_SECONDS, VISITS, FORMULAS = 30, 30, 75, 300, 300
 
 
 def megabytes(server):
@@ -103,7 +103,20 @@ async def visits(port, server):
         await asyncio.sleep(0.1)
 
 
-PARTS = {"alone": alone, "class": lecture, "visits": visits}
+async def formulas(port, server):
+    """One visitor types new formulas, each as soon as the last has its first points."""
+    visitor, peaks = Visitor(port), defaultdict(int)
+    await visitor.join()
+    for done in range(FORMULAS):
+        visitor.ask({"changes": {"g": f"{time.time() % 1:.9f}*sin(u)"}})
+        await visitor.settle("first points")
+        peaks[done // 100] = max(peaks[done // 100], round(megabytes(server)))
+    visitor.leave()
+    print_waits([visitor])
+    print("Peak memory in each hundred, MB:", *peaks.values())
+
+
+PARTS = {"alone": alone, "class": lecture, "visits": visits, "formulas": formulas}
 
 
 async def main(names):

@@ -1,6 +1,7 @@
 """Tasks for test_pool.py. Workers import them from here, and they signal through files."""
 
 import os
+import sys
 import time
 
 
@@ -34,3 +35,12 @@ def refusing(stop):
 
 def bulky(tag, stop):
     yield bytes(2**20)
+
+
+def wearing(stop):
+    """Lowers its worker's limit, and compiles a formula that passes it."""
+    import spdecore as sc
+
+    sys.modules["__main__"].MOST_FORMULAS = 0
+    sc.solve(sc.examples["wang-gan-1"], N=4)
+    yield os.getpid()

@@ -141,6 +141,17 @@ def test_a_dead_worker_is_replaced_and_its_visitor_told(scenario, tmp_path):
     scenario(story)
 
 
+def test_a_worn_worker_finishes_its_task_and_is_replaced_unnoticed(scenario):
+    async def story(pool, tasks):
+        worn = await pool.run(Task(tasks.wearing, (), Rank.FIELD), ANN)
+        later = [pool.run(Task(tasks.pid, (("later", i),), Rank.FIELD), BEN) for i in range(6)]
+        assert worn not in {pid for pid, _ in await asyncio.gather(*later)}
+        await until(lambda: not psutil.pid_exists(worn))
+        await until(lambda: [worker.warm for worker in pool._workers] == [True] * 3)
+
+    scenario(story)
+
+
 def test_a_tasks_error_reaches_its_visitor(scenario):
     async def story(pool, tasks):
         with pytest.raises(ValueError, match="no"):

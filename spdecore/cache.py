@@ -48,7 +48,7 @@ def prune() -> None:
 
 
 def _size(folder: os.PathLike[str]) -> int:
-    """Each new formula waits for this over the whole cache, and `rglob` takes over twice as long."""
+    """Each new formula waits for this over the whole cache, and `rglob` is much slower."""
     with os.scandir(folder) as items:
         return sum(_size(item) if item.is_dir() else item.stat().st_size for item in items)
 

@@ -10,12 +10,11 @@ import platform
 import subprocess
 import sys
 import tempfile
-import time
 from importlib.metadata import version
 from pathlib import Path
 
-import psutil
 from cores import ONE_THREAD, available
+from timing import disturbances
 
 # Each part is a function, and whether it is held to one core.
 PARTS = {
@@ -37,25 +36,9 @@ def run(part):
     pin = "import cores; cores.pin(-1); " if one_core else ""
     command = [sys.executable, "-c", f"{pin}import {module}; {module}.{function}()"]
     print(f"\n## {part}\n", flush=True)
-    began, others, lost = time.perf_counter(), busy_elsewhere(), stolen()
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as cache, disturbances():
         settings = {**os.environ, **(ONE_THREAD if one_core else {}), "SPDECORE_CACHE": cache}
         subprocess.run(command, cwd=Path(__file__).parent, env=settings, check=True)
-    seconds = time.perf_counter() - began
-    load = max(0, busy_elsewhere() - others) / seconds
-    print(f"This part took {seconds:.0f} s. Other programs kept {load:.2f} cores busy meanwhile.")
-    print(f"The host of a virtual machine withheld {(stolen() - lost) / seconds:.2f} cores.")
-
-
-def busy_elsewhere():
-    """The machine's processor seconds so far, less those of our finished parts."""
-    machine, ours = psutil.cpu_times(), os.times()
-    return machine.user + machine.system - ours.children_user - ours.children_system
-
-
-def stolen():
-    """The processor seconds so far in which this machine had work, and its host ran another."""
-    return getattr(psutil.cpu_times(), "steal", 0)
 
 
 def processor():

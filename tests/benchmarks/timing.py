@@ -1,7 +1,11 @@
 """Times contenders in turn, and prints tables."""
 
+import os
 import time
+from contextlib import contextmanager
 from typing import NamedTuple
+
+import psutil
 
 
 class Time(NamedTuple):
@@ -21,6 +25,24 @@ def race(contenders, rounds):
     laps = [{name: seconds(work) for name, work in contenders.items()} for _ in range(rounds + 1)]
     best = {name: min(lap[name] for lap in laps) for name in contenders}
     return {name: Time(best[name], laps[0][name] - best[name]) for name in contenders}
+
+
+@contextmanager
+def disturbances():
+    """Says what else had the cores. Our own processes must have ended by the end of the block."""
+
+    def clocks():
+        machine, ours = psutil.cpu_times(), sum(os.times()[:4])
+        others = machine.user + getattr(machine, "nice", 0) + machine.system - ours
+        return time.perf_counter(), others, getattr(machine, "steal", 0)
+
+    before = clocks()
+    yield
+    taken, others, withheld = (now - then for now, then in zip(clocks(), before, strict=True))
+    print(
+        f"This took {taken:.0f} s. Other programs kept {max(0, others) / taken:.2f} cores busy, "
+        f"and the host of a virtual machine withheld {withheld / taken:.2f}."
+    )
 
 
 def verdict(ratio, target):

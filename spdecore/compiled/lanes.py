@@ -132,7 +132,10 @@ Value = Lanes | float
 
 
 class Rows:
-    """Rows that follow one another in memory. `rows[r]` is the part of row r that a pass takes."""
+    """Rows that follow one another in memory. `rows[r]` is the part of row r that a pass takes.
+
+    A pass reads a row only once, so it does not see what it has written there.
+    """
 
     def __init__(self, within: _Pass, pointer: Any) -> None:
         self._within, self._pointer = within, pointer

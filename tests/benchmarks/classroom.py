@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from classroom_visitor import Visitor
+from timing import withholding
 
 from dashboard.settings import DECAY_STOPS, K_STOPS, N_STOPS
 
@@ -133,7 +134,8 @@ async def main(names):
         await asyncio.sleep(15)  # time to start, and to compile if the cache is empty
         for name in names or PARTS:
             print(f"\n## {name}: {PARTS[name].__doc__}")
-            await PARTS[name](port, server)
+            with withholding():
+                await PARTS[name](port, server)
     finally:
         server.send_signal(signal.SIGTERM)
         server.wait()

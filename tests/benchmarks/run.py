@@ -10,11 +10,13 @@ import platform
 import subprocess
 import sys
 import tempfile
+import time
 from importlib.metadata import version
 from pathlib import Path
 
+import psutil
 from cores import ONE_THREAD, available
-from timing import disturbances
+from timing import withholding
 
 # Each part is a function, and whether it is held to one core.
 PARTS = {
@@ -36,9 +38,19 @@ def run(part):
     pin = "import cores; cores.pin(-1); " if one_core else ""
     command = [sys.executable, "-c", f"{pin}import {module}; {module}.{function}()"]
     print(f"\n## {part}\n", flush=True)
-    with tempfile.TemporaryDirectory() as cache, disturbances():
+    began, others = time.perf_counter(), busy_elsewhere()
+    with tempfile.TemporaryDirectory() as cache, withholding():
         settings = {**os.environ, **(ONE_THREAD if one_core else {}), "SPDECORE_CACHE": cache}
         subprocess.run(command, cwd=Path(__file__).parent, env=settings, check=True)
+    seconds = time.perf_counter() - began
+    load = max(0, busy_elsewhere() - others) / seconds
+    print(f"This part took {seconds:.0f} s. Other programs kept {load:.2f} cores busy meanwhile.")
+
+
+def busy_elsewhere():
+    """The machine's processor seconds so far, less those of our finished parts."""
+    machine, ours = psutil.cpu_times(), os.times()
+    return machine.user + machine.system - ours.children_user - ours.children_system
 
 
 def processor():

@@ -1,6 +1,5 @@
 """Times contenders in turn, and prints tables."""
 
-import os
 import time
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -28,21 +27,16 @@ def race(contenders, rounds):
 
 
 @contextmanager
-def disturbances():
-    """Says what else had the cores. Our own processes must have ended by the end of the block."""
+def withholding():
+    """Says how much of its cores a virtual machine wanted and did not get."""
 
     def clocks():
-        machine, ours = psutil.cpu_times(), sum(os.times()[:4])
-        others = machine.user + getattr(machine, "nice", 0) + machine.system - ours
-        return time.perf_counter(), others, getattr(machine, "steal", 0)
+        return time.perf_counter(), getattr(psutil.cpu_times(), "steal", 0)
 
     before = clocks()
     yield
-    taken, others, withheld = (now - then for now, then in zip(clocks(), before, strict=True))
-    print(
-        f"This took {taken:.0f} s. Other programs kept {max(0, others) / taken:.2f} cores busy, "
-        f"and the host of a virtual machine withheld {withheld / taken:.2f}."
-    )
+    taken, withheld = (now - then for now, then in zip(clocks(), before, strict=True))
+    print(f"The machine's host withheld {withheld / taken:.2f} cores.")
 
 
 def verdict(ratio, target):

@@ -34,8 +34,8 @@ def milstein(Y: Array, f: Term, g: Term, dg_g: Term, dW: Array, v: Array, h: flo
 def runge_kutta(Y: Array, f: Term, g: Term, dg_g: Term, dW: Array, v: Array, h: float) -> Array:
     """Milstein's formula with the difference quotient (g(Y + √h g) − g) / √h in place of g′g."""
     spread = g(Y)
-    quotient = (g(Y + sqrt(h) * spread) - spread) / sqrt(h)
-    return Y + h * f(Y) + spread * dW + 0.5 * quotient * (dW * dW - v)
+    half_quotient = (g(Y + sqrt(h) * spread) - spread) / (2 * sqrt(h))
+    return Y + h * f(Y) + spread * dW + half_quotient * (dW * dW - v)
 
 
 def resolvent(h_lambda: Array) -> Array:

@@ -57,31 +57,32 @@ def _signed(value: Lanes, rounded: Lanes) -> Lanes:
     return (value.bits() ^ (rounded.bits() << 63)).real()
 
 
-def _reduced(x: Lanes, half_turns: Lanes, rounded: Lanes) -> Lanes:
-    """±(x − half_turns·π). The clip keeps it bounded where x is too large to reduce."""
-    r = half_turns.fma(-_PI_REST, half_turns.fma(-_PI, x))
-    return _signed(_clip(r, -2.0, 2.0), rounded)
+def _reduced(x: Lanes, half_turns: Lanes, rounded: Lanes) -> tuple[Lanes, Lanes]:
+    """±(x − half_turns·π) and its square. The clip bounds them where x is too large to reduce."""
+    r = _clip(half_turns.fma(-_PI_REST, half_turns.fma(-_PI, x)), -2.0, 2.0)
+    return _signed(r, rounded), r * r
 
 
 # Where no lane needs it, a wave skips the reduction. Both ways give the same bits.
 @stands_for(np.sin)
 def sin(x: Lanes) -> Lanes:
-    def far() -> Lanes:
+    def far() -> tuple[Lanes, Lanes]:
         rounded = x.multiply_add(1 / _PI, _ROUNDER)
         return _reduced(x, rounded - _ROUNDER, rounded)
 
-    r = abs(x).if_all_below(1.57, x, far)
-    return r * _horner(_SINE, r * r)
+    r, square = (x * x).if_all_within_two((x, x * x), far)
+    return r * _horner(_SINE, square)
 
 
 @stands_for(np.cos)
 def cos(x: Lanes) -> Lanes:
-    def far() -> Lanes:
+    def far() -> tuple[Lanes, Lanes]:
         rounded = abs(x).multiply_add(1 / _PI, 0.5 + 2.0**-52) + _ROUNDER  # 0 must round up too
         return _reduced(abs(x), rounded - _ROUNDER - 0.5, rounded)
 
-    r = abs(x).if_all_below(3.14, _PI / 2 - abs(x) + _PI_REST / 2, far)
-    return r * _horner(_SINE, r * r)
+    near = _PI / 2 - abs(x) + _PI_REST / 2
+    r, square = x.if_all_within_two((near, near * near), far)
+    return r * _horner(_SINE, square)
 
 
 def on_circle(radius: Lanes, turns: Lanes) -> tuple[Lanes, Lanes]:

@@ -5,7 +5,7 @@ emits a vector instruction. LLVM would vectorise a plain loop too, but one regis
 the processor then waits on each result. Four registers side by side keep it busy.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from spdecore.compiled import vectors
 LANES = 2 * vectors.WIDTH
 
 _REALS, _WORDS = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
+_ONE_BIT_EACH = ir.IntType(LANES)
 _ON_REALS = {
     "add": "fadd",
     "subtract": "fsub",
@@ -88,16 +89,18 @@ class Lanes(NDArrayOperatorsMixin):
         holds = self._builder.fcmp_ordered(relation, left, right)
         return self._like(self._builder.select(holds, *choices))
 
-    def if_all_below(
-        self, limit: float, then: "Lanes", otherwise: Callable[[], "Lanes"]
-    ) -> "Lanes":
-        """A branch: `otherwise` is computed only if some lane is not below the limit."""
+    def if_all_within_two(
+        self, then: Sequence["Lanes"], otherwise: Callable[[], Sequence["Lanes"]]
+    ) -> list["Lanes"]:
+        """A branch: `otherwise` runs only if a lane is not between −2 and 2, as one bit tells."""
         builder, before = self._builder, self._builder.block
-        beyond = builder.fcmp_unordered(">=", *self._operands([self, limit]))
-        some = cgutils.is_not_null(builder, builder.bitcast(beyond, ir.IntType(LANES)))
-        with builder.if_then(some):
-            other = otherwise()._value, builder.block
-        return self._like(vectors.merge(builder, (then._value, before), other))
+        beyond = builder.icmp_unsigned("!=", (self.bits() & 2**62)._value, _WORDS(None))
+        with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(beyond, _ONE_BIT_EACH))):
+            others, after = otherwise(), builder.block
+        return [
+            self._like(vectors.merge(builder, (one._value, before), (other._value, after)))
+            for one, other in zip(then, others, strict=True)
+        ]
 
     def _like(self, value: Any) -> "Lanes":
         return Lanes(self._within, value)

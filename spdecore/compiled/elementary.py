@@ -1,4 +1,4 @@
-"""Elementary functions of `Lanes`: sin, cos, exp, log and tanh as polynomials without branches.
+"""Elementary functions of `Lanes`: sin, cos, exp, log and tanh as polynomials.
 
 The C library takes one number at a time. These agree with it to a few units in the last place
 (sin and cos: to 1e-15 absolutely, for |x| < 1e12), and treat NaN and inf as it does.

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import pickle
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from dashboard.address import read_query
 from dashboard.lessons import find_lessons
 from dashboard.page.sharing import share
 from dashboard.plans import field_plan
+from dashboard.sphinxext.options import read_options
 from spdecore.support import cache
 
 from . import surface
@@ -39,7 +41,7 @@ def things(release):
 def test_the_names_remain(promised, things):
     assert set(promised["names"]) <= set(sc.__all__)
     assert set(promised["examples"]) <= set(sc.examples)
-    results = things | {"curve": things["study"]["rk"]}
+    results = things | {"curve": things["study"]["rk"], "scheme": sc.SCHEMES["rk"]}
     for kind, names in promised["attributes"].items():
         assert [name for name in names if not hasattr(results[kind], name)] == []
 
@@ -63,9 +65,16 @@ def test_flags_keep_their_values(promised):
 
 
 def test_link_keys_keep_their_defaults(promised):
-    assert promised["link"].items() <= read_query("v=1")[0].texts().items()
+    version = f"v={promised.get('link_version', 1)}"
+    assert promised["link"].items() <= read_query(version)[0].texts().items()
     for key, text in promised["link"].items():
-        assert read_query(f"v=1&{key}={text}")[1] == []
+        assert read_query(f"{version}&{key}={quote(text)}")[1] == []
+
+
+def test_the_directive_keeps_its_options(promised):
+    lines = promised.get("directive", [":N: 8"])
+    options, troubles = read_options(lines)
+    assert (options.settings.texts()["N"], troubles) == ("8", [])
 
 
 @pytest.mark.parametrize("name", ["SPDE_WORK_SECONDS", "SPDE_MEMORY_MB"])
@@ -141,3 +150,15 @@ def test_a_pickled_blow_up_is_whole(things):
     assert np.isfinite(old.time)
     assert old.term in str(old)
     assert str(pickle.loads(pickle.dumps(old))) == str(old)
+
+
+def test_pickled_schemes_step_to_the_released_numbers(things):
+    fields = surface.scheme_fields(things["problems"]["wang-gan-1"], things.get("schemes", {}))
+    for name, u in things.get("scheme_fields", {}).items():
+        assert_allclose(fields[name], u, rtol=1e-9, atol=1e-12, err_msg=str(name))
+
+
+def test_a_pickled_budget_and_estimate_are_whole(things):
+    for old in (things[name] for name in ("budget", "estimate") if name in things):
+        assert [name for name in surface.attributes(old) if not hasattr(old, name)] == []
+        assert repr(pickle.loads(pickle.dumps(old))) == repr(old)

@@ -7,6 +7,7 @@ from spdecore.support.errors import BlowUp, Stop, Stopped
 from spdecore.support.extras import require
 from spdecore.support.files import SavedBeside, check_writable, replacing, suffix_of
 from spdecore.support.machine import IN_BROWSER, cores, count_as_spent, memory, processor_time
+from spdecore.support.notes import Gravity, Note, gravest_first
 from spdecore.support.special import exprel, of_each, student_quantile
 
 __all__ = [
@@ -14,6 +15,8 @@ __all__ = [
     "LARGEST_COUNT",
     "Array",
     "BlowUp",
+    "Gravity",
+    "Note",
     "SavedBeside",
     "Stop",
     "Stopped",
@@ -25,6 +28,7 @@ __all__ = [
     "cores",
     "count_as_spent",
     "exprel",
+    "gravest_first",
     "memory",
     "mesh",
     "of_each",

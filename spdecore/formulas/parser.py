@@ -379,6 +379,17 @@ class Parser(Cursor):
         is_long = not value.free_symbols and len(list(sympy.preorder_traversal(value))) > 12
         return sympy.Float(constant_value(value)) if is_long else value
 
+    def substituted(self, value: Expr, known: Mapping[Expr, Expr], first: Token) -> Expr:
+        """`value.xreplace(known)`, with the limits on numbers applied to each part that changes."""
+        if not value.args:
+            return known.get(value, value)
+        arguments = tuple(self.substituted(argument, known, first) for argument in value.args)
+        if arguments == value.args:
+            return value
+        if value.is_Pow and arguments[1] != value.exp:
+            return self.raise_to(arguments[0], arguments[1], first)
+        return self.checked(value.func(*arguments), first)
+
     def skip_factor(self) -> str:
         first = self.next
         with self.nested():

@@ -41,6 +41,7 @@ def _read(typed: str) -> Step:
 
     values, lines, last = dict(_VALUES), [], written[-1]
     sizes: dict[Expr, int] = {}
+    written_out: dict[Expr, Expr] = {}
     scalars, used = {A, H}, set()
     for line in written:
         named = _NAMED.match(text, line.start())
@@ -56,6 +57,7 @@ def _read(typed: str) -> Step:
         if size > MOST_NODES:
             reason = "with its named values written out, this is too long. Simplify it."
             raise FormulaError(reason, text, line.start())
+        written_out[symbol] = parser.substituted(value, written_out, parser.tokens[0])
         values[symbol.name], sizes[symbol] = symbol, size
         scalars |= {symbol} if value.free_symbols <= scalars else set()
         lines.append((symbol, value))
@@ -65,8 +67,11 @@ def _read(typed: str) -> Step:
             reason = f"{symbol} is never used, and only the last line is the next Y. Use it."
             raise FormulaError(reason, text, line.start())
 
+    if len(written_out[Y].atoms(Call)) > MOST_CALLS:
+        reason = f"this takes f, g and dg more than {MOST_CALLS} times. Use fewer stages."
+        raise FormulaError(reason, text, last.start())
     try:
-        return Step(*expand(_written_out(lines)), tuple(lines))
+        return Step(*expand(written_out[Y]), tuple(lines))
     except ValueError as reason:
         raise FormulaError(str(reason), text, last.start()) from None
 
@@ -82,17 +87,6 @@ def _new_name(named: re.Match[str] | None, values: Mapping[str, Expr], text: str
     if name in values or name in (*_CALLED, "dg_g") or function_named(name):
         raise FormulaError(f"{name} has a meaning already. Choose another name.", text, at)
     return sympy.Symbol(name)
-
-
-def _written_out(lines: list[tuple[sympy.Symbol, Expr]]) -> Expr:
-    known: dict[sympy.Symbol, Expr] = {}
-    for symbol, value in lines:
-        known[symbol] = value.xreplace(known)
-    if known[Y].has(sympy.zoo, sympy.nan, sympy.I):
-        raise ValueError("this has no real value. Look for a division by 0.")
-    if len(known[Y].atoms(Call)) > MOST_CALLS:
-        raise ValueError(f"this takes f, g and dg more than {MOST_CALLS} times. Use fewer stages.")
-    return known[Y]
 
 
 class _Line(Parser):

@@ -144,6 +144,10 @@ def test_the_response_of_a_mode_is_the_textbook_one(name, a, b):
         ("Y + h f", 6, "needs brackets"),
         ("Z = Y; Z + (", 12, "a value is needed"),
         ("Z = 0; Y/Z", 7, "no real value"),
+        ("a=9^99;b=a^99;c=b^99;d=c^99;Y+h d", 9, "huge number"),
+        ("a=2Y;b=a^99;c=b^99;d=c^99;Y+h d", 14, "too large"),
+        ("a=10^99;Y+h Y^a", 8, "exponent is too large"),
+        ("a=10^99;Y+h*9^(Y+a)", 8, "exponent is too large"),
         ("__import__('os')", 0, "unknown"),
         ("Y" + " + Y" * 100, 400, "400 characters"),
         (

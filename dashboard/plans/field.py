@@ -11,7 +11,7 @@ from spdecore import Problem, Solution
 from spdecore.equation import components
 from spdecore.experiments import sound_steps
 from spdecore.schemes import PAPER, Scheme
-from spdecore.solving import first_path, simulate, trust
+from spdecore.solving import SamplePath, distance, first_path, notes_on, refined, simulate
 from spdecore.stepping import Run, make_run
 from spdecore.support import Stop
 
@@ -74,7 +74,7 @@ class CheckPlan:
         """The refinements that fit within the limits."""
         runs = {"time": replace(self.run, M=2 * self.run.M)}
         if limits.fits(0, 16 * components(self.problem) * (2 * self.run.G) ** self.problem.dim):
-            runs["space"] = trust.refined(self.problem, self.run, "space")
+            runs["space"] = refined(self.problem, self.run, "space")
         while runs and not limits.fits(limits.seconds(self.problem, runs.values()), 0):
             runs.popitem()
         return runs
@@ -100,9 +100,9 @@ class CheckPlan:
         stop: Stop | None = None,
     ) -> Verdict:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""
-        path, (run, film) = trust.Path(self.problem, backend, self.seed), first_path(solution)
-        distances = {part: trust.distance(path, run, film, part, stop) for part in self.finer}
-        return verdict(run, distances, trust.notes(self.problem, run, film), most, self.chaotic)
+        path, (run, film) = SamplePath(self.problem, backend, self.seed), first_path(solution)
+        distances = {part: distance(path, run, film, part, stop) for part in self.finer}
+        return verdict(run, distances, notes_on(self.problem, run, film), most, self.chaotic)
 
 
 def _one_path(

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from spdecore.solving import Note
+from spdecore.solving import Doubt
 from spdecore.stepping import Run, power_of_two
+from spdecore.support import Note
 
 WARNING = 0.1
 """The distance above which the line becomes a warning."""
@@ -17,6 +18,7 @@ METHOD = (
     "(space). The figures say how far that moved the field at T, relative to its size. "
     "The distance from the exact solution can be a few times larger."
 )
+_GROWING = (Doubt.UNSTABLE, Doubt.EXPLICIT_DERIVATIVES)
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,14 @@ def verdict(
     chaotic: bool = False,
 ) -> Verdict:
     """A part that `distances` lacks was past the work limit. `most` bounds N, M and K."""
-    kinds, texts = {note.kind for note in notes}, [note.text for note in notes]
+    kinds, texts = {note.kind for note in notes}, [str(note) for note in notes]
     measured = _measured(distances)
-    if "no function" in kinds:  # refining would only show another picture
+    if Doubt.NO_FUNCTION in kinds:  # refining would only show another picture
         line = "This picture has no limit as N grows: the solution is no function."
         return Verdict(line, True, [*texts, measured])
 
-    if "zero" in kinds:
-        return Verdict(texts[0])
+    if Doubt.STAYS_ZERO in kinds:
+        return Verdict(next(str(note) for note in notes if note.kind == Doubt.STAYS_ZERO))
 
     if chaotic and any(WARNING < value < math.inf for value in distances.values()):
         # Such distances say nothing of N and M. The notes, and a blow-up, still do.
@@ -56,12 +58,12 @@ def verdict(
 
     coarse = {part: value for part, value in distances.items() if value > WARNING}
     steps = "time" in coarse or any(_hides_error(note, run, distances) for note in notes)
-    steps |= "time" not in distances and "stiff" in kinds
-    modes = "space" in coarse or ("space" not in distances and "spectrum" in kinds)
+    steps |= "time" not in distances and Doubt.STIFF in kinds
+    modes = "space" in coarse or ("space" not in distances and Doubt.SPECTRUM in kinds)
     if not steps and not modes:
         return Verdict(measured, False, texts)
 
-    if growing := next((note for note in notes if note.kind in ("unstable", "explicit")), None):
+    if growing := next((note for note in notes if note.kind in _GROWING), None):
         # Both distances then measure that growth, and more modes would only hasten it.
         M = int(min(growing.M or 0, most.get("M", math.inf)))
         stable = {"M": M} if M > run.M else {}
@@ -93,7 +95,7 @@ def verdict(
 
 def _hides_error(note: Note, run: Run, distances: Mapping[str, float]) -> bool:
     """Steps far too long for the slowest mode are as wrong when halved, so no distance shows it."""
-    if note.kind != "slowest mode" or not note.M:
+    if note.kind != Doubt.SLOWEST_MODE or not note.M:
         return False
     return note.M > 64 * run.M or distances.get("time", math.inf) > AIM
 

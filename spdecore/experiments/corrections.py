@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spdecore.experiments.observables import Observable
-from spdecore.solving import discretise, integrate, paths_together, trust
+from spdecore.solving import SamplePath, discretise, integrate, notes_on, paths_together, refined
 from spdecore.stepping import Run
 from spdecore.support import Array, BlowUp, Stop
 
@@ -112,8 +112,8 @@ class Batch:
         sizes = abs(Y).max(axis=(0, *range(2, Y.ndim)))
         worst = int(sizes.argmax())
         if sizes[worst] > _OUTLIER * np.median(sizes):  # a rare event, or a run that ran away?
-            path = trust.Path(problem, self.backend, self.seed, paths[worst])
-            again = path.end(trust.refined(problem, run, "time", 4), stop)
+            path = SamplePath(problem, self.backend, self.seed, paths[worst])
+            again = path.end(refined(problem, run, "time", 4), stop)
             if sizes[worst] > _OUTLIER * max(abs(again).max(), np.median(sizes)):
                 raise self._runaway(run, f"A path reached {sizes[worst]:.3g}")
         values = self.observable(Y, _CELLS_A_MODE[problem.dim - 1] * run.N)
@@ -130,4 +130,4 @@ class Batch:
         saves = np.unique(np.linspace(0, run.M, 17).round().astype(np.int64))
         method = discretise(problem, run, self.backend)
         film = integrate(method, self.seed, range(1), saves, stop=stop)[:, :, 0].swapaxes(0, 1)
-        return any(note.M for note in trust.notes(problem, run, film))
+        return any(note.M for note in notes_on(problem, run, film))

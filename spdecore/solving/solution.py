@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from spdecore.equation import Problem, domain_of, has_edges, is_system, lift_values
 from spdecore.schemes import Scheme, scheme_of
-from spdecore.solving import trust
 from spdecore.solving.loop import choose_backend
+from spdecore.solving.notes import notes_on
+from spdecore.solving.refinement import PARTS, SamplePath, distance
 from spdecore.stepping import Run
 from spdecore.storage import fields, record_of
-from spdecore.support import Array
+from spdecore.support import Array, Note
 
 _FRAMES_LOOKED_AT = 17
 
@@ -83,9 +84,9 @@ class Solution:
         return series + _lift(self.problem, self.t, axes[0]) if has_edges(self.problem) else series
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """Reasons to doubt these numbers, from a look at the first path. `check` finds more."""
-        return tuple(note.text for note in trust.notes(self.problem, *first_path(self)))
+        return notes_on(self.problem, *first_path(self))
 
     def check(self) -> dict[str, float]:
         """Repeat the first path with twice the steps ("time"), and with twice N and K ("space").
@@ -98,9 +99,9 @@ class Solution:
                 "solve again with increments=…, and check that solution."
             )
         backend = choose_backend(self.problem, None)
-        path = trust.Path(self.problem, backend, self.seed or 0, increments=self._increments)
+        path = SamplePath(self.problem, backend, self.seed or 0, increments=self._increments)
         run, film = first_path(self)
-        return {part: trust.distance(path, run, film, part) for part in trust.PARTS}
+        return {part: distance(path, run, film, part) for part in PARTS}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .npz or a .nc (NetCDF) file for `load`. Of a callable, only the name is kept."""

@@ -20,9 +20,10 @@ from spdecore.equation import (
     sources,
 )
 from spdecore.schemes import Scheme
-from spdecore.solving import trust
 from spdecore.solving.loop import choose_backend, discretise, integrate, paths_together
 from spdecore.solving.parallel import spread
+from spdecore.solving.refinement import SamplePath
+from spdecore.solving.remedies import advised
 from spdecore.solving.solution import Solution
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, BlowUp, Stop, checks, cores
@@ -134,8 +135,8 @@ def simulate(
             u[batch.paths.start : batch.paths.stop] = fields
     except BlowUp as error:
         given = None if increments is None else increments[error.path]
-        path = trust.Path(problem, backend, seed, error.path, given)
-        raise trust.advised(error, path, run, stop) from None
+        path = SamplePath(problem, backend, seed, error.path, given)
+        raise advised(error, path, run, stop) from None
     t = saves / run.M * problem.T
     if has_edges(problem):
         u += lift_values(problem, t, domain_of(problem).axes(run.N)[0])

@@ -25,10 +25,6 @@ BACKWARD = 0.02
 _FRAMES, _POINTS = 5, 101
 _MARGIN = 4 / 3
 """At the very edge of stability, the last modes ring and gather noise without bound."""
-ILL_POSED = (
-    "This equation is ill-posed for this field: its derivatives act as backward diffusion, "
-    "so ever shorter waves grow without bound. Change their sign, raise k, or add −Δ²u."
-)
 
 
 def is_unstable(problem: Problem, run: Run, margin: float = 1) -> bool:

@@ -15,8 +15,9 @@ from dashboard.views.field import movie
 from dashboard.views.printing import name_tex
 from dashboard.views.trust import CHAOS, verdict
 from spdecore.equation import read
-from spdecore.solving import Note
+from spdecore.solving import Doubt
 from spdecore.stepping import Run
+from spdecore.support import Gravity, Note
 
 ROD = sc.Problem(
     k=1, g=0.1, initial="3 + 2*(x - 10)", domain=(10, 30), T=50,
@@ -162,4 +163,4 @@ def test_chaos_excuses_a_distance_but_not_a_blow_up_or_too_few_modes():
 
     assert (judged(0.9).line, judged(0.9).warning) == (CHAOS, False)
     assert judged(np.inf).warning
-    assert judged(0.9, Note("spectrum", "")).changes["N"] == 16
+    assert judged(0.9, Note(Doubt.SPECTRUM, Gravity.INACCURATE, "")).changes["N"] == 16

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from spdecore.solving import first_path, trust
+from spdecore.solving import SamplePath, distance, first_path
+from spdecore.solving.remedies import advised
 from spdecore.stepping import brownian, make_run
 from spdecore.support.errors import Stopped
 
@@ -146,12 +147,12 @@ def test_the_check_is_the_distance_from_the_finer_solutions_of_the_first_path(bo
     sizes = {"N": 6, "M": 24, "K": 4, "grid": 10}
     x = (np.arange(200) + 0.5) / 200
 
-    def distance(*doubled):
+    def moved_by(*doubled):
         finer = sizes | {key: 2 * sizes[key] for key in doubled}
         a, b = (sc.solve(problem, seed=3, **each).at(x)[0, -1] for each in (sizes, finer))
         return np.linalg.norm(a - b) / max(np.linalg.norm(a), np.linalg.norm(b))
 
-    expected = {"time": distance("M"), "space": distance("N", "K", "grid")}
+    expected = {"time": moved_by("M"), "space": moved_by("N", "K", "grid")}
     assert sc.solve(problem, seed=3, paths=2, **sizes).check() == pytest.approx(expected)
 
 
@@ -207,9 +208,9 @@ def test_the_remedy_is_tried_on_the_path_that_blew_up():
 def test_the_search_for_a_remedy_heeds_stop():
     stop = threading.Event()
     stop.set()
-    path, run = trust.Path(EXAMPLE, "numpy", 0), make_run(EXAMPLE, "rk", 4)
+    path, run = SamplePath(EXAMPLE, "numpy", 0), make_run(EXAMPLE, "rk", 4)
     with pytest.raises(Stopped):
-        trust.advised(sc.BlowUp("It grew.", 0.5, "f"), path, run, stop)
+        advised(sc.BlowUp("It grew.", 0.5, "f"), path, run, stop)
 
 
 @pytest.mark.parametrize("boundary", ["dirichlet", "neumann"])
@@ -231,7 +232,7 @@ def test_at_is_quiet_on_the_boundary_and_wraps_a_periodic_domain():
 def test_a_stable_explicit_run_is_not_blamed_for_the_finer_grids_instability(N, M):
     problem = sc.Problem(k=0.1, g=1)
     run, film = first_path(sc.solve(problem, "explicit", N, M, seed=0, backend="numpy"))
-    assert trust.distance(trust.Path(problem, "numpy", 0), run, film, "space") < 0.1
+    assert distance(SamplePath(problem, "numpy", 0), run, film, "space") < 0.1
 
 
 def test_an_unstable_scheme_is_named_before_its_growth_shows():

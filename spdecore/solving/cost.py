@@ -1,0 +1,26 @@
+"""What a run costs, from its sizes alone."""
+
+from collections.abc import Iterable
+
+from spdecore.equation import Problem, components, explicit_partials
+from spdecore.stepping import Run
+
+
+def seconds(problem: Problem, runs: Iterable[Run]) -> float:
+    """An estimate for one compiled path on one core, from the sizes alone."""
+    dim, fields = problem.dim, components(problem) + len(explicit_partials(problem)) / 2
+    products = 0.08 if isinstance(problem.boundary, str) else 0.24  # quarter waves are not folded
+    transforms = 24  # for a point and axis: they take over where products would cost more
+    nanoseconds = sum(
+        run.M * (200 + fields * run.G**dim * (6 + dim * min(products * run.G, transforms)))
+        for run in runs
+    )
+    return nanoseconds / 1e9
+
+
+def seconds_on(backend: str, problem: Problem, run: Run) -> float:
+    """The same for one run on either backend."""
+    compiled = seconds(problem, [run])
+    if backend == "numpy":
+        return 5 * compiled + 6e-5 * run.M
+    return compiled

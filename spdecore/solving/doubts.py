@@ -1,0 +1,29 @@
+"""The kinds of note on a solution."""
+
+from enum import StrEnum
+
+from spdecore.support import Gravity, Note
+
+
+class Doubt(StrEnum):
+    """What a note on a solution is about."""
+
+    NO_FUNCTION = "no function"
+    ILL_POSED = "ill-posed"
+    UNSTABLE = "unstable"
+    EXPLICIT_DERIVATIVES = "explicit derivatives"
+    FIRST_ORDER = "first order"
+    SLOWEST_MODE = "slowest mode"
+    STIFF = "stiff"
+    SPECTRUM = "spectrum"
+    CONSTANT_MODE = "constant mode"
+    STAYS_ZERO = "stays zero"
+
+
+ILL_POSED = Note(
+    Doubt.ILL_POSED,
+    Gravity.NO_SOLUTION,
+    "This equation is ill-posed for this field: its derivatives act as backward diffusion, "
+    "so ever shorter waves grow without bound.",
+    "Change their sign, raise k, or add −Δ²u.",
+)

@@ -1,0 +1,217 @@
+"""The notes on a run: the doubts that a look at one path raises, without solving again."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spdecore.equation import (
+    Problem,
+    Terms,
+    depends_on_time,
+    eigenvalues_of,
+    has_edges,
+    lacks_constant,
+    lift_coefficients,
+)
+from spdecore.solving import stability
+from spdecore.solving.doubts import ILL_POSED, Doubt
+from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level
+from spdecore.solving.trials import can_be_probed, values_of
+from spdecore.stepping import Galerkin, Run, power_of_two
+from spdecore.support import Array, Gravity, Note, gravest_first
+from spdecore.theory import probe, theory
+
+LONG_STEP, SHORT_STEP = 0.2, 0.02
+"""Values of hλ. Under e^(hA), a driven mode settles about hλ/2 too low: 10 %, and 1 %."""
+STIFF_STEP, MILD_STEP = 0.5, 0.1
+"""Values of h |∂f/∂u|. The drift's explicit step overshoots from 1 on, and is unstable from 2."""
+FALSE_GROWTH = 10
+"""The factor by which explicit derivatives may amplify a short wave over a whole run."""
+
+
+def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
+    """The doubts that take no solving, the gravest first.
+
+    `film` holds one path's coefficients from 0 to T, shaped (components, frames, N, …, N).
+    """
+    method = Galerkin(replace(problem, initial="0"), run)  # a file may have lost the initial value
+    with np.errstate(all="ignore"):
+        u, terms = method.terms_at(film, problem.T - method.h)
+        changes = depends_on_time(problem) or has_edges(problem)
+        moments = stability.moments(method, film) if changes else [(u, terms)]
+        noisy = any(values_of(then.g, state).any() for state, then in moments)
+        growing = _unstable(method) or (_short_waves(method, film) if terms.partials else None)
+        found = (
+            _no_function(problem) if noisy else None,
+            None if film.any() else _stays_zero(problem),
+            growing,
+            _first_order(problem),
+            _slowest_mode(method, terms, film, u),
+            _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
+            None if growing else _spectrum(method, film),  # more modes would grow faster still
+            _constant_mode(method) if noisy else None,
+        )
+    return gravest_first(found)
+
+
+def _no_function(problem: Problem) -> Note | None:
+    if not can_be_probed(problem) or not (text := theory(problem).no_function):
+        return None
+    return Note(Doubt.NO_FUNCTION, Gravity.NO_SOLUTION, text)
+
+
+def _stays_zero(problem: Problem) -> Note | None:
+    if not can_be_probed(problem) or not probe(problem).stays_zero:
+        return None
+    sentence = "The field stays at 0: it starts there, where f and g vanish."
+    return Note(Doubt.STAYS_ZERO, Gravity.REMARK, sentence)
+
+
+def _unstable(method: Galerkin) -> Note | None:
+    problem, run = method.problem, method.run
+    if not stability.is_unstable(problem, run):
+        return None
+    M = stability.stable_M(problem, run)
+    remedy = f"M = {M} will do, or a smaller N" if M > run.M else "No number of steps mends that"
+    return Note(
+        Doubt.UNSTABLE,
+        Gravity.WRONG,
+        "The scheme is unstable here: each step amplifies modes that should not grow.",
+        f"{remedy}.",
+        M if M > run.M else None,
+    )
+
+
+def _short_waves(method: Galerkin, film: Array) -> Note | None:
+    frozen, M = stability.along(method, film), method.run.M
+    if frozen.is_ill_posed(stability.BACKWARD):
+        return ILL_POSED
+    if not stability.false_growth(method, frozen, M) > np.log(FALSE_GROWTH):
+        return None
+    while M < 256 * method.run.M and stability.false_growth(method, frozen, M) > np.log(2):
+        M *= 2
+    return Note(
+        Doubt.EXPLICIT_DERIVATIVES,
+        Gravity.WRONG,
+        "The steps are too long for the derivatives in f, which are explicit: short waves grow "
+        "that should not.",
+        f"Try M = {M}, or a smaller N.",
+        M,
+    )
+
+
+def _first_order(problem: Problem) -> Note | None:
+    if not (state := stability.first_order_component(problem)):
+        return None
+    return Note(
+        Doubt.FIRST_ORDER,
+        Gravity.WRONG,
+        f"Without diffusion, {state} cannot meet a condition at both ends: what reaches an end "
+        "comes back as ripples.",
+        "Use a periodic boundary, or a k above 0.",
+    )
+
+
+def _slowest_mode(method: Galerkin, terms: Terms, film: Array, u: Array) -> Note | None:
+    """Long steps damp what f and g feed into a mode. With nothing fed in, e^(hA) is exact."""
+    rates = method.eigenvalues.reshape(len(film), -1)
+    varying = _largest(film.reshape(*film.shape[:2], -1) * (rates > 0)[:, None])
+    rates = np.where(rates > 0, rates, np.inf)  # a constant mode is not damped
+    f, g = (values_of(term, u)[:, -1:] for term in (terms.f, terms.g))
+    drift = method.space.analyse(f, method.dim).reshape(rates.shape)
+    slowest = rates.min(axis=1)
+    # The sizes at which drift and noise would hold each component's modes.
+    held = abs(drift / rates).max(axis=1) + _largest(g) * np.sqrt(method.mu.max() / (2 * slowest))
+    visible = 1e-3 * _largest(film)
+    driven = ~(held <= visible)  # also where f or g is unknown
+    inexact = abs(method.rule.response(slowest, method.h).a - np.exp(-method.h * slowest)) > 1e-9
+    matters = driven | (inexact & (varying > visible))
+    rate = slowest[matters & np.isfinite(slowest)].max(initial=0)
+    if method.h * rate <= LONG_STEP:
+        return None
+    M = _steps_for(method, rate / SHORT_STEP)
+    return Note(
+        Doubt.SLOWEST_MODE,
+        Gravity.INACCURATE,
+        f"The steps are too long for the slowest mode: each lasts {method.h:.3g}, and diffusion "
+        f"damps that mode in a time of {1 / rate:.3g}.",
+        f"M = {M} will do.",
+        M,
+    )
+
+
+def _drift_rate(u: Array, terms: Terms) -> float:
+    """The largest spectral radius of ∂f/∂u."""
+    # Differences over a twentieth of the field's size: a jump in f is not infinitely stiff.
+    widths = np.where(_largest(u) > 0, _largest(u) / 20, 1e-6)
+    columns = []
+    for width, unit in zip(widths, np.eye(len(u)), strict=True):
+        shift = width * unit.reshape(-1, *[1] * (u.ndim - 1))
+        above, below = (values_of(terms.f, u + sign * shift) for sign in (1, -1))
+        columns.append((above - below) / (2 * width))
+    jacobians = np.moveaxis(np.stack(columns, axis=-1), 0, -2).reshape(-1, len(u), len(u))
+    jacobians = jacobians[np.isfinite(jacobians).all(axis=(1, 2))]
+    return float(abs(eigenvalues_of(jacobians)).max(initial=0))
+
+
+def _stiffness(method: Galerkin, rate: float) -> Note | None:
+    rate = max(rate, -method.eigenvalues.min())  # the modes that a term such as −Δu makes grow
+    if method.h * rate <= STIFF_STEP * (1 + 1e-9):
+        return None
+    # A run that has gone unstable is far stiffer than the solution that it has left.
+    M = min(_steps_for(method, rate / MILD_STEP), 256 * method.run.M)
+    return Note(
+        Doubt.STIFF,
+        Gravity.INACCURATE,
+        f"The steps are too long for the drift: each lasts {method.h:.3g}, and f changes the "
+        f"field in a time of {1 / rate:.3g}.",
+        f"Try M = {M}.",
+        M,
+    )
+
+
+def _spectrum(method: Galerkin, film: Array) -> Note | None:
+    N = method.run.N
+    if N == 1:
+        return None
+    low = (slice(None), *[slice(N - -(-N // 4))] * method.dim)
+    for name, index, t in (("The field at T", -1, method.problem.T), ("The initial value", 0, 0)):
+        top, frame = film[:, index].copy(), film[:, index] + lift_coefficients(method.problem, N, t)
+        top[low] = 0
+        share = norm(top) / max(norm(frame), norm(film[:, index]), rounding_level(film))
+        if share > HEAVY_TAIL:
+            return Note(
+                Doubt.SPECTRUM,
+                Gravity.INACCURATE,
+                f"{name} has a spectrum that has not decayed: the top quarter of the modes holds "
+                f"{100 * share:.0f} % of its norm, so finer detail is probably missing.",
+                "Raise N.",
+            )
+    return None
+
+
+def _constant_mode(method: Galerkin) -> Note | None:
+    """With equal variances the user means white noise, but only the sines are a whole basis."""
+    noise = method.problem.noise
+    if noise.constant and (noise.basis, method.problem.boundary) == ("sine", "neumann"):
+        sentence = "Sines have no constant mode, so constant=True changes nothing."
+        return Note(Doubt.CONSTANT_MODE, Gravity.REMARK, sentence, 'Use basis="cosine".')
+    if noise.decay != 0 or noise.spectrum is not None or not lacks_constant(method.problem):
+        return None
+    return Note(
+        Doubt.CONSTANT_MODE,
+        Gravity.REMARK,
+        "This noise lacks the constant mode, so even at decay 0 it is not white noise: "
+        "its mean over the domain is always zero.",
+        "Noise.white() has every mode.",
+    )
+
+
+def _largest(values: Array) -> Array:
+    """Of each component."""
+    return abs(values).reshape(len(values), -1).max(axis=1)
+
+
+def _steps_for(method: Galerkin, steps_per_time: float) -> int:
+    """M, doubled often enough, which keeps the Brownian path."""
+    return method.run.M * power_of_two(min(method.h * steps_per_time, 2.0**60))

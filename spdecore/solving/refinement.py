@@ -1,0 +1,97 @@
+"""One Brownian path solved again at a finer resolution, and how far that moves the solution."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spdecore.equation import Problem, explicit_partials, lift_coefficients
+from spdecore.solving import stability
+from spdecore.solving.loop import discretise, integrate
+from spdecore.stepping import Run, make_run
+from spdecore.support import Array, BlowUp, Stop
+
+PARTS = ("time", "space")
+HEAVY_TAIL = 0.1
+"""The share of the norm that the top quarter of the modes may hold."""
+
+
+def refined(problem: Problem, run: Run, part: str, factor: int = 2) -> Run:
+    """The run with more steps ("time"), or with more modes, noise modes and points ("space")."""
+    if part == "time":
+        return replace(run, M=factor * run.M)
+    return make_run(
+        problem, run.scheme, factor * run.N, run.M, factor * run.K, factor * run.G, run.space
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePath:
+    """One path of a problem, which can be solved again at another resolution."""
+
+    problem: Problem
+    backend: str
+    seed: int
+    number: int = 0
+    increments: Array | None = None
+    """The caller's own, shaped (M, sources, K, …, K). The seed adds what they leave open."""
+
+    def end(self, run: Run, stop: Stop | None = None) -> Array:
+        """The coefficients at T, shaped (components, N, …, N)."""
+        method = discretise(self.problem, run, self.backend)
+        paths = range(self.number, self.number + 1)
+        given = None
+        if self.increments is not None:
+            keys = method.keys(self.seed, paths)
+            given = _bridged(
+                self.increments[:, :, None], method.brownian_increments(keys, 0, run.M)
+            )
+        return integrate(method, self.seed, paths, np.array([run.M]), given, stop)[-1, :, 0]
+
+
+def _bridged(coarse: Array, free: Array) -> Array:
+    """Independent increments (steps, sources, 1, K, …), made to add up to the coarse ones."""
+    groups = free.reshape(len(coarse), -1, *free.shape[1:]).copy()
+    shared = groups[tuple(map(slice, (*groups.shape[:2], *coarse.shape[1:])))]
+    shared += (coarse - shared.sum(axis=1))[:, None] / groups.shape[1]
+    return groups.reshape(free.shape)
+
+
+def distance(path: SamplePath, run: Run, film: Array, part: str, stop: Stop | None = None) -> float:
+    """How far one doubling moves the end of `film`, relative to the larger of the two fields.
+
+    It is infinite if the finer run blows up.
+    """
+    finer = refined(path.problem, run, part)
+    gap = _gap(path, finer, film[:, -1], rounding_level(film), stop)
+    if part == "space" and gap > HEAVY_TAIL and _is_explicit(path.problem, finer):
+        # It may need up to four times the steps to stay stable on that grid.
+        with suppress(BlowUp):
+            end = path.end(replace(run, M=4 * run.M), stop)
+            gap = min(gap, _gap(path, replace(finer, M=4 * run.M), end, rounding_level(film), stop))
+    return gap
+
+
+def _is_explicit(problem: Problem, run: Run) -> bool:
+    """Whether the run steps a derivative explicitly, in f or by a scheme that fails to damp it."""
+    return bool(explicit_partials(problem)) or stability.is_unstable(problem, run)
+
+
+def _gap(path: SamplePath, finer: Run, end: Array, rounding: float, stop: Stop | None) -> float:
+    try:
+        fine = path.end(finer, stop)
+    except BlowUp:
+        return np.inf
+    coarse, lift = np.zeros_like(fine), lift_coefficients(path.problem, finer.N, path.problem.T)
+    coarse[tuple(map(slice, end.shape))] = end
+    return norm(fine - coarse) / max(norm(fine + lift), norm(coarse + lift), rounding)
+
+
+def norm(coefficients: Array) -> float:
+    """The L² norm, also of numbers whose squares would overflow."""
+    return float(np.hypot.reduce(coefficients.ravel(), initial=0))
+
+
+def rounding_level(film: Array) -> float:
+    """What is left of a field below this size may be rounding alone."""
+    return max(1e-10 * float(abs(film).max()), 1e-300)

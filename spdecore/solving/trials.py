@@ -1,0 +1,30 @@
+"""Evaluating a problem's terms at states that its solution may never take."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spdecore.equation import Problem
+from spdecore.support import Array
+from spdecore.theory import probe
+
+REFUSALS = (ValueError, ArithmeticError, LookupError, AssertionError)
+"""What a user's callable raises for a state or a point outside its range. A callable that a saved
+file has lost, and a formula that is no longer accepted, raise ValueError too."""
+
+
+def values_of(term: Callable[[Array], Array], u: Array) -> Array:
+    """A term at the state u, or NaN if the term refuses that state."""
+    try:
+        return np.broadcast_to(term(u), u.shape).astype(float)
+    except REFUSALS:
+        return np.full(u.shape, np.nan)
+
+
+def can_be_probed(problem: Problem) -> bool:
+    """Whether the terms accept the states at which `probe` and `theory` sample them."""
+    try:
+        probe(problem)
+    except REFUSALS:
+        return False
+    return True

@@ -128,14 +128,12 @@ def formula_note(problem: Problem, name: str) -> str:
 
 
 def derivative_tex(problem: Problem) -> str:
-    """g′, which Milstein needs and Runge-Kutta does not, and what a step takes for Y, A and f."""
+    """g′, which Milstein needs and Runge-Kutta does not, and what a step takes for A and f."""
     parts = [_jacobian(problem)]
     if explicit_drift(problem) != read(problem, "f"):
         parts.append(r"A \text{ takes the linear, even derivatives from } f")
     if _is_stratonovich(problem):
         parts.append(r"f \text{ gains } \tfrac12 g' g \textstyle\sum_j \mu_j \eta_j^2")
-    if has_edges(problem):
-        parts.append(r"Y \text{ is the state less the edges' lift}")
     return r",\quad ".join(parts)
 
 

@@ -2,6 +2,7 @@
 
 Write u = w + ℓ, where the lift ℓ is the line that meets both conditions, or for two slopes the
 parabola. Then w has zero edges, and its drift is f(w + ℓ) + κℓ″ − ∂ℓ/∂t, for the diffusion κ.
+A scheme that is not linear sees u and f themselves: see `spdecore.schemes.lift`.
 """
 
 from functools import lru_cache

@@ -73,6 +73,17 @@ class Terms:
         terms._stack = _stack_with_axis
         return terms
 
+    def lift_and_forcing(self, Y: Array) -> tuple[Array, Array]:
+        """The lift ℓ at the step's start, and the drift κℓ″ − ∂ℓ/∂t that it adds to f."""
+        forcing = list(map(edges.forcing, self._lifts, range(3)))
+        return self._stack(self._fixed(self._lifts), Y), self._stack(self._fixed(forcing), Y)
+
+    def without_lift(self, u: Array) -> "Terms":
+        """The terms as functions of the solution itself, in a step that starts from u."""
+        terms = copy.copy(self)
+        terms._lifts, terms._start = [], u
+        return terms
+
     def f(self, Y: Array) -> Array:
         state = self._state(Y)
         values = self._f(self, state)

@@ -4,6 +4,7 @@
 """
 
 from spdecore.schemes.builtin import PAPER, SCHEMES, checked_scheme, keyed, name_of, scheme_of
+from spdecore.schemes.lift import with_lift
 from spdecore.schemes.scheme import Scheme, step_of
 from spdecore.schemes.step import Step, Term
 from spdecore.schemes.trials import amplifies, is_linear, same_steps
@@ -22,4 +23,5 @@ __all__ = [
     "same_steps",
     "scheme_of",
     "step_of",
+    "with_lift",
 ]

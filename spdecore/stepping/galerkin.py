@@ -15,9 +15,9 @@ from spdecore.equation import (
     sources,
     variances,
 )
-from spdecore.schemes import scheme_of, step_of
+from spdecore.schemes import scheme_of
 from spdecore.stepping import brownian
-from spdecore.stepping.run import Run
+from spdecore.stepping.run import Run, step_for
 from spdecore.support import Array, along_axes
 
 
@@ -32,7 +32,7 @@ class Galerkin:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.scheme = problem, run, scheme_of(run.scheme)
-        self.rule = step_of(self.scheme)
+        self.rule = step_for(problem, self.scheme)
         self.dim, self.h, domain = problem.dim, problem.T / run.M, domain_of(problem)
         self.space = domain.transform(run.N, run.G)
         self.noise = noise_transform(problem, run.K, run.G)

@@ -9,11 +9,12 @@ from spdecore.equation import (
     Problem,
     components,
     explicit_partials,
+    has_edges,
     noise_family,
     points_needed,
     written_g,
 )
-from spdecore.schemes import Scheme, Step, checked_scheme, scheme_of, step_of
+from spdecore.schemes import Scheme, Step, checked_scheme, scheme_of, step_of, with_lift
 from spdecore.support import checks
 
 
@@ -66,8 +67,14 @@ def make_run(
         "lower N, K or grid",
     )
     M = power_of_two(N**2) if M is None else checks.whole("M", M)
-    _check_fit(step_of(scheme_of(scheme)), problem)
+    _check_fit(step_for(problem, scheme_of(scheme)), problem)
     return Run(scheme, N, M, K, G, space)
+
+
+def step_for(problem: Problem, scheme: Scheme) -> Step:
+    """The scheme's step, arranged so that its Y is the solution with its boundary values."""
+    step = step_of(scheme)
+    return with_lift(step) if has_edges(problem) else step
 
 
 def power_of_two(least: float) -> int:

@@ -73,6 +73,11 @@ def test_every_scheme_agrees_with_numpy(ran, scheme):
     assert_agrees(ran, EXAMPLE, scheme, N=12, M=256, paths=2)
 
 
+@pytest.mark.parametrize("edges", [(1, 1), ("1 + t", "5*(t > 0.5)")])
+def test_a_nonlinear_scheme_with_boundary_values_agrees_with_numpy(ran, edges):
+    assert_agrees(ran, replace(EXAMPLE, edges=edges), "tamed", N=12, M=64)
+
+
 WIDER = {
     "time and parameters": sc.Problem(0.1, "a sin(t) x", "a u", "x", parameters={"a": 0.7}),
     "derivatives": sc.Problem(0.1, "u u_x - u_y", "0.2 u", "sin(pi x) y", dim=2),

@@ -14,6 +14,11 @@ from dashboard.settings import CONTROLS, Settings
 Entries = dict[str, tuple[str, int]]
 """Each key's text, and its line."""
 
+SHOW = "show"
+"""The one key that sets no control. It names the picture that a step explains."""
+CARDS = ("field", "plot", "both")
+
+_OF_THE_PLOT = {"view", "vary", "against", "square", "coupled", "ladder", "paths", "observable"}
 _ENTRY = re.compile(r"(\w+)\s*[=:](.*)")
 _LINK = re.compile(r"<?(https?://[^\s>]*|[^\s=]*\?\w+=[^\s>]*|\w+=[^&\s]*(?:&\w+=[^&\s]*)+)>?")
 
@@ -33,7 +38,8 @@ def looks_like_settings(token: Token) -> bool:
     lines = [line for line in lines if not re.fullmatch(r"\W*(settings?)?\W*", line, re.I)]
     entries = [_ENTRY.fullmatch(line) for line in lines]
     is_link = len(lines) == 1 and "example=" in lines[0] and bool(_LINK.fullmatch(lines[0]))
-    return is_link or (bool(lines) and all(entry and entry[1] in CONTROLS for entry in entries))
+    keys = {SHOW, *CONTROLS}
+    return is_link or (bool(lines) and all(entry and entry[1] in keys for entry in entries))
 
 
 def read_block(source: Source, block: Token, base: Entries) -> Entries:
@@ -42,7 +48,8 @@ def read_block(source: Source, block: Token, base: Entries) -> Entries:
     for line, written in enumerate(block.content.split("\n"), line_of(block) + 1):
         text = _without_remark(written)
         if link := _LINK.fullmatch(text):
-            base = {} if "?" in link[1] else base
+            if "?" in link[1]:
+                base = {key: entry for key, entry in base.items() if key == SHOW}
             base = base | {key: (v, line) for key, v in _query(source, link[1], line).items()}
         elif not (match := _ENTRY.fullmatch(text)):
             if text:
@@ -59,8 +66,22 @@ def read_block(source: Source, block: Token, base: Entries) -> Entries:
     return base | entries
 
 
+def card_of(source: Source, entries: Entries) -> str:
+    """The picture that the author chose. Without a choice, it is guessed from the keys."""
+    if SHOW in entries:
+        text, line = entries[SHOW]
+        if text.lower() not in CARDS:
+            reason = f"{SHOW} = {text[:40]} was not used: write field, plot or both."
+            raise LessonError(source.path, line, reason)
+        return text.lower()
+    if entries.keys() & _OF_THE_PLOT and "compare" not in entries:
+        return "plot"
+    return "field"
+
+
 def address_of(source: Source, entries: Entries) -> str:
-    settings, complaints = Settings.of().changed({key: text for key, (text, _) in entries.items()})
+    texts = {key: text for key, (text, _) in entries.items() if key != SHOW}
+    settings, complaints = Settings.of().changed(texts)
     for complaint in complaints:
         _, line = entries.get(complaint.key) or next(reversed(entries.values()))
         if not complaint.is_notice:

@@ -20,6 +20,7 @@ from markdown_it.token import Token
 from dashboard.lessons.blocks import (
     Entries,
     address_of,
+    card_of,
     is_settings,
     looks_like_settings,
     read_block,
@@ -33,7 +34,6 @@ __all__ = ["MAX_BYTES", "MAX_STEPS", "Lesson", "LessonError", "read_lesson"]
 MAX_STEPS = 99
 
 _FENCES = "between a line ```settings and a line ```, at the left margin"
-_OF_THE_PLOT = {"view", "vary", "against", "square", "coupled", "ladder", "paths", "observable"}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Step:
     address: str
     explanation: str
     card: str
-    """Where the answer shows, "field" or "plot". A summary asks nothing, and has ""."""
+    """Where the answer shows, "field", "plot" or "both". A summary asks nothing, and has ""."""
 
 
 @dataclass(frozen=True)
@@ -121,5 +121,5 @@ def _step(source: Source, tokens: Sequence[Token], base: Entries) -> Step:
     if others:
         reason = "this step has its settings already. Begin a new one with '## Its title'."
         raise LessonError(source.path, line_of(tokens[others[0]]), reason)
-    card = "plot" if entries.keys() & _OF_THE_PLOT and "compare" not in entries else "field"
+    card = card_of(source, entries)
     return Step(tokens[1].content, html(tokens[3:at]), address, html(tokens[at + 1 :]), card)

@@ -9,6 +9,7 @@ import sympy
 from spdecore.formulas.derivatives import operator_named, spelled_at
 from spdecore.formulas.functions import function_named
 from spdecore.formulas.hints import SETTINGS, about_word, is_one_word
+from spdecore.formulas.products import new_factor
 from spdecore.formulas.symbols import (
     HIGHEST_ORDER,
     MODE,
@@ -155,6 +156,9 @@ class Names:
             reason = f"{word} is unknown. Did you mean {number[0]}e{exponent[1]}?"
         if reason or why_taken(word, scope.dim, scope.components):
             return FormulaError(reason or f"{word} is unknown here.", self.text, token.start)
+        factors = ("pi", *(name for name in self.symbols if name not in _CONSTANTS))
+        if not why_taken(factor := new_factor(word, factors), scope.dim, scope.components):
+            word = factor
         because = f": {SETTINGS[word]}" if word in SETTINGS else ""
         reason = (
             f'{word} is unknown{because}. To make it a parameter, give parameters={{"{word}": 1}}.'

@@ -64,9 +64,7 @@ class _AsTypeset(LatexPrinter):
     def _print_AppliedUndef(self, call: sympy.Expr, exp: str | None = None) -> str:
         """A derivative that `as_written` has left standing."""
         name, (operand,) = call.func.__name__, call.args
-        inner = self._print(operand)
-        is_state = str(operand) in ("u", "v", "w")
-        enclosed = inner if is_state else rf"\left({inner}\right)"
+        enclosed = self._operand(operand)
         if name == "gradient_squared":
             written = rf"\left|\nabla {enclosed}\right|^{{2}}"
         elif name.endswith("laplace"):
@@ -75,8 +73,28 @@ class _AsTypeset(LatexPrinter):
             written = f"{enclosed}_{{{name[1:]}}}"
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
 
+    def _print_AppliedPolynomial(self, call: sympy.Expr, exp: str | None = None) -> str:
+        polynomial, operand = call.args
+        names = {**self._settings["symbol_names"], sympy.Symbol("Laplace"): r"\Delta"}
+        operator = _AsTypeset({"symbol_names": names, "order": "rev-lex"}).doprint(polynomial)
+        if polynomial.is_Add:
+            operator = rf"\left({operator}\right)"
+        written = f"{operator} {self._operand(operand)}"
+        return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
+
+    def _operand(self, operand: sympy.Expr) -> str:
+        inner = self._print(operand)
+        return str(inner) if str(operand) in ("u", "v", "w") else rf"\left({inner}\right)"
+
 
 class _AsTyped(StrPrinter):
+    def _print_AppliedPolynomial(self, call: sympy.Expr) -> str:
+        polynomial, operand = call.args
+        operator = _AsTyped({"order": "rev-lex"}).doprint(polynomial)
+        if not (polynomial.is_Pow and polynomial.base.is_Add):
+            operator = f"({operator})"
+        return f"{operator}({self._print(operand)})"
+
     def _print_Function(self, call: sympy.Expr) -> str:
         name = call.func.__name__.rstrip("_")
         if sign := {"less": " < ", "less_equal": " <= "}.get(name):

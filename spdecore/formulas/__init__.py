@@ -2,7 +2,7 @@
 
 from spdecore.formulas.functions import JUMPS, function_named
 from spdecore.formulas.names import Scope, why_taken
-from spdecore.formulas.parser import Parser, Reading, read_together
+from spdecore.formulas.parser import Parser, Reading, as_written, read_together
 from spdecore.formulas.program import Program, constant_value
 from spdecore.formulas.symbols import (
     MODE,
@@ -18,7 +18,6 @@ from spdecore.formulas.symbols import (
     partials,
 )
 from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, plain, tokenize
-from spdecore.formulas.written import as_written
 
 __all__ = [
     "BRACKETS",

@@ -7,6 +7,7 @@ from itertools import islice
 
 import sympy
 from sympy import Expr
+from sympy.printing.precedence import PRECEDENCE
 
 from spdecore.formulas.functions import JUMPS
 from spdecore.formulas.symbols import HIGHEST_ORDER, TIME, along, is_constant, partials
@@ -86,6 +87,24 @@ def apply(operator: str | Expr, value: Expr, dim: int) -> Expr:
     if not set(operator[1:]) <= set(axes):
         raise ValueError(f"{operator} needs more dimensions.")
     return _along(value, operator[1:])
+
+
+class AppliedPolynomial(sympy.Function):
+    """A polynomial in the Laplacian and what it acts on, for display."""
+
+    precedence = PRECEDENCE["Mul"] + 1  # so that its powers are printed with brackets
+
+
+def standing(operator: str | Expr, times: int, value: Expr) -> Expr:
+    """An operator applied some times and not expanded, as a function such as laplace."""
+    if not isinstance(operator, str):
+        polynomial = operator.xreplace({DELTA: sympy.Symbol("Laplace")})
+        return AppliedPolynomial(polynomial**times, value)
+    if (operator, times) == ("laplace", 2):
+        operator, times = "bilaplace", 1
+    for _ in range(times):
+        value = sympy.Function(operator)(value)
+    return value
 
 
 def _polynomial(operator: Expr, value: Expr, dim: int) -> Expr:

@@ -7,6 +7,10 @@ from collections.abc import Collection
 from spdecore.formulas.functions import ALIASES, FUNCTIONS, POWERS, SHORTHANDS, function_named
 
 NO_NOISE = "formulas cannot hold noise. The equation multiplies g by dW, so write only that factor."
+NO_NORM = (
+    "double bars are a norm over the domain, and a formula sees one point at a time. "
+    "Write |u| for the size at that point. As an observable, u^2 stands for ‖u‖²."
+)
 _DERIVATIVES = "write a derivative as u_x, u_xx, dx(…) or laplace(…)."
 _VECTORS = "formulas hold no vectors. Write a derivative as u_x, and ∇·(a∇u) in 1-D as dx(a*u_x)."
 SETTINGS = {
@@ -39,6 +43,13 @@ _GREEK = re.compile(
 def about_sign(sign: str) -> str:
     if sign == "\\":
         return "TeX is not read. Write plain text, as in sin(pi*x)/2."
+    if sign in "‖∥":
+        return NO_NORM
+    if sign in "∫⟨":
+        return (
+            f"{sign!r} is not read, since a formula sees one point at a time. "
+            "An observable is integrated over the domain by itself: write only the integrand."
+        )
     if sign == "∇":
         return f"'∇' is read only in ∇², ∇⁴ and |∇u|²: {_VECTORS}"
     if sign in "'′″∂":

@@ -9,7 +9,8 @@ product = signed {("*" | "/") signed | power}        a power that follows direct
 signed  = {"+" | "-"} power
 power   = atom ["^" signed | raised digits]
 atom    = number | name | "(" value ")" | "|" value "|" | function ["^" number] argument
-A function may be a derivative, such as dx, Δ or (1 + Δ), which is expanded at once.
+A function may be a derivative, such as dx, Δ or (1 + Δ). It is expanded at once, or for display
+left standing.
 """
 
 import math
@@ -34,6 +35,7 @@ from spdecore.formulas.functions import (
     is_condition,
     truth,
 )
+from spdecore.formulas.hints import NO_NORM
 from spdecore.formulas.names import Names, Scope
 from spdecore.formulas.program import constant_value
 from spdecore.formulas.spellings import Indices, Spellings, indices_in
@@ -68,15 +70,21 @@ def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
         raise FormulaError(error.reason, shown, error.place, scope.name, error.unknown) from None
 
 
+def as_written(text: str, others: Sequence[str], scope: Scope) -> Expr:
+    """A text that `read_together` accepts, for display: Δ(u³ − u), and not its expansion."""
+    indices = indices_in(map(_start_of, (text, *others)))
+    return _reading(text, indices, scope, expand=False).expression
+
+
 @lru_cache(maxsize=256)
 def _start_of(text: str) -> str:
     return plain(text[:MAX_LENGTH])
 
 
 @lru_cache(maxsize=256)
-def _reading(text: str, indices: Indices, scope: Scope) -> Reading:
+def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> Reading:
     spellings = Spellings(Names(plain(text), scope), indices)
-    parser = Parser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim)
+    parser = Parser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim, expand)
     expression = parser.formula()
     if scope.name != "f" and (found := partials([expression])):
         reason = f"only f may hold a derivative such as {found[0]}. Write this without."
@@ -89,11 +97,18 @@ class Parser(Cursor):
     """Each name among the tokens is one of the `symbols`, a function or a derivative."""
 
     def __init__(
-        self, text: str, tokens: list[Token], symbols: Mapping[str, Expr], dim: int = 1
+        self,
+        text: str,
+        tokens: list[Token],
+        symbols: Mapping[str, Expr],
+        dim: int = 1,
+        expand: bool = True,
     ) -> None:
         super().__init__(text, tokens)
-        self.symbols, self.dim = symbols, dim
+        self.symbols, self.dim, self.expand = symbols, dim, expand
         self.doubts: list[str] = []
+        self.bars: set[tuple[int, int]] = set()
+        """The range of tokens of each absolute value."""
 
     def formula(self) -> Expr:
         if self.next.kind == "end":
@@ -221,9 +236,18 @@ class Parser(Cursor):
         if token.kind in BRACKETS:
             return self.enclosed(BRACKETS[token.kind])[0]
         if token.kind == "|":
-            return FUNCTIONS["abs"](*self.enclosed("|"))
+            return self.absolute()
         found = "the formula ends" if token.kind == "end" else f"{token.text!r} stands"
         raise self.error(f"{found} where a value is needed. Add a number, a name or a bracket.")
+
+    def absolute(self) -> Expr:
+        """|u|, or ||u| − 1|. Two pairs of bars round the same value are a norm."""
+        opening, start = self.next, self.index
+        (value,) = self.enclosed("|")
+        self.bars.add((start, self.index))
+        if (start + 1, self.index - 1) in self.bars:
+            raise self.error(NO_NORM, opening)
+        return FUNCTIONS["abs"](value)
 
     def variable(self, token: Token) -> Expr:
         symbol = self.symbols[token.text]
@@ -271,6 +295,8 @@ class Parser(Cursor):
             raise self.error(derivatives.idle(name), token)  # Δt and Δx
         if is_bare and (self.at_factor() or self.next.kind in ("^", "raised")):
             raise self.error(f"{name} needs brackets round what it acts on.", token)
+        if not self.expand and value.free_symbols:
+            return derivatives.standing(operator, int(times), value)
         try:
             for _ in range(times):
                 value = derivatives.apply(operator, value, self.dim)

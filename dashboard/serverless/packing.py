@@ -19,7 +19,7 @@ from pathlib import Path, PurePosixPath
 from dashboard.exports.page_packing import zipped
 from dashboard.serverless import runtime
 from dashboard.serverless.bytecode import bytecode, compiler
-from spdecore.support import cache, replacing
+from spdecore.support import cache
 
 Files = dict[str, bytes]
 
@@ -87,24 +87,19 @@ def starts_slowly() -> bool:
 def _pieces(part: str, origin: object, gather: Callable[[], Files]) -> list[Piece]:
     """Packing takes a while, so a part is kept for as long as its `origin` stays the same."""
     recipe = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _RECIPE]
-    kept = cache.entry(f"{part}-{_digest(repr((origin, recipe, starts_slowly())))}")
-    letters = next((text for file in kept.glob("*.txt") if (text := _intact(file))), None)
-    if letters is None:
+    entry = f"{part}-{_digest(repr((origin, recipe, starts_slowly())))}"
+    if kept := cache.read(entry, "letters"):
+        letters = kept.decode()
+    else:
         files = gather()
         index = json.dumps([[name, len(contents)] for name, contents in files.items()])
         letters = zipped(b"".join([index.encode(), b"\n", *files.values()]))
-        with replacing(kept / f"{_digest(letters)}.txt") as draft:
-            draft.write_text(letters, "ascii")
+        cache.write(entry, "letters", letters.encode())
     name = f"{part}-{_digest(letters)}"
     return [
         Piece(f"{name}-{number}", letters[start : start + PIECE_LETTERS])
         for number, start in enumerate(range(0, len(letters), PIECE_LETTERS), 1)
     ]
-
-
-def _intact(file: Path) -> str | None:
-    letters = file.read_text("latin-1")
-    return letters if _digest(letters) == file.stem else None
 
 
 def _digest(text: str) -> str:

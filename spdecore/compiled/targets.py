@@ -1,5 +1,6 @@
 """Chooses what the kernel is compiled to. Neither target is imported before it is needed."""
 
+from spdecore.compiled.forking import LOADING
 from spdecore.compiled.wasm.turns import has_host
 from spdecore.equation import Problem
 from spdecore.stepping import Galerkin, Run
@@ -10,6 +11,7 @@ def discretise(problem: Problem, run: Run, threads: int = 1) -> Galerkin:
         from spdecore.compiled.wasm import method as emitted
 
         return emitted.discretise(problem, run)
-    from spdecore.compiled import method
+    with LOADING:
+        from spdecore.compiled import method
 
     return method.discretise(problem, run, threads)

@@ -1,7 +1,13 @@
-"""The folder of compiled code: one subfolder an entry, the least recently used dropped first."""
+"""The folder of compiled code: one subfolder an entry, the least recently used dropped first.
+
+The cache only saves time. A file that cannot be written is not kept, and one that is damaged
+counts as missing, so neither is an error.
+"""
 
 import atexit
+import hashlib
 import os
+import secrets
 import shutil
 import tempfile
 from contextlib import suppress
@@ -16,6 +22,7 @@ DEFAULT_LIMIT_MB = 100
 LONGEST_PATH = 120
 """The most characters below the root. Windows allows a path 259, and a root may take 128."""
 _PREFIX = "compiled-"
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
@@ -26,17 +33,40 @@ def root() -> Path:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.NamedTemporaryFile(dir=folder, prefix="x" * (LONGEST_PATH - 8)).close()
     except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="spdecore-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        with suppress(OSError):  # on a full disk there may be no temporary folder either
+            folder = Path(tempfile.mkdtemp(prefix="spdecore-"))
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder.resolve()
 
 
-def entry(name: str) -> Path:
-    """An entry's folder, marked as just used."""
-    folder = root() / f"{_PREFIX}{name}"
-    folder.mkdir(parents=True, exist_ok=True)
-    os.utime(folder)
-    return folder
+def read(entry: str, name: str) -> bytes | None:
+    """What `write` stored under these names, or None. The entry is marked as just used."""
+    folder = _folder(entry)
+    try:
+        stored = (folder / name).read_bytes()
+    except OSError:
+        return None
+    with suppress(OSError):
+        os.utime(folder)
+    checksum, contents = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+    return contents if hashlib.sha256(contents).digest() == checksum else None
+
+
+def write(entry: str, name: str, contents: bytes) -> None:
+    """Store a file in an entry, after a checksum of its contents, if the disk allows it."""
+    folder = _folder(entry)
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder / f"{name}.{secrets.token_hex(4)}"
+        try:
+            draft.write_bytes(hashlib.sha256(contents).digest() + contents)
+            draft.replace(folder / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _folder(entry: str) -> Path:
+    return root() / f"{_PREFIX}{entry}"
 
 
 def prune() -> None:

@@ -1,5 +1,6 @@
 """Writes a file whole or not at all."""
 
+import errno
 import itertools
 import os
 import secrets
@@ -8,6 +9,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PAUSES = (0.05, 0.1, 0.2, 0.4)
 """Seconds to wait for a file that is held. A virus scanner lets go within them."""
 
@@ -29,6 +31,11 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         _put(draft, target)
+    except OSError as error:
+        if error.errno in _NO_SPACE:  # the system's own message names no file
+            remedy = "free some space, or choose another folder"
+            raise OSError(f"{path} cannot be written ({error.strerror}): {remedy}.") from error
+        raise
     finally:
         draft.unlink(missing_ok=True)
 

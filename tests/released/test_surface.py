@@ -96,9 +96,8 @@ def test_the_environment_places_and_limits_the_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("SPDECORE_CACHE", str(tmp_path))
     monkeypatch.setenv("SPDECORE_CACHE_MB", "0")
     monkeypatch.setattr(cache, "root", cache.root.__wrapped__)  # not the remembered folder
-    entry = cache.entry("one")
-    (entry / "code").write_text("x")
-    assert entry.parent == tmp_path
+    cache.write("one", "code", b"x")
+    (entry,) = tmp_path.iterdir()
     cache.prune()
     assert not entry.exists()
 

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
@@ -39,9 +40,8 @@ def dask_executor(address: str) -> Iterator[Executor]:
             "or correct the address."
         ) from None
 
-    with _no_logs(), client:
-        if not client.nthreads():
-            print(f"Waiting for a worker: start one with `dask worker {address}`.", file=sys.stderr)
+    with _no_logs(), client, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
         try:
             yield client.get_executor(pure=False)
         except distributed.KilledWorker:

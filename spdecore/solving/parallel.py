@@ -1,13 +1,14 @@
 """Spreads batches of paths over an executor, or over this machine's cores."""
 
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import TypeVar
 
-from spdecore.support import IN_BROWSER, Stop, Stopped, cores
+from spdecore.support import IN_BROWSER, Stop, Stopped, most_threads
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
@@ -31,16 +32,28 @@ def spread(
             raise ValueError(
                 f"executor is {executor!r}: give a concurrent.futures.Executor or a Dask Client."
             )
+        _warn_if_no_worker(executor)
         yield from _in_order(executor, work, batches, stop, None)  # a signal does not pickle
     elif threads and not IN_BROWSER:
         abandoned = threading.Event()
-        with ThreadPoolExecutor(cores()) as pool:
+        with ThreadPoolExecutor(most_threads()) as pool:
             try:
                 yield from _in_order(pool, work, batches, stop, abandoned)
             finally:
                 abandoned.set()
     else:
         yield from (work(batch, stop) for batch in batches)
+
+
+def _warn_if_no_worker(executor: Executor) -> None:
+    """Waiting is right, since a cluster may start its workers on demand, but not in silence."""
+    client = getattr(executor, "_client", None)  # Dask's executor has no public way to its client
+    if client is not None and hasattr(client, "nthreads") and not client.nthreads():
+        warnings.warn(
+            "The Dask cluster has no worker, so this waits for one: start it with "
+            f"`dask worker {client.scheduler.address}`.",
+            stacklevel=1,
+        )
 
 
 def _in_order(

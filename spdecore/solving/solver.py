@@ -26,7 +26,7 @@ from spdecore.solving.refinement import SamplePath
 from spdecore.solving.remedies import advised
 from spdecore.solving.solution import Solution
 from spdecore.stepping import Run, make_run
-from spdecore.support import Array, BlowUp, Stop, checks, cores
+from spdecore.support import Array, BlowUp, Stop, checks, most_threads
 
 LARGEST_SEED = 2**64 - 1
 
@@ -125,7 +125,7 @@ def simulate(
         _Batch(range(paths)[some], None if increments is None else increments[some])
         for some in (slice(first, first + size) for first in range(0, paths, size))
     ]
-    each = max(1, cores() // len(batches)) if all_cores and executor is None else 1
+    each = max(1, most_threads() // len(batches)) if all_cores and executor is None else 1
     work = partial(_fields, problem, run, backend, each, seed, saves, stepped)
     threads = backend == "numba" and len(batches) > 1
     u = np.empty(shape)

@@ -6,7 +6,14 @@ from spdecore.support.checks import LARGEST_COUNT, one_of, whole
 from spdecore.support.errors import BlowUp, Stop, Stopped
 from spdecore.support.extras import require
 from spdecore.support.files import SavedBeside, check_writable, replacing, suffix_of
-from spdecore.support.machine import IN_BROWSER, cores, count_as_spent, memory, processor_time
+from spdecore.support.machine import (
+    IN_BROWSER,
+    cores,
+    count_as_spent,
+    memory,
+    most_threads,
+    processor_time,
+)
 from spdecore.support.notes import Gravity, Note, gravest_first
 from spdecore.support.special import exprel, of_each, student_quantile
 
@@ -31,6 +38,7 @@ __all__ = [
     "gravest_first",
     "memory",
     "mesh",
+    "most_threads",
     "of_each",
     "one_of",
     "processor_time",

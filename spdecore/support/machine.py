@@ -26,6 +26,14 @@ def cores() -> int:
     return math.ceil(min(present or 1, _quota()))
 
 
+def most_threads() -> int:
+    """One for each core, or fewer if NUMBA_NUM_THREADS says so, as it does in joblib's workers."""
+    limit = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+    if limit.isdecimal() and int(limit) > 0:
+        return min(cores(), int(limit))
+    return cores()
+
+
 @cache
 def memory() -> int:
     """In bytes."""

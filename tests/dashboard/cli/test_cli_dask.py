@@ -3,6 +3,7 @@
 import os
 import pickle
 import socket
+import threading
 
 import psutil
 import pytest
@@ -15,18 +16,17 @@ from spdecore.experiments.ladder import make_ladder
 from spdecore.experiments.sampling import Experiment
 
 EXAMPLE = sc.examples["wang-gan-1"]
+ON_LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},  # it always serves its health
+}
 
 
 @pytest.fixture(scope="module")
 def client():
     with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # it always serves its health
-        ) as local,
+        LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as local,
         Client(local, set_as_default=False) as client,
     ):
         yield client
@@ -105,3 +105,14 @@ def test_a_scheduler_that_does_not_answer_gets_one_line(monkeypatch, capsys):
 def test_an_expectation_from_the_workers_is_the_serial_one(client, capsys):
     assert main(["expect", "--tolerance", "0.01", "--scheduler", client.scheduler.address]) == 0
     assert repr(sc.expectation(EXAMPLE, "u^2", 0.01)) in capsys.readouterr().out
+
+
+def test_a_cluster_with_no_worker_says_so_while_it_waits():
+    stop = threading.Event()
+    stop.set()
+    with (
+        LocalCluster(n_workers=0, **ON_LOOPBACK) as local,
+        Client(local, set_as_default=False) as idle,
+        pytest.warns(UserWarning, match=f"no worker.*dask worker {local.scheduler_address}"),
+    ):
+        assert not sc.convergence(EXAMPLE, "time", executor=idle, stop=stop).complete

@@ -142,7 +142,7 @@ def test_a_large_grid_says_in_which_step_it_blows_up():
 
 
 def test_only_a_solve_with_cores_to_spare_starts_threads_for_one_path(monkeypatch):
-    monkeypatch.setattr("spdecore.solving.solver.cores", lambda: 3)
+    monkeypatch.setattr("spdecore.solving.solver.most_threads", lambda: 3)
     callers, advance = [], large.lines.advance
 
     def watched(*arguments):

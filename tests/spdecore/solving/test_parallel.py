@@ -40,7 +40,7 @@ def test_a_blow_up_in_a_worker_reaches_the_caller(executor):
 
 def test_results_do_not_depend_on_the_number_of_cores(example, monkeypatch):
     def results(cores):
-        monkeypatch.setattr(parallel, "cores", lambda: cores)
+        monkeypatch.setattr(parallel, "most_threads", lambda: cores)
         study = sc.convergence(example, levels=[2, 4], paths=21)
         return sc.solve(example, N=32, M=16, paths=70).u, study["rk"].error, study["rk"].stderr
 

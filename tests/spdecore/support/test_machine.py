@@ -76,3 +76,10 @@ def test_windows_has_its_real_memory_and_cores(container, monkeypatch):
     monkeypatch.delattr(os, "sysconf", raising=False)
     monkeypatch.delattr(os, "sched_getaffinity")
     assert (machine.cores(), machine.memory()) == (os.cpu_count(), psutil.virtual_memory().total)
+
+
+@pytest.mark.parametrize(("setting", "threads"), [("1", 1), ("200", 64), ("", 64), ("many", 64)])
+def test_numbas_setting_limits_our_threads_too(container, monkeypatch, setting, threads):
+    container({})
+    monkeypatch.setenv("NUMBA_NUM_THREADS", setting)
+    assert (machine.most_threads(), machine.cores()) == (threads, 64)

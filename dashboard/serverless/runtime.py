@@ -57,10 +57,23 @@ def _fetched() -> Path:
         try:
             pooch.retrieve(DISTRIBUTION + name, f"sha256:{digest}", name, folder)
         except (OSError, ValueError) as error:
-            cause = "could not be fetched" if isinstance(error, OSError) else "arrived damaged"
             raise NoRuntime(
-                f"A live page needs Pyodide {VERSION}, and {name} {cause}. Try again with a "
-                f"network. Or download {', '.join(SHA256)} from {DISTRIBUTION} into a folder, "
+                f"A live page needs Pyodide {VERSION}, and {name} {_failure(error, folder)}. "
+                f"Or download {', '.join(SHA256)} from {DISTRIBUTION} into a folder, "
                 f"and name that folder in {SETTING}."
             ) from error
     return folder
+
+
+def _failure(error: OSError | ValueError, folder: Path) -> str:
+    """What went wrong with a download, and the first remedy."""
+    if not isinstance(error, OSError):
+        return "arrived damaged. Try again"
+    if (response := getattr(error, "response", None)) is not None:
+        return (
+            f"was refused with HTTP {response.status_code} {response.reason}. "
+            "Try again later, or on a network whose proxy allows it"
+        )
+    if error.errno:  # the errors of `requests` have no number
+        return f"could not be saved in {folder} ({error.strerror}). Free some space there"
+    return "could not be fetched. Try again with a network"

@@ -34,8 +34,20 @@ async function unpacked(part) {
   return files;
 }
 
+/**
+ * Pyodide 0.27.7 uses a part of WebAssembly that crashes Safari on iPadOS 18 (its issues 5670 and
+ * 5695). It avoids that part if `navigator.platform` names an iPad, but an iPad gives a Mac's name.
+ * A worker cannot tell the two apart, so Safari on either is treated as an iPad.
+ */
+function avoidIpadCrash() {
+  if (navigator.platform === "MacIntel" && !/(Chrome|Firefox)\//.test(navigator.userAgent)) {
+    Object.defineProperty(navigator, "platform", { value: "iPad" });
+  }
+}
+
 /** Pyodide asks for its files by address. They are all at hand, so nothing is fetched. */
 function startPyodide(files, env) {
+  avoidIpadCrash();
   files.set("pyodide-lock.json", JSON.stringify({ info: { version: "0.27.7" }, packages: {} }));
   scope.fetch = async (address) =>
     new Response(files.get(String(address).split("/").at(-1)), { headers: { "Content-Type": "application/wasm" } });

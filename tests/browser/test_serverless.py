@@ -18,6 +18,28 @@ from spdecore.formulas.functions import ARGUMENTS, FUNCTIONS
 
 PATIENCE_MS = 180_000
 SMALL = ["--N", "4", "--paths", "4"]
+# An iPad names itself as a Mac. Each worker also counts the memories that its kernels use.
+AS_AN_IPAD = """{
+    Object.defineProperty(navigator, "hardwareConcurrency", { value: 16 });
+    const prelude = `
+        Object.defineProperty(WorkerNavigator.prototype, "platform", { value: "MacIntel" });
+        Object.defineProperty(navigator, "userAgent", { value: "Version/18.5 Safari/605.1.15" });
+        const used = new Set();
+        self.memories = 0;
+        WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+            construct(Instance, [module, imports]) {
+                const made = new Instance(module, imports);
+                if (made.exports.run) used.add(made.exports.memory ?? imports.host.memory);
+                self.memories = used.size;
+                return made;
+            },
+        });`;
+    window.Blob = class extends Blob {
+        constructor(parts, options) {
+            super(options?.type === "text/javascript" ? [prelude, ...parts] : parts, options);
+        }
+    };
+}"""
 LESSON = """# Our own $u$ and </script>
 
 A lesson of the lecturer's.
@@ -130,6 +152,33 @@ def test_one_file_is_the_whole_app(folder, open_page, tmp_path):
         query = f"N=4&scheme=milstein&embed=field&g=({'+'.join(map(call_of, some))})/50"
         page.evaluate("async (query) => (await import('spde/client')).open(query)", query)
         assert screen.settle().field() == pytest.approx(native_field(query), abs=1e-4)
+
+
+def test_a_worker_has_one_memory_for_all_formulas_and_an_ipad_is_recognised(folder, open_page):
+    """Chromium allows a page about 125 WebAssembly memories, in all its workers together."""
+    screen = open_page("about:blank")
+    screen.page.context.add_init_script(AS_AN_IPAD)
+    screen.page.goto((folder / "page.html").as_uri())
+    started(screen)
+    for power in range(2, 8):
+        query = f"N=4&paths=16&vary=time&g=cos(u)^{power}"
+        screen.page.evaluate("async (query) => (await import('spde/client')).open(query)", query)
+        expect(screen.settle().page.locator("#plot-caption")).to_contain_text("16 paths")
+    assert screen.field() == pytest.approx(native_field(query), abs=1e-4)
+    if os.environ.get("SPDECORE_BROWSER") != "firefox":  # whose driver cannot see workers
+        seen = [worker.evaluate("[navigator.platform, memories]") for worker in screen.page.workers]
+        assert [platform for platform, _ in seen].count("iPad") == 1
+        assert {memories for _, memories in seen} == {1}
+
+
+def test_exported_pages_hold_the_licences_of_what_they_carry(folder, tmp_path):
+    grid = ["--grid-N", "4", "--grid-k", "0.005", "--grid-decay", "2"]
+    assert main(["export", str(tmp_path / "page.html"), *SMALL, *grid]) == 0
+    apache = "TERMS AND CONDITIONS FOR USE, REPRODUCTION, AND DISTRIBUTION"
+    assert apache in (tmp_path / "page.html").read_text("utf-8")
+    for page in (folder / "page.html", folder / "site" / "index.html"):
+        for words in (apache, "PYTHON SOFTWARE FOUNDATION LICENSE", "Mozilla Public License"):
+            assert words in page.read_text("utf-8")
 
 
 def test_a_site_has_the_lecturers_lesson_on_a_slow_phone(host, open_page):

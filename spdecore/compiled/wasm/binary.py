@@ -110,12 +110,15 @@ def function(parameters: Sequence[bytes], others: Sequence[bytes], code: bytes) 
 
 
 def module(functions: Sequence[Function], main: int) -> bytes:
-    """A module that imports nothing, and exports its `memory`, and function `main` as `run`."""
+    """A module that imports the memory `host.memory`, and exports function `main` as `run`.
+
+    A browser allows only about a hundred memories, so all modules of a worker share one.
+    """
     sections = {
         1: [each.signature for each in functions],
+        2: [_sized(b"host") + _sized(b"memory") + b"\x02\x00" + unsigned(1)],  # a page or more
         3: [unsigned(index) for index in range(len(functions))],  # each has its own signature
-        5: [b"\x00" + unsigned(1)],  # a memory of one page, which may grow
-        7: [_sized(b"run") + b"\x00" + unsigned(main), _sized(b"memory") + b"\x02" + unsigned(0)],
+        7: [_sized(b"run") + b"\x00" + unsigned(main)],
         10: [each.body for each in functions],
     }
     parts = [bytes([number]) + _sized(_listed(items)) for number, items in sections.items()]

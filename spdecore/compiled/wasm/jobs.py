@@ -22,8 +22,8 @@ _MOST_BYTES = 2**28
 
 
 class Job(NamedTuple):
-    """A host makes an instance of `module`, grows its exported `memory` to hold this one, copies
-    this one to its start, calls the exported `run()`, and answers with the first `back` bytes.
+    """A host copies `memory` to the start of its own, gives that to an instance of `module`,
+    calls the exported `run()`, and answers with the first `back` bytes.
     """
 
     module: bytes

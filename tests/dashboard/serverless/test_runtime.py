@@ -53,11 +53,21 @@ def test_a_damaged_download_is_refused_and_not_kept(origin, tmp_path):
     assert [path.name for path in tmp_path.glob("cache/*/*")] == ["pyodide.js"]
 
 
-def test_with_no_download_the_message_names_the_files_and_their_place(origin):
-    (origin / "pyodide.js").unlink()
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (lambda handler: handler.send_error(403), "refused with HTTP 403 Forbidden"),
+        (lambda handler: None, "could not be fetched"),
+    ],
+    ids=["refusal", "no answer"],
+)
+def test_with_no_download_the_message_names_the_cause_and_the_files(
+    origin, monkeypatch, answer, cause
+):
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", answer)
     with pytest.raises(NoRuntime) as refusal:
         read_runtime()
-    for words in (*FILES, runtime.DISTRIBUTION, "SPDE_RUNTIME", "could not be fetched"):
+    for words in (*FILES, runtime.DISTRIBUTION, "SPDE_RUNTIME", cause):
         assert words in str(refusal.value)
 
 

@@ -36,11 +36,11 @@ def _compiled(module):
 def host(job):
     engine, module = _compiled(job.module)
     store = wasmtime.Store(engine)
-    exports = wasmtime.Instance(store, module, []).exports(store)
-    exports["memory"].grow(store, math.ceil(len(job.memory) / PAGE) - 1)
-    exports["memory"].write(store, bytearray(job.memory))
-    exports["run"](store)
-    return bytes(exports["memory"].read(store, 0, job.back))
+    pages = wasmtime.Limits(math.ceil(len(job.memory) / PAGE), None)
+    memory = wasmtime.Memory(store, wasmtime.MemoryType(pages))
+    memory.write(store, bytearray(job.memory))
+    wasmtime.Instance(store, module, [memory]).exports(store)["run"](store)
+    return bytes(memory.read(store, 0, job.back))
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """A real server and a real browser. Every page is checked for errors and for outside requests.
 
 The browser is Chromium, or with SPDECORE_BROWSER=firefox the Firefox that is installed.
+SPDECORE_SERVER_PYTHON names another Python for the server.
 """
 
 import os
@@ -22,6 +23,7 @@ REPOSITORY = Path(__file__).parents[2]
 # The shell has no window to build, which nearly halves the cost of a page.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 IN_FIREFOX = os.environ.get("SPDECORE_BROWSER") == "firefox"
+SERVER_PYTHON = os.environ.get("SPDECORE_SERVER_PYTHON", sys.executable)
 PATIENCE_MS = 60_000
 SETTLED = """[...document.querySelectorAll('#field, #plot')]
     .every(card => !card.offsetParent || card.getAttribute('aria-busy') === 'false')"""
@@ -90,7 +92,7 @@ def serving(*command, env=None, port=0, route="dashboard"):
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
     process = subprocess.Popen(
-        [sys.executable, "-m", *command, "--port", str(port)],
+        [SERVER_PYTHON, "-m", *command, "--port", str(port)],
         cwd=REPOSITORY,
         env=os.environ | (env or {}),
     )

@@ -1,7 +1,6 @@
 """Everything that the page can be set to, and how each value is read from text."""
 
 from dashboard.settings.combined import ALWAYS_WRITTEN, CONTROLS, EQUATION, Settings
-from dashboard.settings.controls import Complaint
 from dashboard.settings.drawing import unpack
 from dashboard.settings.equation import DECAY_STOPS, EDGES, FORMULAS, K_STOPS, TYPED, preset
 from dashboard.settings.experiment import N_STOPS, STUDIES, VIEWS
@@ -9,6 +8,7 @@ from dashboard.settings.first_version import is_first_version, is_fitted
 from dashboard.settings.gallery import GALLERY, GROUPS
 from dashboard.settings.kinds import Choice, Kind, Number, Switch, Whole, write_number
 from dashboard.settings.parameters import range_around, read_ranges
+from dashboard.settings.refusals import Complaint
 from dashboard.settings.schemes import OWN, SCHEME_LABELS
 
 __all__ = [

@@ -9,33 +9,34 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from dashboard.settings.controls import Complaint, controls_of
-from dashboard.settings.equation import EDGES, FORMULAS, Equation, preset
+from dashboard.settings.controls import controls_of
+from dashboard.settings.equation import SHAPE, Equation, preset
 from dashboard.settings.experiment import Experiment
 from dashboard.settings.gallery import GALLERY
-from dashboard.settings.kinds import Kind
+from dashboard.settings.kinds import AUTOMATIC, Kind
 from dashboard.settings.look import Look
 from dashboard.settings.parameters import read_values, write_values
+from dashboard.settings.refusals import (
+    Complaint,
+    Refusal,
+    concerning,
+    misread,
+    not_used,
+    notice,
+    without_remedy,
+)
 from dashboard.settings.reshaping import losses, reshaped
-from dashboard.settings.schemes import MOST_CURVES, OWN, in_order, typed_scheme
+from dashboard.settings.schemes import MOST_CURVES, OWN, SCHEME_LABELS, in_order, typed_scheme
 from spdecore import examples
-from spdecore.equation import variances
+from spdecore.equation import symbolic, variances
 from spdecore.experiments import Observable
-from spdecore.formulas import FormulaError
 
 ALWAYS_WRITTEN = ("example", "N", "k", "decay", "scheme", "seed", "vary")
 """The keys that every address from the page has."""
-SHAPE = ("dim", "components")
 OPENING_N = (256, 48, 16)
 """The most modes that settings keep on entering a dimension."""
 
 _OF_STUDY = ("against", "ladder", "square", "coupled")
-_SUSPECTS = ("drawing", *EDGES, "spectrum", *FORMULAS)
-"""Where several keys do not go together, these give way first, and the shape last."""
-
-
-class _Unreadable(ValueError):
-    """Its arguments are the key and the remedy."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,17 @@ class Settings(Look, Experiment, Equation):
         """The keys that have no effect on this equation."""
         return [key for key, c in CONTROLS.items() if c.applies and not c.applies(self)]
 
+    @property
+    def is_edited(self) -> bool:
+        """Whether the equation differs from its example in more than the sliders' values."""
+        own = Settings.of(self.example)
+        keys = [key for key in EQUATION if key not in ("k", "decay", "parameters")]
+        return any(getattr(self, key) != getattr(own, key) for key in keys)
+
+    @property
+    def keys_with_names(self) -> tuple[str, ...]:
+        return (*super().keys_with_names, "observable")
+
     def texts(self) -> dict[str, str]:
         """Each value as the text that `changed` reads back exactly."""
         return {key: control.kind.write(getattr(self, key)) for key, control in CONTROLS.items()}
@@ -82,50 +94,79 @@ class Settings(Look, Experiment, Equation):
         """Take each value that is good. A bad one keeps its present value, and gets a complaint.
 
         The keys are judged together, so their order does not matter. `kinds` gives some of them
-        other ranges.
+        other ranges. `fit` may be "auto", for the value that suits a new f or T.
         """
         pending = {key: text for key, text in texts.items() if key in CONTROLS}
         complaints = [_no_such(key, texts[key]) for key in texts if key not in CONTROLS]
         kinds = {key: control.kind for key, control in CONTROLS.items()} | dict(kinds or {})
-        while isinstance(settings := self._attempt(pending, kinds), ValueError):
-            if not pending:
-                raise settings
-            key = self._culprit(settings, pending, kinds)
-            text = pending.pop(key)
-            complaints.append(_complaint(key, text, settings, self._attempt(pending, kinds)))
+        if refits := pending.get("fit") == AUTOMATIC:
+            del pending["fit"]
+
+        refusals: dict[str, Refusal] = {}
+        while True:
+            try:
+                settings = self._taking(pending, kinds)
+                break
+            except Refusal as refusal:
+                if not pending:
+                    raise
+                key = _to_leave_out(refusal, pending)
+                refusals[key] = refusal
+                del pending[key]
+        complaints += [settings._complaint(key, texts[key], refusals[key]) for key in refusals]
+
         if pending.keys() & SHAPE:
             lost = losses(self._start(pending, kinds), settings).items()
-            complaints += [
-                Complaint(k, text, is_notice=True) for k, text in lost if k not in pending
-            ]
+            complaints += [notice(key, text) for key, text in lost if key not in pending]
+        if settings.observable != self.observable and "observable" not in pending:
+            sentence = f"The observable {self.observable} does not fit this equation"
+            complaints.append(notice("observable", f"{sentence}, so it is {settings.observable}."))
+        if refits and (settings.f, settings.T) != (self.f, self.T):
+            settings = settings._refitted()
         if "ladder" not in texts and settings.problem != self.problem:
             settings = replace(settings, ladder="live")  # a moved slider ends the long run
-        return settings._showing_study(texts)._showing_scheme(pending), complaints
+        settings, notices = settings._showing_study(texts)._showing_scheme(pending, self)
+        return settings, complaints + notices
 
-    def _attempt(
-        self, texts: Mapping[str, str], kinds: Mapping[str, Kind]
-    ) -> "Settings | ValueError":
-        """All of the texts at once, or the first reason why not."""
-        try:
-            start = self._start(texts, kinds)
-            shape = [_read(k, texts, kinds, 1) if k in texts else getattr(start, k) for k in SHAPE]
+    def _taking(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
+        """All of the texts at once. Raises the first `Refusal`."""
+        start = self._start(texts, kinds)
+        shape = [_read(k, texts, kinds, 1) if k in texts else getattr(start, k) for k in SHAPE]
+        with concerning(*SHAPE):
             start = start.in_shape(*shape)
-            values = {key: _read(key, texts, kinds, start.dim) for key in texts}
-            if values.get("initial", start.initial) != start.initial:
-                values.setdefault("drawing", "")  # it would hide the new formula
-            settings = replace(start, **values)._with_parameters_of(start)
-            if settings.problem.noise.spectrum is not None:
+        values = {key: _read(key, texts, kinds, start.dim) for key in texts}
+        settings = replace(start, **values)
+        if "drawing" not in texts:
+            settings = settings._with_drawing_of(start)
+        with concerning("parameters", "domain"):
+            settings = settings._with_parameters_of(start)
+        if settings.problem.noise.spectrum is not None:
+            with concerning("spectrum", "parameters", "K", "N", "domain", "basis", "constant"):
                 variances(settings.problem, min(settings.K or settings.N, 64))
-            if OWN in texts:
+        if OWN in texts:
+            with concerning(OWN):
                 typed_scheme(settings.own)
+        try:
+            if "observable" in texts or settings.observable != Settings.observable:
+                with concerning("observable"):
+                    Observable(settings.problem, settings.observable)
+        except Refusal:
             if "observable" in texts:
-                Observable(settings.problem, settings.observable)
-        except ValueError as error:
-            return error
+                raise
+            settings = replace(settings, observable=Settings.observable)
         return settings
 
     def _start(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
         return self._moved_to(_read("example", texts, kinds, 1)) if "example" in texts else self
+
+    def _with_drawing_of(self, earlier: "Settings") -> "Settings":
+        """A component whose initial value was typed loses its drawing, which would hide it."""
+        if self.initial == earlier.initial or not self.drawing:
+            return self
+        formulas = zip(self.entries("initial"), earlier.entries("initial"), strict=False)
+        pairs = zip(self.drawing.split(";"), formulas, strict=False)
+        kept = [drawn if new.strip() == old.strip() else "" for drawn, (new, old) in pairs]
+        return replace(self, drawing=";".join(kept).rstrip(";"))
 
     def _with_parameters_of(self, earlier: "Settings") -> "Settings":
         """A parameter that a formula needs keeps its value, though a new list leaves it out."""
@@ -135,24 +176,24 @@ class Settings(Look, Experiment, Equation):
         needed = {name: known[name] for name in known if self.uses(name, known | values)}
         return replace(self, parameters=write_values(needed | values))
 
-    def _culprit(
-        self, error: ValueError, texts: Mapping[str, str], kinds: Mapping[str, Kind]
-    ) -> str:
-        """The key to leave out: the one that the error names, or else one on which it depends."""
-        if isinstance(error, _Unreadable):
-            return str(error.args[0])
-        if isinstance(error, FormulaError) and error.name in texts:
-            return error.name
-        keys = [key for key in dict.fromkeys((*_SUSPECTS, *reversed(CONTROLS))) if key in texts]
-        keys.sort(key=lambda key: (key == "example", key in SHAPE))
-        without = {
-            key: self._attempt({k: texts[k] for k in texts if k != key}, kinds)
-            for key in keys
-            if key != "example"
-        }
-        mending = [key for key, outcome in without.items() if isinstance(outcome, Settings)]
-        involved = [key for key, outcome in without.items() if str(outcome) != str(error)]
-        return next(key for key in (*mending, *involved, *keys))
+    def _complaint(self, key: str, text: str, refusal: Refusal) -> Complaint:
+        """Why a key's text is not among these settings."""
+        mistake, first = refusal.mistake, refusal.keys[0]
+        if mistake is None:
+            return not_used(key, text, refusal.reason)
+        if key != first:
+            label = CONTROLS[first].label
+            return not_used(key, text, f"under {label}, {without_remedy(refusal)}")
+        unknown: tuple[str, ...] = ()
+        if mistake.unknown:
+            unknown = self.unknown_names(key, text) or (mistake.unknown,)
+        return misread(key, refusal, unknown)
+
+    def _refitted(self) -> "Settings":
+        """An example's own steps and levels suit only its own f and T."""
+        own = Settings.of(self.example)
+        is_own = self.T == own.T and symbolic(self.problem, "f") == symbolic(own.problem, "f")
+        return replace(self, fit=own.fit or not is_own)
 
     def _showing_study(self, texts: Mapping[str, str]) -> "Settings":
         """A study that is asked for by hand is shown, whatever view its example opens with."""
@@ -166,14 +207,27 @@ class Settings(Look, Experiment, Equation):
         opens = (asked or "vary" in texts) and "view" not in texts and self.view == own.view
         return replace(self, vary=vary, view="error" if opens else self.view)
 
-    def _showing_scheme(self, texts: Mapping[str, str]) -> "Settings":
-        """A scheme that is typed is chosen, and one that is chosen joins the plot."""
+    def _showing_scheme(
+        self, texts: Mapping[str, str], earlier: "Settings"
+    ) -> tuple["Settings", list[Complaint]]:
+        """A scheme that is typed is chosen, and one that is chosen joins the plot.
+
+        The typed one stays in the plot until its tick is taken away.
+        """
         if "curves" in texts or not texts.keys() & {"scheme", OWN}:
-            return self
-        scheme, curves = self.scheme if "scheme" in texts else OWN, self.curves
-        if curves and scheme not in curves:
-            curves = in_order([*curves[: MOST_CURVES - 1], scheme])
-        return replace(self, scheme=scheme, curves=curves)
+            return self, []
+        scheme = self.scheme if "scheme" in texts else OWN
+        curves, notices = list(self.curves), []
+        if not curves and earlier.scheme == OWN != scheme:
+            curves = list(earlier.curve_names)
+        if len(curves) == MOST_CURVES and scheme not in curves:
+            leaving = next(name for name in reversed(curves) if name != OWN)
+            curves.remove(leaving)
+            sentence = f"The plot holds {MOST_CURVES} schemes, so {SCHEME_LABELS[leaving]} left it."
+            notices.append(notice("curves", sentence))
+        if curves:
+            curves.append(scheme)
+        return replace(self, scheme=scheme, curves=in_order(curves)), notices
 
     def _moved_to(self, example: str) -> "Settings":
         """Another example's equation, keeping what neither example has a view on."""
@@ -190,36 +244,17 @@ _BY_LOWER_CASE = {key.lower(): key for key in CONTROLS}
 
 
 def _read(key: str, texts: Mapping[str, str], kinds: Mapping[str, Kind], dim: int) -> Any:
-    try:
+    with concerning(key):
         return kinds[key].read(texts[key], dim)
-    except ValueError as remedy:
-        raise _Unreadable(key, str(remedy)) from None
 
 
-def _complaint(key: str, text: str, error: ValueError, rest: Settings | ValueError) -> Complaint:
-    """`rest` is what the other keys make without this one."""
-    if isinstance(error, FormulaError) and error.name == key:
-        reason, unknown = error.reason, (error.unknown,) * bool(error.unknown)
-        if unknown:
-            if isinstance(rest, Settings):
-                unknown = rest.unknown_names(key, text) or unknown
-            values = ";".join(f"{name}=1" for name in unknown)
-            reason = f"{unknown[0]} is unknown. If it is a constant, give parameters {values}."
-        message = f"{key}, character {error.place + 1}: {reason}"
-        return Complaint(key, message, error.text, error.place, unknown)
-    return _not_used(key, text, error.args[1] if isinstance(error, _Unreadable) else str(error))
+def _to_leave_out(refusal: Refusal, texts: Mapping[str, str]) -> str:
+    """The first key of the refusal that is being changed. The shape gives way after those."""
+    keys = (*refusal.keys, *SHAPE, "T", *reversed(CONTROLS))
+    return next(key for key in keys if key in texts)
 
 
 def _no_such(key: str, text: str) -> Complaint:
     close = difflib.get_close_matches(key[:40].lower(), _BY_LOWER_CASE, n=1)
     hint = f"; did you mean {_BY_LOWER_CASE[close[0]]}" if close else ""
-    return _not_used(key, text, f"there is no such setting{hint}")
-
-
-def _not_used(key: str, text: str, remedy: str) -> Complaint:
-    message = f"{_shorten(key)} = {_shorten(text)} was not used: {remedy.rstrip('.')}."
-    return Complaint(key, message, _shorten(text))
-
-
-def _shorten(text: str) -> str:
-    return text if len(text) <= 40 else text[:40] + "…"
+    return not_used(key, text, f"there is no such setting{hint}")

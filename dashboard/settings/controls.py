@@ -28,17 +28,3 @@ def choice(
 
 def controls_of(part: Any) -> dict[str, Control]:
     return {entry.name: entry.metadata["control"] for entry in fields(part)}
-
-
-@dataclass(frozen=True)
-class Complaint:
-    """Why a key's text was not taken. `place` points into a formula."""
-
-    key: str
-    message: str
-    text: str = ""
-    place: int | None = None
-    unknown: tuple[str, ...] = ()
-    """The names that would mend the text, were they parameters."""
-    is_notice: bool = False
-    """Whether the change was made all the same, and this only tells what came with it."""

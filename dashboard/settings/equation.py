@@ -11,14 +11,17 @@ from dashboard.settings.drawing import decode
 from dashboard.settings.gallery import GALLERY
 from dashboard.settings.kinds import Number, Switch, Text, Whole, write_number
 from dashboard.settings.parameters import Values, read_values, write_values
+from dashboard.settings.refusals import Refusal, concerning
 from spdecore import Noise, Problem, examples
-from spdecore.equation import components, doubts, entries
-from spdecore.formulas import Scope
+from spdecore.equation import MOST_PARAMETERS, components, doubts, entries
+from spdecore.formulas import Scope, why_taken
 
 FORMULAS = ("f", "g", "initial")
 EDGES = ("left", "right")
 TYPED = (*FORMULAS, *EDGES, "spectrum")
 """The keys that hold formulas."""
+SHAPE = ("dim", "components")
+_DIFFUSIONS = ("k", "k2", "k3")
 K_STOPS = (*(round(m / 10**e, 4) for e in (3, 2, 1) for m in (1, 1.5, 2, 3, 5, 7)), 1)
 DECAY_STOPS = tuple(tenths / 10 for tenths in range(61))
 LARGEST = 1e9
@@ -163,27 +166,32 @@ class Equation:
 
     @cached_property
     def problem(self) -> Problem:
-        """Raises a ValueError with the reason. A FormulaError is named for its key."""
+        """Raises a `Refusal`. Each part is checked apart, so that an error knows its keys."""
+        values = self._values()
         for key in TYPED if self.spectrum else (*FORMULAS, *EDGES):
-            lists.check_formulas(key, getattr(self, key), *self.scope(key))
-        values = read_values(self.parameters)
-        axes = lists.intervals(self.domain, values)
-        left, _, right = self.boundary.partition("-")
-        edges = tuple(zip(*(self.entries(key) for key in EDGES), strict=True))
-        return Problem(
-            k=self._packed(self.diffusions),
-            f=lists.split(self.f, self.components),
-            g=lists.split(self.g, self.components),
-            initial=self._initial(),
-            noise=self._noise(),
-            T=self.T,
-            dim=self.dim,
-            boundary=(left, right or left),
-            parameters=values,
-            domain=axes[0] if len(axes) == 1 else axes,
-            edges=None if {*edges} == {("0", "0")} else self._packed(edges),
-            calculus=self.calculus,
-        )
+            with concerning(key, "parameters"):
+                lists.check_formulas(key, getattr(self, key), *self.scope(key))
+        with concerning("drawing"):
+            initial = self._initial()
+        with concerning("spectrum", "noise"):
+            noise = self._noise()
+        with concerning("domain", "parameters"):
+            domain = self._domain(values)
+        with concerning("f", *_DIFFUSIONS, "parameters", "g", "initial", "domain"):
+            problem = Problem(
+                k=self._packed(self.diffusions),
+                f=lists.split(self.f, self.components),
+                g=lists.split(self.g, self.components),
+                initial=initial,
+                noise=noise,
+                T=self.T,
+                dim=self.dim,
+                boundary=self._boundary(),
+                parameters=values,
+                domain=domain,
+                calculus=self.calculus,
+            )
+        return self._with_ends(problem)
 
     @property
     def diffusions(self) -> tuple[float, ...]:
@@ -201,7 +209,7 @@ class Equation:
         """What a key's formulas may speak of, and how many of them it holds."""
         names = tuple(sorted(read_values(self.parameters)))
         scope = Scope("edges" if key in EDGES else key, self.dim, self.components, names)
-        return scope, 1 if key == "spectrum" else self.components
+        return scope, 1 if key in ("spectrum", "observable") else self.components
 
     def misreadings(self, key: str) -> list[str]:
         """Sentences on what a formula may have meant instead."""
@@ -220,8 +228,13 @@ class Equation:
         without = replace(
             self, parameters=write_values({n: values[n] for n in values if n != name})
         )
-        keys = (*TYPED, "domain")
+        keys = self.keys_with_names
         return any(name in without.unknown_names(key, getattr(self, key)) for key in keys)
+
+    @property
+    def keys_with_names(self) -> tuple[str, ...]:
+        """The keys whose texts can hold a parameter."""
+        return (*TYPED, "domain")
 
     def unknown_names(self, key: str, text: str) -> tuple[str, ...]:
         """The words in a key's text that further parameters would explain."""
@@ -233,11 +246,48 @@ class Equation:
     def _packed(self, values: tuple[Any, ...]) -> Any:
         return values if self.components > 1 else values[0]
 
+    def _values(self) -> dict[str, float]:
+        values = read_values(self.parameters)
+        for name in values:
+            if reason := why_taken(name, self.dim, self.components):
+                reason = f"The parameter {name} {reason}: choose another name."
+                raise Refusal(reason, ("parameters",))
+        if len(values) > MOST_PARAMETERS:
+            raise Refusal(f"give at most {MOST_PARAMETERS} parameters", ("parameters",))
+        return values
+
+    def _domain(self, values: Mapping[str, float]) -> Any:
+        axes = lists.intervals(self.domain, values)
+        if len(axes) not in (1, self.dim):
+            raise ValueError(
+                f"this has {len(axes)} axes, and the dimension is {self.dim}: give the two ends "
+                "of each axis, or one pair for all"
+            )
+        return Problem(1, dim=self.dim, domain=axes[0] if len(axes) == 1 else axes).domain
+
+    def _boundary(self) -> tuple[str, str]:
+        left, _, right = self.boundary.partition("-")
+        if right and self.dim > 1:
+            reason = "the ends can differ only in one dimension: choose one boundary for all sides"
+            raise Refusal(reason, ("boundary",))
+        return left, right or left
+
+    def _with_ends(self, problem: Problem) -> Problem:
+        """The problem with the values at its ends: first the left one, and then the right."""
+        ends = dict.fromkeys(EDGES, ("0",) * self.components)
+        for key in EDGES:
+            if self.entries(key) != ends[key]:
+                ends[key] = self.entries(key)
+                with concerning(key, "boundary", "f", *_DIFFUSIONS, "parameters", "domain"):
+                    pairs = tuple(zip(*ends.values(), strict=True))
+                    problem = replace(problem, edges=self._packed(pairs))
+        return problem
+
     def _initial(self) -> Any:
         if not (drawn := decode(self.drawing, self.dim)):
             return lists.split(self.initial, self.components)
         if len(drawn) > self.components:
-            raise ValueError(f"the drawing is of {len(drawn)} components; raise components")
+            raise ValueError(f"the drawing is of {len(drawn)} components: choose that many")
         pairs = zip([*drawn, None, None], self.entries("initial"), strict=False)
         return self._packed(tuple(typed if values is None else values for values, typed in pairs))
 

@@ -84,7 +84,8 @@ class Experiment:
         False,
         Switch(),
         "Fit steps and levels",
-        "Takes the automatic M and the studies' levels from this equation and N, not the example.",
+        "Takes the automatic M and the studies' levels from this equation and N, not the example. "
+        "On the page it comes on while f or T differs from the example's.",
     )
     paths: int = control(
         32,

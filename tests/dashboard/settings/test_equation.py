@@ -68,7 +68,7 @@ def test_a_domain_is_read_as_people_type_it(text, ends):
     [
         ("left=1", "dim", "2", "one dimension only"),
         ("boundary=neumann-dirichlet", "dim", "2", "only in one dimension"),
-        ("left=1", "boundary", "periodic", "has no edges"),
+        ("left=1", "boundary", "periodic", "has no values at the ends"),
         ("", "f", "-u_xx", "ill-posed"),
         ("k=2&f=-u_xx", "k", "0.5", "ill-posed"),
         ("f=a*u_xx&parameters=a=1", "parameters", "a=-1", "ill-posed"),

@@ -118,6 +118,8 @@ def _sentence(estimate: Estimate) -> str:
     if not estimate.levels:
         return "The first level is being chosen."
     found = f"mean of {estimate.integral} at time T is {estimate.written().replace('-', '−')}"
+    if estimate.interval is not None:
+        found += " (95\u00a0%)"
     if not estimate.complete:
         return f"So far, the {found}. The tolerance is not reached yet."
     used = f"The {found}. It took {rounded(estimate.cost, 2)} normal variables"

@@ -18,6 +18,10 @@ _LARGEST = 1e60
 """Beyond it, fourth powers overflow."""
 
 
+def quadrature_cells(dim: int, N: int) -> int:
+    return _CELLS_A_MODE[dim - 1] * N
+
+
 @dataclass(frozen=True)
 class Tally:
     """The count and mean of some numbers, and the sums of their centred powers 2, 3 and 4."""
@@ -59,6 +63,15 @@ class Tally:
     def carriers(self) -> float:
         """How many of the numbers carry the variance, in effect: the count over the kurtosis."""
         return self.squares**2 / self.fourths if self.fourths else float(self.count)
+
+    @property
+    def event_size(self) -> float:
+        """How far from the mean those numbers lie that carry the variance."""
+        return (self.fourths / self.squares) ** 0.5 if self.squares else 0.0
+
+    @property
+    def scale(self) -> float:
+        return abs(self.mean) + self.variance**0.5
 
 
 @dataclass(frozen=True)
@@ -116,7 +129,7 @@ class Batch:
             again = path.end(refined(problem, run, "time", 4), stop)
             if sizes[worst] > _OUTLIER * max(abs(again).max(), np.median(sizes)):
                 raise self._runaway(run, f"A path reached {sizes[worst]:.3g}")
-        values = self.observable(Y, _CELLS_A_MODE[problem.dim - 1] * run.N)
+        values = self.observable(Y, quadrature_cells(problem.dim, run.N))
         if abs(values).max() > _LARGEST:
             raise self._runaway(run, "The observable passed 1e60")
         return values

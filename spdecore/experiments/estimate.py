@@ -6,10 +6,15 @@ from dataclasses import dataclass
 from spdecore.equation import Problem
 from spdecore.schemes import Scheme, scheme_of
 
+_NORMAL_QUANTILE = 1.96
+
 
 @dataclass(frozen=True)
 class Level:
-    """The `mean` and `variance` are of φ(this level) − φ(the one below); on level 0, of φ."""
+    """The `mean` and `variance` are of φ(this level) − φ(the one below); on level 0, of φ.
+
+    Where the paths have shown too few events, the variance allows for one that they missed.
+    """
 
     N: int
     M: int
@@ -54,13 +59,24 @@ class Estimate:
         is_sum = any(sign in self.observable for sign in "+-−<>?")
         return f"∫ ({self.observable}) dx" if is_sum else f"∫ {self.observable} dx"
 
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95 % interval, bias included. None under heavy tails, and before three levels."""
+        if self.heavy_tails or self._half_width == math.inf:
+            return None
+        return self.value - self._half_width, self.value + self._half_width
+
+    @property
+    def _half_width(self) -> float:
+        """The bias is only an extrapolation, so it counts as one more independent error."""
+        return _NORMAL_QUANTILE * math.hypot(self.stderr, self.bias)
+
     def written(self) -> str:
-        """The value and its root-mean-square error, to the digits that the error leaves."""
-        error = math.hypot(self.stderr, self.bias)
-        scale = error if 0 < error < math.inf else self.tolerance
+        """The value ± its 95 % interval, to the digits that the interval leaves."""
+        scale = self._half_width if 0 < self._half_width < math.inf else self.tolerance
         digits = min(max(0, 1 - math.floor(math.log10(scale))), 16)
-        is_known = error < math.inf and not self.heavy_tails
-        return f"{self.value:z.{digits}f}" + f" ± {error:.{digits}f}" * is_known
+        value = f"{self.value:z.{digits}f}"
+        return value if self.interval is None else f"{value} ± {self._half_width:.{digits}f}"
 
     def __repr__(self) -> str:
         if not self.levels:
@@ -68,8 +84,9 @@ class Estimate:
         bias = f"bias about {self.bias:.2g}" if self.bias < math.inf else "bias not yet known"
         reached = "perhaps not within" if self.heavy_tails else "within"
         reached = reached if self.complete else "short of"
+        confidence = "" if self.interval is None else " (95 %)"
         lines = [
-            f"E {self.integral} = {self.written()} at T = {self.problem.T:g}, "
+            f"E {self.integral} = {self.written()}{confidence} at T = {self.problem.T:g}, "
             f"by {scheme_of(self.scheme).label}, seed {self.seed}",
             f"Standard error {self.stderr:.2g}, {bias}: {reached} the tolerance {self.tolerance:g}",
             f"{'level':>5} {'N':>5} {'M':>9} {'paths':>13} {'mean':>12} {'variance':>10}",

@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from spdecore.equation import Problem
 from spdecore.experiments.corrections import Batch
 from spdecore.experiments.estimate import Estimate
+from spdecore.experiments.events import events_of
 from spdecore.experiments.hierarchy import hierarchy_for
 from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
@@ -80,7 +81,8 @@ def begin_multilevel(
     if reason := theory(problem).no_function:
         raise ValueError(f"{reason} So the levels have no limit to estimate.")
     hierarchy = hierarchy_for(phi, scheme)
-    return Multilevel(phi, tolerance, seed, backend, max_seconds, hierarchy, remedy).begun()
+    events = events_of(phi)
+    return Multilevel(phi, tolerance, seed, backend, max_seconds, hierarchy, events, remedy).begun()
 
 
 def finish_multilevel(

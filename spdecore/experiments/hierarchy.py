@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spdecore.equation import Problem, depends_on_time, eigenvalues, has_edges
+from spdecore.equation import Problem, depends_on_time, eigenvalues, has_edges, symbolic
 from spdecore.experiments.observables import Observable
+from spdecore.formulas import partials
 from spdecore.schemes import Scheme, scheme_of, step_of
 from spdecore.stepping import Galerkin, Run, make_run, power_of_two
 from spdecore.support import Array, mesh
 from spdecore.theory import probe
 
-FASTEST, SLOWEST = 0.25, 0.9
+FASTEST, SLOWEST = 0.25, 0.99
 """Bounds on the factor by which a level shrinks the bias. Weak order 1 in time gives a quarter."""
 _SURVEYED_MODES, _SURVEYED_TIMES = (512, 128, 32), 2048
 _CHEAP_MODES = (16, 8, 4)
@@ -34,8 +35,11 @@ class Hierarchy:
     M: int
     features: tuple[tuple[int, float], ...] = ()
     """Detail that coarser levels give no hint of: the N that shows it, and its share of a term."""
-    fall: float = FASTEST
-    """The best factor a level that the noise's roughness allows the bias."""
+    falls: tuple[float, ...] = (FASTEST,)
+    """For N = 4, 8, 16, …: the best factor a level that the noise beyond N allows the bias."""
+
+    def fall(self, N: int) -> float:
+        return self.falls[min(N.bit_length() - 3, len(self.falls) - 1)]
 
     def sizes(self, level: int) -> tuple[int, int]:
         return self.N << level, self.M << 2 * level
@@ -74,9 +78,42 @@ def hierarchy_for(observable: Observable, scheme: str | Scheme) -> Hierarchy:
             N = max(N, 2 << int(np.argmax(np.cumsum(shares) >= 0.5)))
         rising = np.flatnonzero(shares[1:] > shares[:-1]) + 1
         features += [(2 << int(octave), float(shares[octave])) for octave in rising]
-    fall = float(np.clip(noise[-1] / noise[-2], FASTEST, SLOWEST)) if noise[-2] else FASTEST
+    falls = _falls(noise)
+    if _trace_drives(problem):
+        falls = np.maximum(falls, _falls(_by_octave(_noise_variances(method))))
     M = max(M, 4, _steps(problem, N))
-    return Hierarchy(problem, scheme, N, M, tuple(features), fall).slower(1)
+    return Hierarchy(problem, scheme, N, M, tuple(features), tuple(falls.tolist())).slower(1)
+
+
+def _falls(shares: Array) -> Array:
+    """For each octave but the first, the ratio of the geometric series that adds up to the rest.
+
+    The last ratio is taken to go on for ever. A later rise is a feature, and is left out here.
+    """
+    peak = int(shares.argmax())
+    shares = np.r_[shares[:peak], np.minimum.accumulate(shares[peak:])] + 1e-300
+    last = min(shares[-1] / shares[-2], SLOWEST)
+    onwards = np.cumsum(shares[::-1])[::-1] + shares[-1] * last / (1 - last)
+    falls = np.where(shares > 1e-200, 1 - shares / onwards, 0)
+    return np.clip(falls[1:], FASTEST, SLOWEST)
+
+
+def _trace_drives(problem: Problem) -> bool:
+    """Whether each noise mode shifts the mean by its μ, however fast diffusion damps that mode.
+
+    Stratonovich's drift holds Σ μ_j, and so does the mean of a squared gradient.
+    """
+    if problem.calculus == "stratonovich" and not probe(problem).additive:
+        return True
+    drifts = symbolic(problem, "f") or ()
+    return any(partials([f.diff(slope)]) for f in drifts for slope in partials([f]))
+
+
+def _noise_variances(method: Galerkin) -> Array:
+    variances = np.zeros(method.eigenvalues.shape[1:])
+    if not probe(method.problem).noiseless:
+        variances[tuple(map(slice, method.mu.shape))] = method.mu
+    return variances
 
 
 def _steps(problem: Problem, N: int) -> int:
@@ -105,9 +142,7 @@ def _energies(method: Galerkin, observable: Observable) -> list[Array]:
     exponent = np.minimum(2 * problem.T * growth, 10)  # a nonlinear f ends the growth
     kept = np.where(exponent, np.expm1(exponent) / exponent, 1.0)
 
-    noise = np.zeros_like(kept)
-    if not probe(problem).noiseless:
-        noise[tuple(map(slice, method.mu.shape))] = method.mu
+    noise = _noise_variances(method)
     drives = [noise, squares(y), squares(terms.f(y + _SHIFT)), squares(terms.g(y + _SHIFT))]
     seen = observable.integrand(method.x, np.full(len(y), _SHIFT))
     return [*(kept * drive for drive in drives), squares(seen)]

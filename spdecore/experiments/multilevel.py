@@ -15,25 +15,28 @@ from functools import partial
 
 import numpy as np
 
-from spdecore.equation import Problem, domain_of, sources
-from spdecore.experiments.corrections import Batch, Sample, Tally
+from spdecore.equation import Problem, sources
+from spdecore.experiments.bias import Bias, Correction
+from spdecore.experiments.corrections import Batch, Sample, Tally, quadrature_cells
 from spdecore.experiments.estimate import Estimate, Level
-from spdecore.experiments.hierarchy import SLOWEST, Hierarchy
+from spdecore.experiments.events import ENOUGH_EVENTS, Events
+from spdecore.experiments.hierarchy import Hierarchy
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
-from spdecore.formulas import STATES
 from spdecore.solving import seconds
 from spdecore.stepping import Run
 from spdecore.support import Array
 from spdecore.theory import probe
 
-BIAS_SHARE, VARIANCE_SHARE = 0.25, 0.4
-"""Of the squared tolerance. The rest is a margin, since both are only estimated."""
+BIAS_SHARE, VARIANCE_SHARE, UNSEEN_SHARE = 0.25, 0.4, 1 / 3
+"""Of the squared tolerance. The last is for events that no path has shown, and else a margin."""
 FEWEST_LEVELS, FIRST_PATHS, FEWEST_COARSE_PATHS = 3, 16, 256
 GROWTH = 8
 """A round multiplies a level's paths by at most this, so a poor early variance wastes little."""
-CARRIERS, PATIENCE = 10, 16
-"""While fewer paths than CARRIERS carry a variance, a level takes more: up to PATIENCE times."""
+PATIENCE = 16
+"""While a few paths carry a variance, its level takes more: up to so many times as many."""
+SLOW_FALL = 0.6
+"""A bias that keeps more than this from level to level is named as the cause of a refusal."""
 MOST_RESTARTS, MOST_FAILURES = 16, 6
 BATCH_SECONDS, PILOT_SECONDS = 0.1, 2
 
@@ -50,6 +53,7 @@ class Multilevel:
     backend: str
     most_seconds: float
     hierarchy: Hierarchy
+    events: Events
     remedy: str
     """How to raise `most_seconds`."""
     runs: tuple[Run, ...] = ()
@@ -120,12 +124,17 @@ class Multilevel:
         wanted = [max(n, min(need, GROWTH * n)) for n, need in zip(have, needed, strict=True)]
         allowed, last = math.sqrt(BIAS_SHARE) * self.tolerance, self._tallies[-1]
         # The least that the remaining corrections add up to, by which levels are foreseen.
-        fall = self.hierarchy.fall
-        least = max(0, abs(last.mean) - 2 * last.stderr) * fall / (1 - fall)
+        fall = min(self._falls_ahead())
+        least = max(0, abs(last.mean) - 2 * self._stderrs()[-1]) * fall / (1 - fall)
         more = math.ceil(math.log(allowed / least, fall)) if least > allowed else 0
         if not more and wanted == have:
+            for place in self._extrapolation().blurred(allowed):
+                wanted[place] *= 2
+        if not more and wanted == have:
             more = int(self._bias() > allowed or self._modes_for_features() > self.runs[-1].N)
-        return self._planned(wanted + first[-1:] * bool(more), self._needed(min(more, 40)))
+        foreseen = self._needed(min(more, 40))
+        foreseen[: len(wanted)] = map(max, foreseen, wanted)
+        return self._planned(wanted + first[-1:] * bool(more), foreseen)
 
     def _planned(self, wanted: list[int], foreseen: list[int]) -> "Multilevel":
         """With a round that brings each level's paths to `wanted`, if the end is within reach."""
@@ -155,6 +164,11 @@ class Multilevel:
             cause = "No tolerance takes less, as coarser levels would miss too much. Shorten T"
         elif self._heavy_tails():
             cause = "A few paths carry the variance, which may have no bound. Raise the tolerance"
+        elif len(paths) > len(self.runs) and (fall := min(self._falls_ahead())) > SLOW_FALL:
+            cause = (
+                f"The noise is so rough that each level removes at most {100 * (1 - fall):.0f} % "
+                "of the bias. Take a larger decay, raise the tolerance"
+            )
         return OutOfReach(
             f"A tolerance of {self.tolerance:g} is out of reach: it would cost {cost:.1e} normal "
             f"variables or more, on levels up to N = {finest.N:,} and M = {finest.M:,}. That is "
@@ -166,6 +180,21 @@ class Multilevel:
     def _tallies(self) -> list[Tally]:
         """Of the levels that have paths."""
         return [sample.correction for sample in self.samples if sample.correction.count]
+
+    def _unseen(self) -> list[float]:
+        return self.events.unseen(self.samples[: len(self._tallies)])
+
+    def _variances(self) -> list[float]:
+        """As measured, and with one event more on each level that has seen too few."""
+        pairs = zip(self._tallies, self._unseen(), strict=True)
+        return [tally.variance + size**2 / tally.count for tally, size in pairs]
+
+    def _stderrs(self) -> list[float]:
+        pairs = zip(self._tallies, self._variances(), strict=True)
+        return [math.sqrt(variance / tally.count) for tally, variance in pairs]
+
+    def _falls_ahead(self) -> list[float]:
+        return [self.hierarchy.fall(self.runs[-1].N << more) for more in range(10)]
 
     def _run(self, level: int) -> Run:
         """A level's run or, for one that is only foreseen, its sizes."""
@@ -202,43 +231,49 @@ class Multilevel:
             if self._is_doubtful(level):
                 most = PATIENCE * max(needed[level], FIRST_PATHS if level else FEWEST_COARSE_PATHS)
                 needed[level] = max(needed[level], min(2 * tally.count, most))
-        if self._is_blind():
-            volume = domain_of(self.problem).side ** self.problem.dim
-            needed[0] = max(needed[0], math.ceil(3 * volume / self.tolerance))
+        for level, size in enumerate(self._unseen()):
+            # One event moves the level's mean by size / paths. So many paths make that harmless.
+            enough = size / self.tolerance * math.sqrt(len(self._tallies) / UNSEEN_SHARE)
+            if not self.events.is_quiet(self.samples[level]):  # fewer may show enough events
+                enough = min(enough, 2 * self._tallies[level].count)
+            needed[level] = max(needed[level], math.ceil(enough))
         return needed
 
     def _is_doubtful(self, level: int) -> bool:
         """Whether a few paths carry a variance. That of a correction must also matter."""
         tally = self._tallies[level]
         matters = tally.stderr > (self.tolerance / 10 if level else 1e-12 * abs(tally.mean))
-        return matters and tally.carriers < CARRIERS
+        return matters and tally.carriers < ENOUGH_EVENTS
 
     def _is_blind(self) -> bool:
         """Whether all paths gave one value despite the noise, as when an event is rare."""
-        if self._tallies[0].variance or not self.observable.expression.has(*STATES):
-            return False
-        facts = probe(self.problem)
-        return not facts.noiseless and not facts.stays_zero
+        return all(map(self.events.is_quiet, self.samples[: len(self._tallies)]))
 
     def _heavy_tails(self) -> bool:
-        return bool(self._tallies) and self._tallies[0].count > FIRST_PATHS and self._is_doubtful(0)
+        if not self._tallies or self.events.bounds is not None:
+            return False
+        return self._tallies[0].count > FIRST_PATHS and self._is_doubtful(0)
+
+    def _extrapolation(self) -> Bias:
+        rounding = 1e-13 * abs(self._tallies[0].mean) + 1e-300
+        before, last = self._tallies[-2:]
+        *_, before_stderr, last_stderr = self._stderrs()
+        return Bias(
+            Correction(abs(before.mean) + rounding, before_stderr),
+            Correction(abs(last.mean), last_stderr),
+            self.hierarchy.fall(self.runs[len(self._tallies) - 1].N),
+        )
 
     def _bias(self) -> float:
-        """The corrections to come, as a geometric series: |m_L| (ρ + ρ² + …)."""
-        if len(self._tallies) < FEWEST_LEVELS:
+        if (levels := len(self._tallies)) < FEWEST_LEVELS:
             return math.inf
-        *_, before, last = corrections = self._tallies[1:]
-        rounding = 1e-13 * abs(self._tallies[0].mean) + 1e-300
-        seen = (abs(last.mean) - last.stderr) / (abs(before.mean) + before.stderr + rounding)
-        best = self.hierarchy.fall
-        fall = min(max(seen, best), SLOWEST)
-        # One correction can be small by accident, so the one before it has a say.
-        size = max(abs(tally.mean) * best**age for age, tally in enumerate(corrections[:-3:-1]))
-        return size * fall / (1 - fall)
+        cells = quadrature_cells(self.problem.dim, self.runs[levels - 1].N)
+        of_quadrature = self.events.quadrature_error(self.samples[levels - 1], cells)
+        return max(self._extrapolation().size, of_quadrature)
 
     def _modes_for_features(self) -> int:
         """The N that shows every feature large enough to matter at this tolerance."""
-        scale = max(abs(s.fine.mean) + math.sqrt(s.fine.variance) for s in self.samples)
+        scale = max(sample.fine.scale for sample in self.samples)
         least = min(0.01, 0.1 * self.tolerance / (scale or 1))
         return max((N for N, share in self.hierarchy.features if share > least), default=0)
 
@@ -246,8 +281,10 @@ class Multilevel:
         """What the paths so far say."""
         tallies = self._tallies
         levels = tuple(
-            Level(run.N, run.M, t.count, t.mean, t.variance, self._normals(run), s.fine.variance)
-            for run, t, s in zip(self.runs, tallies, self.samples, strict=False)
+            Level(run.N, run.M, t.count, t.mean, V, self._normals(run), s.fine.variance)
+            for run, t, V, s in zip(
+                self.runs, tallies, self._variances(), self.samples, strict=False
+            )
         )
         plain_cost, complete = 0, self.done == len(self.round)
         if levels:  # the finest level may have too few paths to know its own variance
@@ -262,7 +299,7 @@ class Multilevel:
             tolerance=self.tolerance,
             seed=self.seed,
             value=sum(tally.mean for tally in tallies) if tallies else math.nan,
-            stderr=math.hypot(*(tally.stderr for tally in tallies)) if tallies else math.inf,
+            stderr=math.hypot(*self._stderrs()) if tallies else math.inf,
             bias=self._bias(),
             cost=self.cost,
             plain_cost=plain_cost,
@@ -277,7 +314,7 @@ class Multilevel:
         first = self.runs[0]
         notes = {
             HEAVY_TAILS: self._heavy_tails(),
-            "Every path of level 0 gave the same value: an event too rare to have been seen "
+            "Every path of each level gave the same value: an event too rare to have been seen "
             "could still change it.": self._is_blind(),
             f"Coarser runs blew up, so the levels start at N = {first.N} and "
             f"M = {first.M:,}.": self.failures,

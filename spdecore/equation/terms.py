@@ -54,6 +54,7 @@ class Terms:
         self._t, self._h, self._q, self._start = 0.0, 1e-6, 0.0, None
         self._slopes: Sequence[Any] = [0.0] * len(self.partials)
         self._lifts = lifts(problem)
+        self._delay, self._adds_correction = 0.0, problem.calculus == "stratonovich"
         self._evaluators: dict[Hashable, Evaluator] = {}  # shared with each step's copy
         self._f, self._g = self._evaluator("f", drift), self._evaluator("g", read(problem, "g"))
 
@@ -84,12 +85,24 @@ class Terms:
         terms._lifts, terms._start = [], u
         return terms
 
+    def at_stage(self, fraction: float) -> "Terms":
+        """The terms with their time t moved on by this fraction of the step. The lift stays."""
+        terms = copy.copy(self)
+        terms._delay = fraction
+        return terms
+
+    def without_correction(self) -> "Terms":
+        """The terms without Stratonovich's drift in f, for a scheme that makes it by itself."""
+        terms = copy.copy(self)
+        terms._adds_correction = False
+        return terms
+
     def f(self, Y: Array) -> Array:
         state = self._state(Y)
         values = self._f(self, state)
         if self._lifts:
             values = _sum(values, self._fixed(list(map(edges.forcing, self._lifts, range(3)))))
-        if self._problem.calculus == "stratonovich":
+        if self._adds_correction:
             values = _sum(values, [0.5 * self._q * term for term in self._dg_g(state)])
         return self._stack(values, Y)
 
@@ -172,9 +185,10 @@ class Terms:
         ]
 
         def evaluator(terms: Terms, state: Sequence[Any]) -> list[Any]:
-            values = evaluate(*fixed, terms._t, terms._h, *terms._slopes, *(state or unused))
+            t = terms._t + terms._delay * terms._h if name and terms._delay else terms._t
+            values = evaluate(*fixed, t, terms._h, *terms._slopes, *(state or unused))
             for i, function, takes_time in functions:
-                values[i] = self._call(name, function, state, [terms._t] * takes_time)
+                values[i] = self._call(name, function, state, [t] * takes_time)
             return values
 
         return evaluator

@@ -11,7 +11,7 @@ Here αᵢ is the multiple of Y in pᵢ. The numbers satisfy R₀(0) + Σ Rᵢ(0
 that u meets its boundary conditions after the step.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
@@ -72,7 +72,8 @@ def with_lift(step: Step) -> Step:
     missing = 1 - direct - sum(R * alpha for R, alpha in zip(factors, multiples, strict=True))
     offsets = [-alpha * _LIFT for alpha in multiples]
     offsets[chosen] += (H * _FORCING - missing * _LIFT) / factors[chosen]
-    return LiftedStep(step.factors, step.formulas, step.direct, step.lines, tuple(offsets))
+    written = {field.name: getattr(step, field.name) for field in fields(step)}
+    return LiftedStep(**written, offsets=tuple(offsets))
 
 
 def _can_step_w(step: Step) -> bool:

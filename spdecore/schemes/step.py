@@ -3,9 +3,10 @@
 The NumPy loop evaluates the pᵢ on arrays, and the compiled loop traces the same evaluation.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -42,6 +43,8 @@ class Functions(Protocol):
     def g(self, Y: Array) -> Array: ...
     def dg(self, Y: Array) -> Array: ...
     def dg_g(self, Y: Array) -> Array: ...
+    def at_stage(self, fraction: float) -> "Functions": ...
+    def without_correction(self) -> "Functions": ...
 
 
 class Response(NamedTuple):
@@ -62,6 +65,8 @@ class Step:
     """R₀, which needs none. It is 0 where Y shares another term's factor."""
     lines: tuple[tuple[sympy.Symbol, Expr], ...]
     """The named values and then the next Y, as they were written."""
+    makes_correction: bool = field(default=False, kw_only=True)
+    """Whether f is to come without Stratonovich's drift, since the step makes that itself."""
 
     def takes(self, term: str) -> set[Expr]:
         """The values at which the step takes "f", "g", "dg" or "dg_g"."""
@@ -84,7 +89,7 @@ class Step:
     def pointwise_for(self, q: Array, h: float) -> Callable[[Array, Functions, Array], list[Any]]:
         """`pointwise` for a run of steps. What depends on q and h alone is computed once."""
         with np.errstate(all="ignore"):
-            formulas = self._formulas.given(None, h, None, q, None, None, None, None)
+            formulas = self._formulas.given(None, h, None, q, *[None] * len(self._calls))
         return partial(self._evaluate, formulas, q, np.asarray(h))
 
     def _evaluate(
@@ -94,9 +99,14 @@ class Step:
             """The term, for a value that may be the same in all components or at all points."""
             return lambda Z: term(Z if getattr(Z, "shape", None) == y.shape else Z + 0 * y)
 
-        functions: Iterable[Term] = (terms.f, terms.g, terms.dg, terms.dg_g)
+        if self.makes_correction:
+            terms = terms.without_correction()
+        functions = [
+            getattr(terms.at_stage(fraction) if fraction else terms, name)
+            for name, fraction in self._calls
+        ]
         if not self._takes_whole_values:
-            functions = map(whole, functions)
+            functions = list(map(whole, functions))
         return formulas(y, h, dW, q, *functions)
 
     def noise_weights(self, g: Array, h: float) -> list[Array] | None:
@@ -108,7 +118,8 @@ class Step:
         direct, *factors = self.multipliers(np.asarray(eigenvalues, float), h)
 
         def step(y: float, f: float, g: float, dW: float) -> Array:
-            constants = [lambda _, value=value: np.float64(value) for value in (f, g, 0, 0)]
+            terms = {"f": f, "g": g, "dg": 0, "dg_g": 0}
+            constants = [_constant(terms[name]) for name, _ in self._calls]
             with np.errstate(all="ignore"):
                 values = self._formulas(np.float64(y), h, np.float64(dW), np.float64(1), *constants)
                 return direct * y + sum(R * p for R, p in zip(factors, values, strict=True))
@@ -147,5 +158,51 @@ class Step:
         return Program((self.direct, *self.factors), (A, H))
 
     @cached_property
+    def _stage_times(self) -> dict[Expr, float]:
+        return {Z: _stage_time(Z) for each in self._arguments.values() for Z in each}
+
+    @cached_property
+    def _calls(self) -> list[tuple[str, float]]:
+        """Each term that the step takes, with each fraction of the step at which it does."""
+        times = self._stage_times
+        return sorted({(name, times[Z]) for name, each in self._arguments.items() for Z in each})
+
+    @cached_property
     def _formulas(self) -> Program:
-        return Program(self.formulas, (Y, H, DW, Q, F, G, DG, DG_G), numbers=[H])
+        def symbol(name: str, fraction: float) -> sympy.Symbol:
+            return sympy.Symbol(f"{name} at {fraction}" if fraction else name)
+
+        @cache
+        def timed(part: Expr) -> Expr:
+            if isinstance(part, Call):
+                term, Z = part.args
+                return Call(symbol(term.name, self._stage_times[Z]), timed(Z))
+            return part.func(*map(timed, part.args)) if part.has(Call) else part
+
+        formulas = self.formulas
+        if any(self._stage_times.values()):
+            formulas = tuple(map(timed, formulas))
+        functions = [symbol(*call) for call in self._calls]
+        return Program(formulas, (Y, H, DW, Q, *functions), numbers=[H])
+
+
+def _constant(value: float) -> Callable[[Any], Any]:
+    return lambda _: np.float64(value)
+
+
+@np.errstate(all="ignore")
+def _stage_time(Z: Expr) -> float:
+    """The c of a stage Z ≈ Y + c h f(Y) + …, which stands for the solution at the time t + c h."""
+    if not Z.has(F):
+        return 0.0
+    stage, tiny = Program([Z], (Y, H, DW, Q, F, G, DG, DG_G)), 1e-30
+
+    def advance(h: float) -> float:
+        inputs, others = np.array([0.43, h, tiny, 1]), [_constant(tiny)] * 3
+        (moved,), (unmoved,) = (stage(*inputs, _constant(f), *others) for f in (1, tiny))
+        return float((moved - unmoved) / h)
+
+    coarse, fine = advance(2.0**-22), advance(2.0**-27)
+    if not abs(coarse - fine) < 1e-3:  # a difference quotient in Y, and no stage
+        return 0.0
+    return float(Fraction(fine).limit_denominator(1000))

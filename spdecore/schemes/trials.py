@@ -1,14 +1,15 @@
-"""What a scheme does, found by trying one step on a single mode: however it is written, its
-stability, whether it is linear, and whether it is one of ours.
+"""What a scheme does, however it is written, found by trying one step on a single mode: its
+stability, whether it is linear, which integral it follows, and whether it is one of ours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from spdecore.schemes.builtin import SCHEMES, scheme_of
 from spdecore.schemes.scheme import Scheme, step_of
+from spdecore.schemes.step import Step
 from spdecore.support import Array
 
 _RATES = np.array([0.13, 0.9, 47])[:, None]
@@ -36,6 +37,12 @@ class _Trial:
 
     def dg_g(self, Y: Array) -> Array:
         return self.dg(Y) * self.g(Y)
+
+    def at_stage(self, fraction: float) -> "_Trial":
+        return self
+
+    def without_correction(self) -> "_Trial":
+        return self
 
     def step(self, scheme: str | Scheme, h: float) -> Array:
         step, Y = step_of(scheme_of(scheme)), _VALUES
@@ -73,3 +80,22 @@ def is_linear(scheme: str | Scheme, g: float) -> bool:
         if not np.allclose(trial.step(scheme, h), a * _VALUES + c * g * _NOISES, 1e-9, 1e-13):
             return False
     return True
+
+
+@lru_cache(maxsize=256)
+@np.errstate(all="ignore")
+def for_stratonovich(step: Step) -> Step:
+    """The step for Stratonovich's integral. Most steps get the drift ½ g′g q as a part of f.
+
+    A step whose mean holds that drift already, as Heun's does, takes f as it was written.
+    """
+    trial, Y, h, q = _Trial(drift=0), np.array([[0.23], [0.61]]), np.float64(1e-7), np.float64(1.7)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(6)
+    direct, *factors = step.multipliers(np.array(1e-4), h)
+    values = step.pointwise(Y + 0 * nodes, trial, np.sqrt(h * q) * nodes, q, h)
+    after = direct * Y + sum(R * p for R, p in zip(factors, values, strict=True))
+    drift = (after - Y + 0 * nodes) @ weights / weights.sum() / h
+    correction = q * trial.dg_g(Y[:, 0]) / 2
+    if (abs(drift - correction) < 0.01 * correction).all():
+        return replace(step, makes_correction=True)
+    return step

@@ -14,7 +14,15 @@ from spdecore.equation import (
     points_needed,
     written_g,
 )
-from spdecore.schemes import Scheme, Step, checked_scheme, scheme_of, step_of, with_lift
+from spdecore.schemes import (
+    Scheme,
+    Step,
+    checked_scheme,
+    for_stratonovich,
+    scheme_of,
+    step_of,
+    with_lift,
+)
 from spdecore.support import checks
 
 
@@ -72,8 +80,10 @@ def make_run(
 
 
 def step_for(problem: Problem, scheme: Scheme) -> Step:
-    """The scheme's step, arranged so that its Y is the solution with its boundary values."""
+    """The scheme's step, fitted to the problem's integral and to its boundary values."""
     step = step_of(scheme)
+    if problem.calculus == "stratonovich":
+        step = for_stratonovich(step)
     return with_lift(step) if has_edges(problem) else step
 
 

@@ -98,7 +98,7 @@ def test_an_inconsistent_scheme_runs_and_the_study_says_that_its_error_stays():
         (sc.examples["cube-3d"], sc.SCHEMES["rk"].text, ""),
         (sc.Problem((1, 2), ("v", "-u u_x"), ("v", "u")), sc.SCHEMES["milstein"].text, ""),
         (replace(EXAMPLE, calculus="stratonovich"), COPY.text, ""),
-        (replace(EXAMPLE, calculus="stratonovich"), HEUN.text, "f holds already"),
+        (replace(EXAMPLE, calculus="stratonovich"), HEUN.text, ""),
         (HEAT, HEUN.text, ""),
         (HEAT, "exp(h A) (Y + dW)", ""),
         (sc.Problem(1, g="u"), "exp(h A) (Y exp(dW - h q/2))", ""),

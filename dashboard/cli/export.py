@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dashboard.cli import flags, output
 from dashboard.cli.parsing import Parser
-from dashboard.lessons import lesson_troubles
+from dashboard.lessons import read_folder
 from dashboard.settings import CONTROLS, Settings
 from spdecore.support import check_writable, suffix_of
 
@@ -83,8 +83,12 @@ def _lessons(folder: Path) -> Path:
     """A page outlives this command, so a lesson that cannot be read stops it."""
     if not folder.is_dir():
         raise ValueError(f"--lessons is {folder}, which is not a folder: give one with .md files.")
-    if troubles := lesson_troubles(folder):
+    lessons, troubles = read_folder(folder)
+    if troubles:
         raise ValueError(" ".join(troubles))
+    for lesson in lessons.values():
+        for note in lesson.notes:
+            print(f"Note: {note}", file=sys.stderr)
     return folder
 
 

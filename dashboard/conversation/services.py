@@ -7,7 +7,7 @@ from dashboard.conversation.channel import Channel
 from dashboard.conversation.downloads import download_task
 from dashboard.conversation.pool import Pool
 from dashboard.exports.script import python_script
-from dashboard.lessons import find_lessons, in_parts
+from dashboard.lessons import find_lesson, in_parts, list_lessons
 from dashboard.page.messages import encode
 from dashboard.page.sharing import share
 from dashboard.settings import Settings
@@ -22,9 +22,13 @@ class Visitor(Protocol):
 
 
 async def _lessons(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    lessons, troubles = await visitor.pool.aside(find_lessons)
-    parts = in_parts(lessons)
-    return encode({"lessons": list(lessons.values()), "parts": parts, "troubles": troubles})
+    titles, troubles = await visitor.pool.aside(list_lessons)
+    return encode({"titles": titles, "parts": in_parts(titles), "troubles": troubles})
+
+
+async def _lesson(visitor: Visitor, details: Mapping[str, Any]) -> str:
+    lesson, troubles = await visitor.pool.aside(find_lesson, str(details["name"]))
+    return encode({"lesson": lesson, "troubles": troubles})
 
 
 async def _share(visitor: Visitor, details: Mapping[str, Any]) -> str:
@@ -42,6 +46,7 @@ async def _download(visitor: Visitor, details: Mapping[str, Any]) -> str:
 
 SERVICES: dict[str, Callable[[Visitor, Mapping[str, Any]], Awaitable[str]]] = {
     "lessons": _lessons,
+    "lesson": _lesson,
     "share": _share,
     "script": _script,
     "download": _download,

@@ -37,7 +37,8 @@ def maths_plugin(markdown: MarkdownIt) -> None:
     markdown.block.ruler.at("math_block", _own_lines, {"alt": ["paragraph"]})
     markdown.inline.ruler.before("math_inline", "math_displayed", _displayed)
     markdown.inline.ruler.after("math_inline", "math_in_line", _in_line)
-    markdown.add_render_rule("math_displayed", _render_displayed)
+    for kind in ("math_inline", "math_displayed", "math_block"):
+        markdown.add_render_rule(kind, _render)
 
 
 def _tex(match: re.Match[str]) -> str:
@@ -70,7 +71,8 @@ def _take(pattern: re.Pattern[str], kind: str, state: StateInline, silent: bool)
     if not (match := pattern.match(state.src, state.pos, min(state.posMax, state.pos + LONGEST))):
         return False
     if not silent:
-        state.push(kind, "math", 0).content = _tex(match)
+        token = state.push(kind, "math", 0)
+        token.content, token.meta["lines"] = _tex(match), match[0].count("\n")
     state.pos = match.end()
     return True
 
@@ -83,6 +85,10 @@ def _in_line(state: StateInline, silent: bool) -> bool:
     return _take(_IN_LINE, "math_inline", state, silent)
 
 
-def _render_displayed(_: object, tokens: Sequence[Token], at: int, *others: object) -> str:
-    """A span, since a div would end the paragraph."""
-    return f'<span class="math block">{escapeHtml(tokens[at].content)}</span>'
+def _render(_: object, tokens: Sequence[Token], at: int, *others: object) -> str:
+    """Within a paragraph a displayed formula is a span, since a div would end the paragraph."""
+    token = tokens[at]
+    tag = "div" if token.type == "math_block" else "span"
+    kind = "inline" if token.type == "math_inline" else "block"
+    macros = f' data-macros="{count}"' if (count := token.meta.get("macros")) else ""
+    return f'<{tag} class="math {kind}"{macros}>{escapeHtml(token.content)}</{tag}>'

@@ -1,6 +1,7 @@
 """The pictures beside a lesson. They travel inside it, so the server opens no file on request."""
 
 import base64
+import posixpath
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,8 +23,8 @@ _BEGINNINGS = {
 @dataclass
 class Pictures:
     folder: Path
-    names: list[str] = field(default_factory=list)
-    """Those that were looked for in the folder, found or not."""
+    is_shown: dict[str, bool] = field(default_factory=dict)
+    """By name, for each that was looked for in the folder."""
     room: int = MAX_PICTURE_BYTES
 
     def inlined(self, address: str) -> str:
@@ -35,13 +36,15 @@ class Pictures:
             raise ValueError("Put it in the lesson's folder, and write its name from there.")
         if not name.lower().endswith(_SUFFIXES):
             raise ValueError("Use PNG, JPEG, GIF, WebP or SVG.")
-        self.names.append(name)
+        name = posixpath.normpath(name)
+        self.is_shown.setdefault(name, False)
         data = self._read(name)
         if len(data) > self.room:
             raise ValueError(f"A lesson's pictures may have {MAX_PICTURE_BYTES:,} bytes in all.")
         for kind, beginning in _BEGINNINGS.items():
             if re.match(beginning, data, re.S):
                 self.room -= len(data)
+                self.is_shown[name] = True
                 return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
         raise ValueError("Its file holds no picture. Save it again as PNG.")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,13 +12,31 @@ from markdown_it.token import Token
 from dashboard.lessons.maths import maths_plugin
 from dashboard.lessons.pictures import Pictures
 from dashboard.lessons.source import Source
+from dashboard.lessons.tex import Formula, definitions, for_mathjax, mistake
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").use(maths_plugin)
 _RAW_TEX = re.compile(r"\$\$|\\[a-zA-Z]{2,}[{_^]|\$\S*\\[a-zA-Z]{2}")
 _BAR = re.compile(r"(?<!\\)\|")
 
 
-def parse(source: Source, pictures: Pictures) -> list[Token]:
+@dataclass
+class Formulas:
+    """A lesson's formulas in order, and the definitions that each passes on to the later ones."""
+
+    found: list[Formula] = field(default_factory=list)
+    macros: list[str] = field(default_factory=list)
+
+    def add(self, source: Source, token: Token, line: int) -> None:
+        if reason := mistake(token.content):
+            source.note(line, reason)
+        token.content = for_mathjax(token.content)
+        token.meta["macros"] = len(self.macros)
+        is_displayed = token.type != "math_inline"
+        self.found.append(Formula(token.content, line, is_displayed, len(self.macros)))
+        self.macros += definitions(token.content)
+
+
+def parse(source: Source, pictures: Pictures, formulas: Formulas) -> list[Token]:
     found: dict[str, Any] = {}
     tokens, lines = _MARKDOWN.parse(source.text, found), source.text.split("\n")
     for label, reference in found.get("references", {}).items():
@@ -31,8 +50,12 @@ def parse(source: Source, pictures: Pictures) -> list[Token]:
             columns = _cells(lines[line_of(token) - 1])
         elif token.type == "tr_open" and _cells(lines[line_of(token) - 1]) > columns:
             source.note(line_of(token), r"this row has more cells than its table. Write \| for |.")
+        if token.type == "math_block":
+            formulas.add(source, token, line_of(token))
         for line, part in _parts(token):
-            if part.type == "image":
+            if part.type in ("math_inline", "math_displayed"):
+                formulas.add(source, part, line)
+            elif part.type == "image":
                 _show_picture(source, pictures, part, line)
             elif part.type == "text" and _RAW_TEX.search(part.content):
                 source.note(line, "this TeX is shown as text. Put it between a pair of $ or $$.")
@@ -41,6 +64,11 @@ def parse(source: Source, pictures: Pictures) -> list[Token]:
 
 def html(tokens: Sequence[Token]) -> str:
     return str(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+
+
+def title_text(heading: Token) -> str:
+    """A title is plain text, with its TeX between dollar signs."""
+    return re.sub(r"\\\(\s*(.+?)\s*\\\)", r"$\1$", heading.content)
 
 
 def line_of(token: Token) -> int:
@@ -55,8 +83,9 @@ def _parts(token: Token) -> Iterator[tuple[int, Token]]:
     """The pieces of a paragraph, each with its line."""
     line = line_of(token)
     for part in token.children or ():
+        lines = part.meta.get("lines", part.content.count("\n"))
         yield line, part
-        line += part.type.endswith("break") + part.content.count("\n")
+        line += part.type.endswith("break") + lines
 
 
 def _show_picture(source: Source, pictures: Pictures, picture: Token, line: int) -> None:

@@ -12,7 +12,7 @@ The last part may do without settings.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from markdown_it.token import Token
@@ -26,10 +26,11 @@ from dashboard.lessons.blocks import (
     read_block,
 )
 from dashboard.lessons.pictures import Pictures
-from dashboard.lessons.prose import html, line_of, parse
+from dashboard.lessons.prose import Formulas, html, line_of, parse, title_text
 from dashboard.lessons.source import MAX_BYTES, LessonError, Source, read_source
+from dashboard.lessons.tex import Formula
 
-__all__ = ["MAX_BYTES", "MAX_STEPS", "Lesson", "LessonError", "read_lesson"]
+__all__ = ["MAX_BYTES", "MAX_STEPS", "Lesson", "LessonError", "lesson_name", "read_lesson"]
 
 MAX_STEPS = 99
 
@@ -57,14 +58,23 @@ class Lesson:
     steps: tuple[Step, ...]
     notes: tuple[str, ...]
     """For the author: the lines that may not be shown as they were meant."""
-    pictures: tuple[str, ...]
-    """The files that it asks for, from its own folder."""
+    pictures: dict[str, bool]
+    """The files that it asks for, from its own folder, and whether each is shown."""
+    file: str = field(compare=False)
+    formulas: tuple[Formula, ...] = field(compare=False)
+    """With their lines, so that the page can note one that it cannot typeset."""
+    macros: tuple[str, ...]
+    """The TeX definitions in its formulas, in order."""
+
+
+def lesson_name(path: Path) -> str:
+    """The file's name, less a leading number that only sets the order."""
+    return re.sub(r"^\d+[-_ ]+", "", path.stem).strip() or path.stem
 
 
 def read_lesson(path: Path) -> Lesson:
-    """The lesson's name is its file's, less a leading number that only sets the order."""
-    source, pictures = read_source(path), Pictures(path.parent)
-    title, tokens = _title(source, parse(source, pictures))
+    source, pictures, formulas = read_source(path), Pictures(path.parent), Formulas()
+    title, tokens = _title(source, parse(source, pictures, formulas))
     opening, *parts = _parts(source, tokens)
     base: Entries = {}
     for block in filter(is_settings, opening):
@@ -77,19 +87,27 @@ def read_lesson(path: Path) -> Lesson:
     *asked, last = parts
     steps = [_step(source, part, base) for part in asked]
     if steps and not any(is_settings(token) or looks_like_settings(token) for token in last[3:]):
-        steps.append(Step(last[1].content, html(last[3:]), steps[-1].address, "", ""))
+        steps.append(Step(title_text(last[1]), html(last[3:]), steps[-1].address, "", ""))
     else:
         steps.append(_step(source, last, base))
-    introduction = html([token for token in opening if not is_settings(token)])
-    name = re.sub(r"^\d+[-_ ]+", "", path.stem).strip() or path.stem
-    notes = tuple(source.notes)
-    return Lesson(name, title, introduction, address, tuple(steps), notes, tuple(pictures.names))
+    return Lesson(
+        name=lesson_name(path),
+        title=title,
+        introduction=html([token for token in opening if not is_settings(token)]),
+        address=address,
+        steps=tuple(steps),
+        notes=tuple(source.notes),
+        pictures=pictures.is_shown,
+        file=path.name,
+        formulas=tuple(formulas.found),
+        macros=tuple(formulas.macros),
+    )
 
 
 def _title(source: Source, tokens: list[Token]) -> tuple[str, list[Token]]:
     """The title, and what follows it."""
     if tokens and tokens[0].tag == "h1" and tokens[1].content:
-        return tokens[1].content, tokens[3:]
+        return title_text(tokens[1]), tokens[3:]
     if source.title:
         return source.title, tokens
     line = line_of(tokens[0]) if tokens else 1
@@ -122,4 +140,4 @@ def _step(source: Source, tokens: Sequence[Token], base: Entries) -> Step:
         reason = "this step has its settings already. Begin a new one with '## Its title'."
         raise LessonError(source.path, line_of(tokens[others[0]]), reason)
     card = card_of(source, entries)
-    return Step(tokens[1].content, html(tokens[3:at]), address, html(tokens[at + 1 :]), card)
+    return Step(title_text(tokens[1]), html(tokens[3:at]), address, html(tokens[at + 1 :]), card)

@@ -8,6 +8,8 @@ from pathlib import Path
 from dashboard.settings import CONTROLS
 
 MAX_BYTES = 200_000
+VERSION = 3
+"""Of the format. A file may state its own as `lesson-format` in its front matter."""
 
 _FRONT_MATTER = re.compile(r"\A\s*^(---|\+\+\+)[ \t]*\n(.*?)^(?:\1|\.\.\.)[ \t]*$", re.M | re.S)
 _CODE_OR_COMMENT = re.compile(
@@ -81,11 +83,19 @@ def _without_front_matter(source: Source, text: str) -> str:
         key, value, *_ = [*re.split(r"\s*[:=]", entry, maxsplit=1), ""]
         if key.lower() == "title":
             source.title = unquoted(value)
-        elif key in CONTROLS and key not in ("lesson", "theme"):
+        elif key == "lesson-format":
+            _check_version(source, line, unquoted(value.partition("#")[0]))
+        elif key in (*CONTROLS, "show") and key not in ("lesson", "theme"):
             source.note(line, f"front matter sets nothing. Move {key} to a ```settings block.")
         elif entry.startswith("```"):
             raise LessonError(source.path, line, "close the front matter before this, with ---.")
     return "\n" * match[0].count("\n") + text[match.end() :]
+
+
+def _check_version(source: Source, line: int, version: str) -> None:
+    if version not in map(str, range(1, VERSION + 1)):
+        reason = f"this lesson's format is not version 1 to {VERSION}: update spdecore."
+        raise LessonError(source.path, line, reason)
 
 
 def _without_comments(source: Source, text: str) -> str:

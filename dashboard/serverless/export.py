@@ -13,6 +13,7 @@ from dashboard.address import write_query
 from dashboard.conversation import DOWNLOADS, Session
 from dashboard.exports.page_packing import zipped
 from dashboard.exports.standalone import BOKEH_COPIES
+from dashboard.lessons import read_folder
 from dashboard.page.html import live_template
 from dashboard.serverless import packing
 from dashboard.serverless.pool import Turns
@@ -21,6 +22,7 @@ from dashboard.settings import Settings
 from spdecore.support import replacing
 
 MOST_BYTES = 20_000_000
+"""Of one file, apart from a lecturer's lessons and their pictures."""
 SCRIPTS = "spde"
 """The folder of a site's scripts, beside its index.html."""
 
@@ -30,9 +32,10 @@ _JINJA = jinja2.Environment(autoescape=True)
 def export_file(settings: Settings, path: Path, lessons: Path | None = None) -> None:
     with replacing(path) as draft:
         page = live_page(settings, lessons=lessons).encode()
-        if len(page) > MOST_BYTES:
+        size = len(page) - sum(map(len, _lesson_files(lessons).values()))
+        if size > MOST_BYTES:
             raise ValueError(
-                f"The page would take {len(page) / 1e6:.1f} MB, and one file may take "
+                f"The page would take {size / 1e6:.1f} MB, and one file may take "
                 f"{MOST_BYTES / 1e6:g}. Export to a folder, or open it on a smaller field."
             )
         draft.write_bytes(page)
@@ -70,7 +73,6 @@ def live_page(
     A figure has few controls, and starts Python only once its reader touches it.
     """
     parts, is_whole = packing.parts(), scripts is None
-    files = sorted(lessons.glob("*.[mM][dD]")) if lessons else []
     contents = {
         "opening": zipped(json.dumps(_opening(settings)).encode()),
         "bokeh": [zipped(file.read_bytes()) for file in BOKEH_COPIES.values() if is_whole],
@@ -78,9 +80,7 @@ def live_page(
         "worker": Path(__file__).with_name("worker.js").read_text("utf-8"),
         "parts": packing.names(parts),
         "scripts": scripts,
-        "lessons": {
-            f.name: base64.b64encode(f.read_bytes()).decode() for f in files if f.is_file()
-        },
+        "lessons": _lesson_files(lessons),
         "isFigure": is_figure,
     }
     template = "figure.html" if is_figure else "serverless.html"
@@ -89,6 +89,16 @@ def live_page(
         bokeh_urls=[] if is_whole else [f"{scripts}{name}" for name in BOKEH_COPIES],
         pieces=[piece for part in parts for piece in part if is_whole],
     )
+
+
+def _lesson_files(folder: Path | None) -> dict[str, str]:
+    """The lessons and the pictures that they show, in base 64. Nothing else leaves the folder."""
+    if folder is None:
+        return {}
+    names = []
+    for path, lesson in read_folder(folder)[0].items():
+        names += [path.name, *(name for name, is_shown in lesson.pictures.items() if is_shown)]
+    return {name: base64.b64encode((folder / name).read_bytes()).decode() for name in names}
 
 
 def _opening(settings: Settings) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 // Small functions for building the page. They put text in as text, never as HTML.
 
+import { texToSvg } from "spde/mathjax";
 import { spoken } from "spde/spoken";
 
 export const root = document.documentElement;
@@ -22,10 +23,9 @@ export const shape = (tag, attributes = {}, ...children) =>
 export function typeset(target, pieces, display = true) {
   if (target.dataset.tex === pieces.join("\n")) return;
   target.dataset.tex = pieces.join("\n");
-  const { tex2svg } = Bokeh.require("models/text/mathjax/index");
   target.replaceChildren(
     ...pieces.map((tex) => {
-      const picture = tex2svg(tex, { display }).querySelector("svg");
+      const picture = texToSvg(tex, display);
       const isSpokenFor = target.getAttribute("role") === "img"; // its own label says it in words
       return fill(picture, { role: "img", "aria-label": spoken(picture), "aria-hidden": isSpokenFor }, []);
     }),

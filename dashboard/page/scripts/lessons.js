@@ -1,49 +1,76 @@
 // The list of lessons, and the open one: predict, press "Show me", read.
 
 import * as client from "spde/client";
-import { $, element, typeset } from "spde/dom";
+import { $, element } from "spde/dom";
+import { noteOn, showProse, showTitle, usableMacros } from "spde/prose";
 
 const OF_THE_ROOM = ["theme", "presenter", "embed"];
 const NOT_OF_THE_PICTURE = ["lesson", "step", ...OF_THE_ROOM];
-let lessons = null;
-let troubles = [];
 
-/** The open step: its lesson, its number, whether it is answered, and the example on the screen. */
+/** The lesson that was last asked for: its name, and a promise of the server's answer. */
+let fetched = null;
+
+/**
+ * The open step: its lesson, its number, whether it is answered, and the example on the screen.
+ * It changes at once, ahead of the server's answer, so that every press of a clicker counts.
+ */
 let now = null;
-const notes = element("details", { id: "lesson-notes", class: "note", hidden: "" });
 
 const complaint = (text) => element("p", { class: "error" }, text);
+const isStacked = () => getComputedStyle($("#side")).display === "contents";
 
-async function load() {
-  const answer = await client.ask("lessons");
-  ({ lessons, troubles } = answer);
-  const place = (name) => lessons.findIndex((lesson) => lesson.name === name);
+function fetchLesson(name) {
+  const answer = client.ask("lesson", { name }).then(
+    ({ lesson, troubles }) => ({ lesson: lesson && { ...lesson, macros: usableMacros(lesson.macros) }, troubles }),
+    ({ message }) => ({ lesson: null, troubles: [message] }),
+  );
+  fetched = { name, answer };
+  return answer;
+}
+
+async function showList() {
+  const { titles, parts, troubles } = await client.ask("lessons");
   const entry = (name) => {
-    const lesson = lessons[place(name)];
-    const button = element("button", { class: "quiet" }, lesson.title);
-    button.onclick = () => {
-      $("#lessons").close();
-      now = null; // its file may have changed
-      begin(lesson, 1);
-    };
+    const button = element("button", { class: "quiet" });
+    showTitle(button, titles[name], []);
+    button.onclick = () => choose(name);
     return element("li", {}, button);
   };
+  let count = 0;
   const part = ([title, names]) => {
-    const list = element("ol", { start: place(names[0]) + 1 }, ...names.map(entry));
+    const list = element("ol", { start: count + 1 }, ...names.map(entry));
+    count += names.length;
     return element("section", {}, element("h3", {}, title), list);
   };
-  $("#lesson-list").replaceChildren(...Object.entries(answer.parts).map(part));
+  $("#lesson-list").replaceChildren(...Object.entries(parts).map(part));
   $("#lesson-troubles").replaceChildren(...troubles.map(complaint));
 }
 
-function apply(address, lesson, number) {
+/** A lesson is fetched anew each time that it is chosen, since its file may have changed. */
+async function choose(name) {
+  const { lesson, troubles } = await fetchLesson(name);
+  if (fetched?.name !== name) return;
+  if (!lesson) return $("#lesson-troubles").replaceChildren(...[missing(name), ...troubles].map(complaint));
+  $("#lessons").close();
+  begin(lesson, 1);
+}
+
+const missing = (name) => `There is no lesson called ${name.slice(0, 40)}: choose one under Lessons.`;
+
+function apply(address) {
   const kept = Object.fromEntries(OF_THE_ROOM.map((key) => [key, client.value(key)]));
-  client.open(address, { ...kept, lesson: lesson.name, step: String(number) });
+  client.open(address, { ...kept, lesson: now.lesson.name, step: String(now.number) });
+  if ($("#editor").offsetParent) $("#close-editor").click(); // it covers the plot
 }
 
 /** A question is asked about the picture that the step before it left. */
 const start = (lesson, number) => (lesson.steps[number - 2] ?? lesson).address;
-const begin = (lesson, number) => apply(start(lesson, number), lesson, number);
+
+function begin(lesson, number) {
+  show(lesson, number);
+  apply(start(lesson, number));
+  scrollToQuestion();
+}
 
 function picture(address) {
   const pairs = new URLSearchParams(address);
@@ -51,64 +78,51 @@ function picture(address) {
   return String(pairs);
 }
 
-/** The server made this HTML from Markdown, with any HTML in the file escaped. */
-function prose(target, html) {
-  target.innerHTML = html;
-  for (const link of target.querySelectorAll("a")) Object.assign(link, { target: "_blank", rel: "noopener" });
-  const texts = document.createTreeWalker(target, NodeFilter.SHOW_TEXT);
-  while (texts.nextNode()) { // no line break inside "N = 32" or "95 %"
-    texts.currentNode.data = texts.currentNode.data.replace(/ ([=±<>]) /g, "\xa0$1\xa0").replace(/ %/g, "\xa0%");
-  }
-  for (const maths of target.querySelectorAll(".math")) {
-    typeset(maths, [maths.textContent.replaceAll("\xa0", " ")], maths.matches(".block"));
-    for (const link of maths.querySelectorAll("a")) link.replaceWith(...link.childNodes); // \href takes any address
-    if (maths.matches(".inline")) keepPunctuation(maths);
-  }
-}
-
-/** A title is plain text, but for its formulas. */
-function heading(target, text) {
-  target.replaceChildren(...text.split(/\$([^$\s](?:[^$]*[^$\s])?)\$(?!\d)/).map((piece, i) => (i % 2 ? element("span", { class: "math inline" }, piece) : piece)));
-  prose(target, target.innerHTML);
-}
-
-/** A line may not break between a formula and its comma. */
-function keepPunctuation(maths) {
-  const after = maths.nextSibling;
-  const marks = after?.data?.match(/^[.,;:?!)]+/)?.[0];
-  if (!marks) return;
-  after.deleteData(0, marks.length);
-  maths.append(marks);
-  maths.style.whiteSpace = "nowrap";
-}
-
-function explain(step) {
-  now.isAnswered = Boolean(step);
+function explain(isAnswered) {
+  const { lesson, number } = now;
+  const step = lesson.steps[number - 1];
+  now.isAnswered = isAnswered;
   $("#step-show").textContent = "Show me";
-  prose($("#step-explanation"), step?.explanation ?? "");
-  $("#lesson-introduction").hidden = Boolean(step); // its room goes to the explanation
-  $("#step-show").classList.toggle("primary", !step);
-  $("#step-next").classList.toggle("primary", Boolean(step) || $("#step-show").hidden);
+  showProse($("#step-explanation"), isAnswered ? step.explanation : "", lesson.macros);
+  $("#lesson-introduction").hidden = isAnswered; // its room goes to the explanation
+  $("#step-show").classList.toggle("primary", !isAnswered);
+  $("#step-next").classList.toggle("primary", isAnswered || $("#step-show").hidden);
+  $("#lesson").dataset.card = (isAnswered ? step : (lesson.steps[number - 2] ?? step)).card;
+  $("#lesson").classList.toggle("answered", isAnswered);
 }
 
 function answer() {
-  const { lesson, number } = now;
-  const step = lesson.steps[number - 1];
-  apply(step.address, lesson, number);
-  explain(step);
-  $("#lesson").dataset.card = step.card;
-  // Where the parts stack, the step's picture stands right under its explanation.
-  const isStacked = getComputedStyle($("#side")).display === "contents";
+  explain(true);
+  apply(now.lesson.steps[now.number - 1].address);
+  scrollToAnswer();
+}
+
+function scrollToQuestion() {
+  $("#side").scrollTop = 0;
+  if (isStacked()) $("#lesson").scrollIntoView({ block: "start" });
+  $("#step-title").scrollIntoView({ block: "nearest" });
+}
+
+/** Where the parts stack, the step's picture stands right under its explanation. */
+function scrollToAnswer() {
   $("#step-moves").scrollIntoView({ block: "nearest" });
-  $("#step-explanation").scrollIntoView({ block: isStacked ? "start" : "nearest" });
+  $("#step-explanation").scrollIntoView({ block: isStacked() ? "start" : "nearest" });
+}
+
+/** Tell teaching.css how much of a phone's screen the explanation leaves to the picture. */
+function measureWords() {
+  const top = $(now?.isAnswered ? "#step-explanation" : "#step-title").getBoundingClientRect().top;
+  const words = $("#lesson").getBoundingClientRect().bottom - top;
+  $("#app").style.setProperty("--words", `${Math.ceil(words)}px`);
 }
 
 /** An answer speaks of its own picture. Under another example it goes, and the question is back. */
-function follow({ address, values }) {
+function follow({ address, values }, isOwnRequest) {
   const step = now.lesson.steps[now.number - 1];
   const isOther = values.example !== now.example && values.example !== new URLSearchParams(step.address).get("example");
   now.example = values.example;
-  if (isOther) explain(null);
+  if (isOwnRequest) return;
+  if (isOther) explain(false);
   const hasMoved = now.isAnswered && picture(address) !== picture(step.address);
   $("#step-show").textContent = hasMoved ? "Put the controls back" : "Show me";
 }
@@ -120,7 +134,6 @@ const CLICKER = {
     else if (number < lesson.steps.length) begin(lesson, number + 1);
   },
   PageUp({ lesson, number, isAnswered }) {
-    if (isAnswered) explain(null);
     if (isAnswered) return begin(lesson, number);
     if (number === 1) return;
     show(lesson, number - 1);
@@ -130,61 +143,94 @@ const CLICKER = {
 
 document.addEventListener("keydown", (event) => {
   const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.shiftKey);
-  if (!now || !CLICKER[event.key] || !isPlain || $("dialog[open]") || event.target.matches("textarea")) return;
+  if (!now || !CLICKER[event.key] || !isPlain || $("dialog[open]")) return;
   event.preventDefault(); // a slider with the focus would jump
+  // Text that was being typed is sent first, so that it cannot land on the next picture.
+  if (event.target.matches("input[type=text], textarea")) event.target.blur();
   CLICKER[event.key](now);
 });
 
+/** Only MathJax knows whether it can typeset a formula, so the page adds to the reader's notes. */
+async function showNotes(lesson) {
+  const notes = [...lesson.notes];
+  const update = () => {
+    const count = `${notes.length} ${notes.length > 1 ? "notes" : "note"} for the author`;
+    $("#lesson-notes").replaceChildren(element("summary", {}, count), ...notes.map((text) => element("p", {}, text)));
+    $("#lesson-notes").hidden = !notes.length;
+  };
+  update();
+  for (const formula of lesson.formulas) {
+    await new Promise((resolve) => setTimeout(resolve)); // a long lesson must not hold up the page
+    if (now?.lesson !== lesson) return;
+    const place = `${lesson.file}, line ${formula.line}: `;
+    const isNoted = lesson.notes.some((text) => text.startsWith(`${place}this formula`));
+    const note = isNoted ? null : noteOn(formula, lesson.macros);
+    if (!note || notes.includes(place + note)) continue;
+    notes.push(place + note);
+    update();
+  }
+}
+
+/** Show a step's question. */
 function show(lesson, number) {
   const step = lesson.steps[number - 1];
-  const isLast = number === lesson.steps.length;
+  const [isNew, isLast] = [now?.lesson !== lesson, number === lesson.steps.length];
   now = { lesson, number, example: client.state.values.example };
-  heading($("#lesson-title"), lesson.title);
-  const summary = element("summary", {}, `${lesson.notes.length} ${lesson.notes.length > 1 ? "notes" : "note"} for the author`);
-  notes.replaceChildren(summary, ...lesson.notes.map((text) => element("p", {}, text)));
-  notes.hidden = !lesson.notes.length;
-  prose($("#lesson-introduction"), number === 1 ? lesson.introduction : "");
-  heading($("#step-title"), step.title);
+  if (isNew) showNotes(lesson);
+  $("#lesson").hidden = false;
+  showTitle($("#lesson-title"), lesson.title, lesson.macros);
+  showProse($("#lesson-introduction"), number === 1 ? lesson.introduction : "", lesson.macros);
+  showTitle($("#step-title"), step.title, lesson.macros);
+  showProse($("#step-question"), step.question, lesson.macros);
   $("#step-show").hidden = !step.card;
-  $("#lesson").dataset.card = (lesson.steps[number - 2] ?? step).card;
-  prose($("#step-question"), step.question);
-  // After a reload, or from a shared link, the answer may be on the screen already.
-  const isAnswered = picture(client.state.address) === picture(step.address) && step.address !== start(lesson, number);
-  explain(isAnswered ? step : null);
+  explain(false);
   $("#step-count").textContent = `${number} of ${lesson.steps.length}`;
   $("#step-back").disabled = number === 1;
   $("#step-back").onclick = () => begin(lesson, number - 1);
   $("#step-next").textContent = isLast ? "More lessons" : "Next";
   $("#step-next").onclick = () => (isLast ? $("#open-lessons").click() : begin(lesson, number + 1));
-  $("#side").scrollTop = 0;
-  $("#step-title").scrollIntoView({ block: "nearest" });
 }
 
-client.on("page", async (_, request) => {
-  if (client.state.values.lesson && !lessons) await load();
-  const { values } = client.state;
-  const lesson = lessons?.find((entry) => entry.name === values.lesson);
-  const isFromLink = request.address !== undefined && !request.changes.lesson;
-  $("#lesson").hidden = !lesson;
-  if (!lesson) {
-    now = null;
-    const message = `There is no lesson called ${values.lesson.slice(0, 40)}: choose one under Lessons.`;
-    const causes = troubles.filter((text) => text.includes(`${values.lesson}.`));
-    if (values.lesson && isFromLink) $("#complaints").append(...[message, ...causes].map(complaint));
-    return;
-  }
+function close() {
+  now = null;
+  $("#lesson").hidden = true;
+}
+
+/** Whether the lesson has moved on since the page's state was asked for. */
+const isOvertaken = ({ lesson, step }) => client.value("lesson") !== lesson || client.value("step") !== step;
+
+/** Go to the step that an address names: that of a link, of a reload or of Undo. */
+function arrive(lesson, request) {
+  const { values, address } = client.state;
   const number = Math.min(Number(values.step), lesson.steps.length);
+  const isFromLink = request.address !== undefined && !request.changes.lesson;
   const setsPicture = [...new URLSearchParams(picture(request.address)).keys()].some((key) => key in values);
   if (isFromLink && !setsPicture) return begin(lesson, number);
-  const isOvertaken = client.value("step") !== values.step; // by a quick second press
-  if (isOvertaken) return;
-  if (now?.lesson.name !== lesson.name || now.number !== number) show(lesson, number);
-  follow(client.state);
+  if (!isFromLink && now?.lesson === lesson && now.number === number) return follow(client.state, Boolean(request.changes.lesson));
+  const step = lesson.steps[number - 1];
+  const wasAnswered = now?.lesson === lesson && now.number === number && now.isAnswered;
+  const isQuestion = picture(address) === picture(start(lesson, number));
+  show(lesson, number);
+  if (isQuestion || !(wasAnswered || picture(address) === picture(step.address))) return scrollToQuestion();
+  explain(true);
+  follow(client.state, false);
+  scrollToAnswer();
+}
+
+client.on("page", async ({ values }, request) => {
+  if (isOvertaken(values)) return;
+  if (!values.lesson) return close();
+  if (now?.lesson.name === values.lesson) return arrive(now.lesson, request);
+  const { lesson, troubles } = await (fetched?.name === values.lesson ? fetched.answer : fetchLesson(values.lesson));
+  if (isOvertaken(values)) return;
+  if (lesson) return arrive(lesson, request);
+  close();
+  if (request.address !== undefined) $("#complaints").append(...[missing(values.lesson), ...troubles].map(complaint));
 });
 
+new ResizeObserver(() => requestAnimationFrame(measureWords)).observe($("#lesson"));
 $("#open-lessons").addEventListener("click", () =>
-  load().catch(({ message }) => ($("#lesson-troubles").textContent = message)),
+  showList().catch(({ message }) => ($("#lesson-troubles").textContent = message)),
 );
-$("#step-moves").after(notes);
 $("#step-show").onclick = answer;
 $("#close-lesson").onclick = () => client.change({ lesson: "", step: "1" });

@@ -38,8 +38,9 @@ def share(settings: Settings, page: str) -> dict[str, object]:
     return {"link": link, "code": code, "isLocal": is_local, "snippets": snippets}
 
 
-def iframe(source: str, height: int) -> str:
+def iframe(source: str, height: int, title: str = "") -> str:
+    title = title or "A stochastic PDE, solved by spdecore"
     return (
-        f'<iframe src="{html.escape(source)}" title="A stochastic PDE, solved by spdecore" '
+        f'<iframe src="{html.escape(source)}" title="{html.escape(title)}" '
         f'style="width: 100%; height: {height}px; border: 0" loading="lazy"></iframe>'
     )

@@ -12,7 +12,7 @@ _log = logging.getLogger(__name__)
 
 
 class SpdeNode(nodes.General, nodes.Element):
-    """A figure that is yet to be made, with `query`, `grid`, `height` and `live`."""
+    """A figure that is yet to be made, with `query`, `grid`, `height`, `live` and `alt`."""
 
 
 class SpdeDirective(SphinxDirective):
@@ -32,13 +32,17 @@ class SpdeDirective(SphinxDirective):
             grid=options.grid,
             height=options.height,
             live=options.live,
+            alt=options.alt,
         )
-        figure = nodes.figure("", node, classes=["spde"])
+        figure = nodes.figure("", node, classes=["spde", *options.classes])
         if options.caption:
             words, messages = self.parse_inline(options.caption, lineno=self.lineno)
             figure += [nodes.caption(options.caption, "", *words), *messages]
         for part in (node, figure):
             self.set_source_info(part)
+        if options.name:
+            self.options["name"] = options.name
+            self.add_name(figure)
         return [figure]
 
     def _location(self, index: int) -> str:

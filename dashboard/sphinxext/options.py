@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from docutils.parsers.rst.directives import class_option
+
 from dashboard.address import read_query
 from dashboard.exports.page_grid import SLIDERS, read_stops
 from dashboard.settings import Settings
@@ -22,6 +24,7 @@ _REMARK = re.compile(r"""^(\s*(?:[^\s:]+\s*:\s+(?:"[^"]*"|'[^']*')|.*?))(?:(?:^|
 _FOLDED = re.compile(r"^[|>][-+]?$")  # YAML's sign that the value stands on the next lines
 _QUOTED = re.compile(r""""([^"]*)"|'([^']*)'""")
 _GRID = "grid-"
+_OF_THE_FIGURE = ("height", "caption", "live", "name", "class", "alt")
 _SWITCH = {"": True, "true": True, "1": True, "false": False, "0": False}
 
 Trouble = tuple[int, str]
@@ -35,6 +38,9 @@ class Options:
     height: int = 0
     caption: str = ""
     live: bool = False
+    name: str = ""
+    classes: list[str] = field(default_factory=list)
+    alt: str = ""
 
 
 def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
@@ -47,7 +53,7 @@ def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
     own = {
         name: texts.pop(name)
         for name in list(texts)
-        if name in ("height", "caption", "live") or name.startswith(_GRID)
+        if name in _OF_THE_FIGURE or name.startswith(_GRID)
     }
     settings, complaints = settings.changed(texts)
     troubles += [(places.get(complaint.key, 0), complaint.message) for complaint in complaints]
@@ -102,6 +108,14 @@ def _unquoted(text: str) -> str:
 def _take(options: Options, name: str, text: str) -> None:
     if name == "caption":
         options.caption = text
+    elif name in ("name", "class", "alt") and not text:
+        raise ValueError(f"{name} has no value: give one, or remove the line.")
+    elif name == "name":
+        options.name = text
+    elif name == "class":
+        options.classes = class_option(text)
+    elif name == "alt":
+        options.alt = text
     elif name == "live":
         if text.lower() not in _SWITCH:
             raise ValueError(f"live = {text} was not used: write :live: with no value.")

@@ -35,7 +35,7 @@ def make_figures(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             if _runs_scripts(app.builder):
                 made = _figure(app, node, settings, docname)
             else:
-                made = _stills(app, settings, docname) if app.builder.format else []
+                made = _stills(app, node, settings, docname) if app.builder.format else []
         except ValueError as error:
             _log.error("spde: %s", error, location=node)
             made = []
@@ -78,10 +78,11 @@ def _frame(app: Sphinx, node: SpdeNode, page: Path, docname: str) -> nodes.Node:
     for name, source in (_SHARED | {page.name: page}).items():
         copyfile(source, folder / name, force=True)
     address = relative_uri(app.builder.get_target_uri(docname), f"_static/{FOLDER}/{page.name}")
-    return nodes.raw("", iframe(address, node["height"]), format="html", classes=["spde-frame"])
+    frame = iframe(address, node["height"], node["alt"])
+    return nodes.raw("", frame, format="html", classes=["spde-frame"])
 
 
-def _stills(app: Sphinx, settings: Settings, docname: str) -> list[nodes.Node]:
+def _stills(app: Sphinx, node: SpdeNode, settings: Settings, docname: str) -> list[nodes.Node]:
     made: list[nodes.Node] = []
     plans = plans_of(settings)
     for plan in plans.values():
@@ -92,5 +93,6 @@ def _stills(app: Sphinx, settings: Settings, docname: str) -> list[nodes.Node]:
         app.env.images.add_file(docname, str(picture))
         width = "49%" if len(plans) > 1 else "80%"
         candidates = {"image/png": str(picture)}
-        made.append(nodes.image(uri=str(picture), candidates=candidates, alt=words, width=width))
+        alt = node["alt"] or words
+        made.append(nodes.image(uri=str(picture), candidates=candidates, alt=alt, width=width))
     return made

@@ -42,6 +42,20 @@ export function setTicks(owner, axis) {
   owner.major_label_overrides = new Map(ticks);
 }
 
+const ruler = document.createElement("canvas").getContext("2d");
+
+/** An axis title on as many lines as it needs, since Bokeh would cut its ends off. */
+function wrapped(title, font, length) {
+  ruler.font = font;
+  const lines = [];
+  for (const word of title.split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length && ruler.measureText(longer).width <= length) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines.join("\n");
+}
+
 export class Figure {
   position = 0;
 
@@ -67,6 +81,8 @@ export class Figure {
     [this.view] = views;
     this.plot = this.view.model;
     this.holder.figure = this;
+    this.view.canvas_view.events_el.tabIndex = -1; // it takes no keys, so Tab passes it by
+    new ResizeObserver(() => this.redraw()).observe(this.holder);
   }
 
   /** Where the axes' frame stands in the window. */
@@ -98,16 +114,18 @@ export class Figure {
       min_border_right: Math.round(this.margin * look.rem),
       min_border_top: Math.round(0.6 * look.rem),
     });
+    // A title is centred on its axis, and may reach as far as the nearer edge of the figure.
+    const { clientWidth, clientHeight } = this.holder;
     const parts = [
-      [plot.below[0], plot.x_range, x],
-      [plot.left[0], plot.y_range, y],
+      [plot.below[0], plot.x_range, x, clientWidth - (5 - this.margin) * look.rem],
+      [plot.left[0], plot.y_range, y, clientHeight - (x.label ? 3.2 : 1.4) * look.rem],
     ];
-    for (const [model, range, axis] of parts) {
+    for (const [model, range, axis, length] of parts) {
       range.setv({ start: place(axis, axis.low), end: place(axis, axis.high) });
       setTicks(model, axis);
       model.setv({
         ...this.tickStyle(),
-        axis_label: axis.label,
+        axis_label: wrapped(axis.label, `${0.93 * look.rem}px ${look.font}`, Math.max(length, 6 * look.rem)),
         axis_label_text_color: look.ink,
         axis_label_text_font: look.font,
         axis_label_text_font_size: `${0.93 * look.rem}px`,

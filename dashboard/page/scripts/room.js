@@ -1,8 +1,10 @@
 // For the lecture room: themes, presenter mode, dialogs and keys.
 
+import "spde/sight";
 import { pin, redraw } from "spde/cards";
 import * as client from "spde/client";
 import { $, all, root } from "spde/dom";
+import { isTaken } from "spde/focus";
 import * as player from "spde/player";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
@@ -44,33 +46,14 @@ const KEYS = {
   "?": () => $("#keys").showModal(),
 };
 
-/** Whether the focused element has its own use for this key. */
-function isTaken({ target, key }) {
-  if (target.matches("input[type=text], textarea, select")) return true;
-  if (key === " ") return target.matches("button, summary, a, input[type=checkbox]");
-  return key.startsWith("Arrow") && target.matches("input");
-}
-
 document.addEventListener("keydown", (event) => {
   const action = KEYS[event.key?.toLowerCase()];
   const modified = event.ctrlKey || event.metaKey || event.altKey;
   if (!action || modified || !client.state || $("dialog[open]") || isTaken(event)) return;
   event.preventDefault();
+  if (event.key === " " && event.target.matches("button, [type=checkbox]")) event.target.blur(); // some browsers press it as the key comes up
   action();
 });
-
-// After a click, Space should play or pause, and not press the same button again.
-document.addEventListener("click", (event) => {
-  if (event.detail) event.target.closest("#app button:not([data-opens])")?.blur();
-});
-
-// Likewise, after a choice by pointer, a letter should be a shortcut and not pick another entry.
-for (const select of all("#app select")) {
-  let byPointer = false;
-  select.addEventListener("pointerdown", () => (byPointer = true));
-  select.addEventListener("keydown", () => (byPointer = false));
-  select.addEventListener("change", () => byPointer && select.blur());
-}
 
 for (const button of all("[data-opens]")) {
   button.addEventListener("click", () => $(`#${button.dataset.opens}`).showModal());

@@ -2,16 +2,24 @@
 
 from urllib.parse import quote, unquote
 
-from dashboard.settings import ALWAYS_WRITTEN, Complaint, Settings, is_first_version
+from dashboard.settings import (
+    ALWAYS_WRITTEN,
+    Complaint,
+    Settings,
+    compress_drawing,
+    expand_drawing,
+    is_first_version,
+)
 
-VERSION = 2
+VERSION = 3
 MAX_LENGTH = 8000
 
 
-def write_query(settings: Settings) -> str:
+def write_query(settings: Settings, compressed: bool = False) -> str:
     """The main keys, and every other that differs from the example's own value.
 
     The version is the lowest that can say them, so that older servers open what they can.
+    `compressed` shortens a drawing, which takes version 3.
     """
     example = Settings.of(settings.example)
     own, reshaped = example.texts(), example.in_shape(settings.dim, settings.components).texts()
@@ -20,7 +28,10 @@ def write_query(settings: Settings) -> str:
         for key, text in settings.texts().items()
         if key in ALWAYS_WRITTEN or not text == own[key] == reshaped[key]
     }
-    pairs = {"v": "1" if is_first_version(pairs, settings.dim) else str(VERSION)} | pairs
+    version = 1 if is_first_version(pairs, settings.dim) else 2
+    if compressed and "drawing" in pairs:
+        pairs["drawing"], version = compress_drawing(settings.drawing, settings.dim), 3
+    pairs = {"v": str(version)} | pairs
     return "&".join(
         f"{key}={quote(text, safe='/' + ',' * (key == 'curves'))}" for key, text in pairs.items()
     )
@@ -38,6 +49,8 @@ def split_query(link: str) -> tuple[dict[str, str], list[Complaint]]:
     pairs = (pair.partition("=") for pair in query.split("&") if pair)
     texts = {unquote(key): unquote(text) for key, _, text in pairs}
     texts = {key: text for key, text in texts.items() if not key.startswith(_NOT_OURS)}
+    if "drawing" in texts:
+        texts["drawing"] = expand_drawing(texts["drawing"])
     if texts.pop("v", "1") not in map(str, range(1, VERSION + 1)):
         message = (
             f"This link's format is not version 1 to {VERSION}, so some of it may be misread: "

@@ -13,6 +13,8 @@ from dashboard.settings import Settings
 ORIGIN_SETTING = "SPDE_PUBLIC_ORIGIN"
 """Where others reach this server, such as http://192.168.1.20:5006."""
 FRAME_HEIGHTS = {"full": 720, "field": 560, "convergence": 720}
+MODULE_PIXELS = 9
+"""The side of a QR code's small squares, where the window has room."""
 
 _THIS_COMPUTER = ("localhost", "127.0.0.1", "::1", "0.0.0.0")
 
@@ -25,10 +27,7 @@ def share(settings: Settings, page: str) -> dict[str, object]:
         page, is_local = public.rstrip("/") + parts.path, False
     settings = replace(settings, presenter=False, embed="none")  # large type suits no phone
     link = f"{page}?{write_query(settings)}"
-    try:
-        code = segno.make_qr(link, error="l").svg_data_uri(border=3, light="#fff", omitsize=True)
-    except segno.DataOverflowError:
-        code = None
+    code = _qr_code(f"{page}?{write_query(settings, compressed=True)}")
     snippets = {
         part: iframe(
             f"{page}?{write_query(replace(settings, embed=part, lesson='', step=1))}", height
@@ -36,6 +35,15 @@ def share(settings: Settings, page: str) -> dict[str, object]:
         for part, height in FRAME_HEIGHTS.items()
     }
     return {"link": link, "code": code, "isLocal": is_local, "snippets": snippets}
+
+
+def _qr_code(link: str) -> str | None:
+    """Its size grows with the link, so that a dense code is not drawn finer than a plain one."""
+    try:
+        code = segno.make_qr(link, error="l")
+    except segno.DataOverflowError:
+        return None
+    return str(code.svg_data_uri(scale=MODULE_PIXELS, unit="px", border=3, light="#fff"))
 
 
 def iframe(source: str, height: int, title: str = "") -> str:

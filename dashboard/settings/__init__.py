@@ -1,6 +1,7 @@
 """Everything that the page can be set to, and how each value is read from text."""
 
 from dashboard.settings.combined import ALWAYS_WRITTEN, CONTROLS, EQUATION, Settings
+from dashboard.settings.compression import compress_drawing, expand_drawing
 from dashboard.settings.drawing import unpack
 from dashboard.settings.equation import DECAY_STOPS, EDGES, FORMULAS, K_STOPS, TYPED, preset
 from dashboard.settings.experiment import N_STOPS, STUDIES, VIEWS
@@ -34,6 +35,8 @@ __all__ = [
     "Settings",
     "Switch",
     "Whole",
+    "compress_drawing",
+    "expand_drawing",
     "is_first_version",
     "is_fitted",
     "preset",

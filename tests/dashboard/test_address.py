@@ -37,7 +37,7 @@ def test_a_whole_link_is_read_like_its_query_and_trackers_are_ignored():
 
 
 def test_a_newer_version_is_named_and_its_keys_still_apply():
-    settings, [complaint] = read_query("v=3&N=8")
+    settings, [complaint] = read_query("v=4&N=8")
     assert settings.N == 8
     assert "update spdecore" in complaint.message
 

@@ -1,6 +1,7 @@
 """A lesson's explanation names a cause. Each test changes that cause, and the effect follows."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,17 +19,34 @@ def in_time(problem, schemes=("euler", "rk"), levels=(32, 64, 128), N=8):
     )
 
 
-def final(problem, scheme="rk", N=32, M=256, paths=32, **options):
-    run = sc.solve(problem, scheme, N, M, paths=paths, frames=2, backend="numpy", **options)
+def final(problem, scheme="rk", N=32, M=256, paths=32, backend="numpy", **options):
+    run = sc.solve(problem, scheme, N, M, paths=paths, frames=2, backend=backend, **options)
     return run.coefficients[:, -1]
 
 
 def distance(one, other):
+    """The second may have more modes."""
+    one = np.pad(one, [(0, 0), (0, other.shape[1] - one.shape[1])])
     return np.sqrt(np.mean(np.sum((one - other) ** 2, axis=1)))
 
 
 def slope(x, error):
     return -np.polyfit(np.log(x), np.log(error), 1)[0]
+
+
+def errors_in_effort(problem, modes, scheme="rk", points_a_mode=1):
+    """With M = N², against a run with 4 times the modes."""
+    runs = partial(final, problem, paths=8, backend=None)
+    finest = 4 * int(modes[-1])
+    fine = runs("rk", finest, finest**2 // 4, grid=2 * finest)
+    coarse = (runs(scheme, N, N**2, grid=points_a_mode * N) for N in map(int, modes))
+    return np.array([distance(run, fine) for run in coarse])
+
+
+def order_in_time(problem, scheme, steps, N, paths=32, **options):
+    runs = partial(final, problem, N=N, paths=paths, backend=None, **options)
+    fine = runs("rk", M=16 * steps[-1])
+    return slope(steps, [distance(runs(scheme, M=M), fine) for M in steps])
 
 
 def test_without_diffusion_the_spectrum_falls_no_faster_than_the_noises():
@@ -102,11 +120,58 @@ def test_the_ends_stay_pinned_whatever_g_but_a_g_that_is_not_zero_there_makes_st
     )
 
 
-def test_against_the_first_missing_mode_the_second_example_has_its_order_early():
-    N = np.array([4, 8, 16])
-    error = sc.convergence(SECOND, "effort", N, 16, schemes=["rk"])["rk"].error
-    assert slope(N + 1, error) == approx(2, abs=0.1)
-    assert slope(N, error) < 1.8
+def test_aliasing_keeps_the_second_example_below_its_predicted_order():
+    N = np.array([2, 4, 8, 16])
+    aliased, clean = (errors_in_effort(SECOND, N, points_a_mode=points) for points in (1, 8))
+    assert slope(N**3, aliased) < 0.58
+    assert slope(N**3, clean) == approx(2 / 3, abs=0.06)
+
+
+def test_milstein_has_order_one_only_on_the_grid_of_its_modes():
+    problem = replace(FIRST, g="cos(u)", noise=sc.Noise(1.5))
+    own, finer_grid, more_noise = (
+        order_in_time(problem, "milstein", [256, 1024, 4096], 4, 64, **options)
+        for options in ({}, {"grid": 16}, {"K": 8})
+    )
+    assert [own, finer_grid, more_noise] == approx([1.0, 0.8, 0.6], abs=0.12)
+
+
+def test_the_default_grid_is_exact_for_additive_noise_on_the_solutions_own_functions():
+    def aliasing(boundary, basis):
+        problem = sc.Problem(0.01, g=1, boundary=boundary, noise=sc.Noise(2, basis))
+        return distance(*(final(problem, N=4, M=4, K=9, grid=grid) for grid in (None, 64)))
+
+    own = [("dirichlet", "sine"), ("neumann", "cosine"), ("periodic", "fourier")]
+    assert max(aliasing(*pair) for pair in own) < 1e-12
+    assert aliasing("dirichlet", "cosine") > 0.01
+
+
+def test_the_error_at_small_N_shrinks_when_the_drift_makes_no_steep_edges():
+    def error(f):
+        problem = replace(FIRST, f=f)
+        return distance(final(problem, N=2, K=32), final(problem))
+
+    assert error("6x(1-x) - 2u") ** 2 < error("1 - 2u") ** 2 / 2
+
+
+def test_no_weight_on_the_increment_lifts_the_order_above_three_quarters():
+    order = order_in_time(replace(FIRST, f=0, g=1), "etd", [16, 64], 128, paths=8)
+    assert order == approx(3 / 4, abs=0.06)
+
+
+def test_it_is_the_corner_and_not_the_stronger_noise_that_lowers_the_order():
+    corner, line = (
+        order_in_time(replace(FIRST, g=g), "milstein", [16, 512], 16, paths=64)
+        for g in ("0.5 + abs(u - 0.25)", "0.25 + u")
+    )
+    assert corner < line - 0.08
+
+
+def test_with_milsteins_term_euler_no_longer_peels_away_at_the_same_steps():
+    mended = sc.Scheme("(1 - h A)^(-1) (Y + h f(Y) + g(Y) dW + dg(Y) g(Y) (dW^2 - h q)/2)")
+    euler, mended, rk = (errors_in_effort(FIRST, [32], s) for s in ("euler", mended, "rk"))
+    assert mended == approx(rk, rel=0.03)
+    assert euler > 1.08 * rk
 
 
 def test_eulers_lead_under_strong_diffusion_is_its_exact_balance_of_a_steady_drift():
@@ -125,3 +190,11 @@ def test_the_nerves_drift_makes_much_of_the_error_without_any_missing_term():
         for problem in (nerve, replace(nerve, g=(0.5, 0.2)))
     )
     assert (additive > whole / 3).all()
+
+
+def test_the_tamed_schemes_larger_error_is_the_tamings_and_not_its_exponentials():
+    runs = partial(final, replace(FIRST, f="-u^3", g=5), N=16, paths=8, backend=None)
+    fine = runs(M=8192)
+    euler, untamed, tamed = (distance(runs(s), fine) for s in ("euler", "exponential", "tamed"))
+    assert untamed == approx(euler, rel=0.05)
+    assert tamed > 1.3 * euler

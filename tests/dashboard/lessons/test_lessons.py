@@ -12,6 +12,7 @@ from dashboard.lessons import COURSE, in_parts
 from dashboard.views.equation import derivative_tex
 from spdecore.theory.orders import theory
 
+from .test_lesson_causes import errors_in_effort, slope
 from .test_lesson_checker import LESSONS, Shown, lesson, plain
 
 LINKED = (
@@ -173,6 +174,8 @@ def test_time_is_the_least_of_the_budget_and_aliasing_outlasts_the_noise():
         strong = Shown("view=budget&k=0.1&paths=16").budget
         level = [strong["space"], strong["noise"]] == approx([strong["time"]] * 2, rel=0.2)
         rule.says("at k = 0.1 the three are level", level)
+        falls, rises = parts["space"] / strong["space"], strong["time"] / parts["time"]
+        rule.says("leaves the short waves alive", falls > 2 * rises > 2)
         steps.says("a quarter of the work", 4 * steps.settings.M == run.M)
         steps.says(f"total of {rule.part('total')} grow? Only to {steps.part('total')}")
         smallest = min(steps.budget, key=steps.budget.get) == "time"
@@ -221,7 +224,9 @@ def test_coarse_grids_rough_noise_and_strong_diffusion_defy_the_predictions():
         late.says(f"{late.row('Euler')[1]} for Euler and {late.row('Runge-Kutta')[1]} for")
         late.says(f"at {late.order('euler')} and {late.order('rk')}")
         late.says(f"has reached {late.report.summary.rows[-1][2]}")
-        late.quotes("N + 1, which at small N is far from doubling")
+        N = late.study["rk"].N
+        order = slope(N**3, errors_in_effort(late.settings.problem, N, points_a_mode=8))
+        late.says("8 times the grid points, Runge-Kutta measures 0.69", abs(order - 0.69) < 0.02)
         budget.says(f"total error is {budget.part('total')}")
         budget.says(f"{budget.part('space')}, {budget.part('noise')} and {budget.part('time')}")
         budget.says(f"aliasing, at {budget.part('aliasing')}")

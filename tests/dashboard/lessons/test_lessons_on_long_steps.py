@@ -90,6 +90,9 @@ def test_the_order_is_milsteins_terms_and_etd_keeps_a_steady_state():
         mixed = noisy.changed(own="exp(h A) (Y + g(Y) dW) + phi(h A) h f(Y)", curves="etd,own")
         noisy.says("both misweigh the drift", mixed.ratio(TYPED, "etd", 0) < 1.3)
         noisy.says(f"measures {noisy.order('etd')}")
+        term = "exp(h A) Y + phi(h A) (h f(Y) + g(Y) dW + dg(Y) g(Y) (dW^2 - h q)/2)"
+        mended = noisy.changed(own=term, curves="etd,own", paths=16)
+        noisy.says("ETD still holds g fixed", mended.ratio(TYPED, "etd") < 0.6)
         noisy.says("catches up", noisy.ratio("milstein", "etd") < 1)
 
 

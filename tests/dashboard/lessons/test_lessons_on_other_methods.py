@@ -7,6 +7,7 @@ from pytest import approx
 
 import spdecore as sc
 
+from .test_lesson_causes import distance, final
 from .test_lesson_checker import lesson
 
 TYPED = "Your scheme"
@@ -15,6 +16,15 @@ TYPED = "Your scheme"
 def both_spaces(step):
     (differences,), (modes,) = step.study.values(), step.beside[0].values()
     return differences, modes
+
+
+def errors_of_modes(step, paths):
+    """At N = K = 32: on the 32 points that differences have, and on 128."""
+    runs = [{"N": 32}, {"N": 32, "grid": 128}, {"N": 128}]
+    *coarse, fine = (
+        final(step.settings.problem, M=2048, paths=paths, backend=None, **run) for run in runs
+    )
+    return [distance(run, fine) for run in coarse]
 
 
 def test_modes_win_on_smooth_solutions_and_differences_on_a_steep_front():
@@ -34,7 +44,10 @@ def test_modes_win_on_smooth_solutions_and_differences_on_a_steep_front():
         rough.says(f"Modes measure {modes.order:.2f} and differences {differences.order:.2f}")
         rough.says(f"errors are {modes.error[-1]:.4f} and {differences.error[-1]:.4f}")
         rougher = both_spaces(rough.changed(decay=1.2))
-        rough.says("smoothness now limits the order", all(c.order < 1.25 for c in rougher))
+        rough.says("smoothness limits the order", all(c.order < 1.25 for c in rougher))
+        same, finer = errors_of_modes(rough, paths=16)
+        rough.says("both give 0.0042", [same, differences.error[-1]] == approx([0.0042] * 2, 0.05))
+        rough.says("comes from the finer grid", finer == approx(modes.error[-1], rel=0.08))
 
         def ahead(step, **changes):
             """The values on the last tenth of the domain, which the front does not reach."""
@@ -53,7 +66,10 @@ def test_modes_win_on_smooth_solutions_and_differences_on_a_steep_front():
 
         differences, modes = both_spaces(local)
         local.quotes("only order 2")
-        local.says(f"error of {differences.error[-1]:.3f} against {modes.error[-1]:.2f}")
+        same, finer = errors_of_modes(local, paths=1)
+        local.says(f"error of {differences.error[-1]:.3f}")
+        local.says(f"{modes.error[-1]:.2f} on this plot's", finer == approx(modes.error[-1], 0.01))
+        local.says(f"{same:.2f} on the same N points")
         on_points, on_modes = (
             local.solve(space=s).u[0, -1, -6:] for s in ("differences", "spectral")
         )
@@ -124,5 +140,8 @@ def test_one_g_has_two_means_and_heun_finds_stratonovichs():
         drifted = replace(problem, f="sigma^2*u/2")
         added = ito.solve("euler", problem=drifted).u == approx(converges.solve("euler").u)
         converges.says("adds the drift σ²u/2", added)
+        for text in ("Y + h f(Y) + g(Y) dW", "Y + h f(Y) + (g(Y) + g(Y + g(Y) dW)) dW/2"):
+            typed = converges.solve(sc.Scheme(f"exp(h A) ({text})")).u
+            converges.says("holds that drift too", typed == approx(converges.solve().u, rel=0.1))
         milstein = sc.solve(drifted, "milstein", 4, 256, seed=0, frames=2, backend="numpy")
         converges.says("supplies Milstein's term", converges.solve().u == approx(milstein.u))

@@ -18,6 +18,7 @@ from pathlib import Path
 from markdown_it.token import Token
 
 from dashboard.lessons.blocks import (
+    SHOW,
     Entries,
     address_of,
     card_of,
@@ -47,6 +48,8 @@ class Step:
     explanation: str
     card: str
     """Where the answer shows, "field", "plot" or "both". A summary asks nothing, and has ""."""
+    is_card_chosen: bool
+    """Whether the author named the card. If not, it is a guess."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def read_lesson(path: Path) -> Lesson:
     *asked, last = parts
     steps = [_step(source, part, base) for part in asked]
     if steps and not any(is_settings(token) or looks_like_settings(token) for token in last[3:]):
-        steps.append(Step(title_text(last[1]), html(last[3:]), steps[-1].address, "", ""))
+        steps.append(Step(title_text(last[1]), html(last[3:]), steps[-1].address, "", "", False))
     else:
         steps.append(_step(source, last, base))
     return Lesson(
@@ -139,5 +142,11 @@ def _step(source: Source, tokens: Sequence[Token], base: Entries) -> Step:
     if others:
         reason = "this step has its settings already. Begin a new one with '## Its title'."
         raise LessonError(source.path, line_of(tokens[others[0]]), reason)
-    card = card_of(source, entries)
-    return Step(title_text(tokens[1]), html(tokens[3:at]), address, html(tokens[at + 1 :]), card)
+    return Step(
+        title=title_text(tokens[1]),
+        question=html(tokens[3:at]),
+        address=address,
+        explanation=html(tokens[at + 1 :]),
+        card=card_of(source, entries),
+        is_card_chosen=SHOW in entries,
+    )

@@ -44,11 +44,11 @@ export function setTicks(owner, axis) {
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-/** An axis title on as many lines as it needs, since Bokeh would cut its ends off. */
+/** An axis title on as many lines as it needs, since Bokeh would cut its ends off. A bracket stays whole. */
 function wrapped(title, font, length) {
   ruler.font = font;
   const lines = [];
-  for (const word of title.split(" ")) {
+  for (const word of title.split(/ (?![^(]*\))/)) {
     const longer = `${lines.at(-1)} ${word}`;
     if (lines.length && ruler.measureText(longer).width <= length) lines[lines.length - 1] = longer;
     else lines.push(word);

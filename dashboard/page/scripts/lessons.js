@@ -87,7 +87,10 @@ function explain(isAnswered) {
   $("#lesson-introduction").hidden = isAnswered; // its room goes to the explanation
   $("#step-show").classList.toggle("primary", !isAnswered);
   $("#step-next").classList.toggle("primary", isAnswered || $("#step-show").hidden);
-  $("#lesson").dataset.card = (isAnswered ? step : (lesson.steps[number - 2] ?? step)).card;
+  const pictured = isAnswered ? step : (lesson.steps[number - 2] ?? step);
+  $("#lesson").dataset.card = pictured.card;
+  $("#lesson").classList.toggle("chosen", pictured.is_card_chosen);
+  $("main").scrollTop = 0;
   $("#lesson").classList.toggle("answered", isAnswered);
 }
 

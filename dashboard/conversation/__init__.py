@@ -5,19 +5,24 @@ A carrier, such as a websocket or a notebook's kernel, makes one `Session` a pag
 """
 
 from dashboard.conversation.channel import measured
+from dashboard.conversation.decisions import decide, planned
 from dashboard.conversation.downloads import DOWNLOADS
-from dashboard.conversation.pool import Pool, Rank, Task, WorkerLost
+from dashboard.conversation.pool import Pool, Rank, Task, TooSlow, WorkerLost
 from dashboard.conversation.session import Session
-from dashboard.conversation.tasks import LOOK_AHEAD, WARM_UP
+from dashboard.conversation.tasks import HEAVY_SECONDS, LOOK_AHEAD, WARM_UP
 
 __all__ = [
     "DOWNLOADS",
+    "HEAVY_SECONDS",
     "LOOK_AHEAD",
     "WARM_UP",
     "Pool",
     "Rank",
     "Session",
     "Task",
+    "TooSlow",
     "WorkerLost",
+    "decide",
     "measured",
+    "planned",
 ]

@@ -13,9 +13,8 @@ from dashboard.conversation.tasks import background_rank
 from dashboard.exports import stills
 from dashboard.page.messages import encode
 from dashboard.plans import AveragePlan, CheckPlan, ErrorPlan, FieldPlan, MultilevelPlan
-from dashboard.views.chart import Report
 from spdecore import Solution, Study
-from spdecore.experiments import Moments
+from spdecore.experiments import Moments, Multilevel
 from spdecore.support import Stop
 
 DOWNLOADS = {"field": ("npz", "nc", "svg", "png", "gif"), "plot": ("csv", "svg", "png")}
@@ -27,28 +26,29 @@ def download_task(channel: Channel, format: str) -> Task:
     assert not isinstance(plan, CheckPlan)
     if format not in DOWNLOADS[channel.name]:
         raise ValueError(f"The {channel.name} comes as {', '.join(DOWNLOADS[channel.name])}.")
-    if plan is None or (isinstance(plan, ErrorPlan) and moments is None):
+    if channel.planned is None or plan is None or (isinstance(plan, ErrorPlan) and moments is None):
         raise ValueError(f"The {channel.name} has nothing to save yet. Wait for its picture.")
     if format == "csv" and not (isinstance(plan, ErrorPlan) and plan.ladders):
         raise ValueError("Only a study of errors comes as CSV. Choose one in the plot.")
     if format in stills.FORMATS:
         stills.require()
-    seconds = 0 if isinstance(plan, ErrorPlan | MultilevelPlan) else plan.seconds
+    seconds = 0 if isinstance(plan, ErrorPlan | MultilevelPlan) else channel.planned.seconds
     if not isinstance(plan, MultilevelPlan):
         make = partial(_contents, plan, moments, format)
     elif channel.levels is None:
         raise ValueError("The plot has nothing to save yet. Wait for its picture.")
     else:
-        make = partial(_still, plan.report(channel.levels), format)
-    return Task(_file, (f"spde-{channel.name}.{format}", make), background_rank(seconds))
+        make = partial(_still, plan, channel.levels, format)
+    name = f"spde-{channel.name}.{format}"
+    return Task(_file, (name, make), background_rank(seconds), seconds=seconds)
 
 
 def _file(name: str, make: Callable[[Stop], bytes], stop: Stop) -> Iterator[str]:
     yield encode({"name": name, "data": base64.b64encode(make(stop)).decode()})
 
 
-def _still(report: Report, format: str, stop: Stop) -> bytes:
-    return stills.picture_bytes(report, format)
+def _still(plan: MultilevelPlan, levels: Multilevel, format: str, stop: Stop) -> bytes:
+    return stills.picture_bytes(plan.report(levels), format)
 
 
 def _contents(

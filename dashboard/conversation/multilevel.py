@@ -27,18 +27,29 @@ async def climbed(
         tasks = [Task(_measure, (batch,), _rank(batch)) for batch in batches]
         runs = (asyncio.create_task(pool.run(task, visitor)) for task in tasks)
         pending = deque(islice(runs, pool.cores + 1))
+        samples = []
         try:
             while pending:
-                state = state.after(await pending[0])
+                samples.append(await pending[0])
                 pending.popleft()
                 pending.extend(islice(runs, 1))
-                if time.monotonic() >= due or not state.pending:
+                if time.monotonic() >= due or not pending:
+                    state, samples = await pool.read(visitor, _after, state, samples), []
+                    if time.monotonic() < due and state.pending:
+                        continue
                     yield state
                     pause, due = min(1.5 * pause, LONGEST_PAUSE), time.monotonic() + pause
         finally:
             for run in pending:
                 if not run.cancel() and not run.cancelled():
                     run.exception()  # the first failure is the one that is reported
+
+
+def _after(state: Multilevel, samples: list[Sample]) -> Multilevel:
+    """At the end of a round this plans the next one, which reads the formulas."""
+    for sample in samples:
+        state = state.after(sample)
+    return state
 
 
 def _rank(batch: Batch) -> Rank:

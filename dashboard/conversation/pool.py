@@ -25,10 +25,16 @@ class Task:
     arguments: tuple[Any, ...]
     rank: Rank = field(compare=False)
     needs_compiler: bool = field(compare=False, default=True)
+    seconds: float = field(compare=False, default=0)
+    """The estimated processor time."""
 
 
 class WorkerLost(RuntimeError):
     """A worker died under a task."""
+
+
+class TooSlow(ValueError):
+    """Work was ended because it passed a limit on processor time."""
 
 
 class Pool(Protocol):
@@ -56,5 +62,20 @@ class Pool(Protocol):
         """The task's last value."""
         return [value async for value in self.watch(task, visitor)][-1]
 
+    def limited(self, seconds: float) -> "Pool":
+        """This pool, raising TooSlow once the tasks given to it have taken `seconds` in all.
+
+        A pool that serves a single visitor needs no such limit.
+        """
+        return self
+
+    async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
+        """A short call that may read a visitor's formulas, as most uses of a `Problem` do.
+
+        A shared pool makes it in another process, so the function, its arguments and its result
+        must be picklable. It raises TooSlow if it has to end that process.
+        """
+        return function(*arguments)
+
     async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
-        """A short call in this process, which need not hold up other visitors."""
+        """A short call in this process. It must not read a visitor's formulas."""

@@ -32,11 +32,12 @@ async def _lesson(visitor: Visitor, details: Mapping[str, Any]) -> str:
 
 
 async def _share(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    return encode(await visitor.pool.aside(share, visitor.settings, str(details["page"])[:500]))
+    page = str(details["page"])[:500]
+    return encode(await visitor.pool.read(visitor, share, visitor.settings, page))
 
 
 async def _script(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    return encode(await visitor.pool.aside(python_script, visitor.settings))
+    return encode(await visitor.pool.read(visitor, python_script, visitor.settings))
 
 
 async def _download(visitor: Visitor, details: Mapping[str, Any]) -> str:

@@ -10,24 +10,23 @@ new session takes over from a lost one, and an old one repeats what may not have
 """
 
 import asyncio
+import json
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from dashboard.address import read_query, split_query
-from dashboard.conversation.channel import Channel, Plan
-from dashboard.conversation.pool import Pool, WorkerLost
+from dashboard.conversation.channel import Channel
+from dashboard.conversation.decisions import Decision, decide, decide_without_formulas
+from dashboard.conversation.pool import Pool, TooSlow, WorkerLost
 from dashboard.conversation.services import SERVICES
 from dashboard.page.messages import encode, page_state
-from dashboard.plans import CheckPlan, FieldPlan, OverBudget, field_plan, plot_plan
 from dashboard.settings import Complaint, Settings
 from spdecore import BlowUp
 
 MOST_ERRANDS = 4
 PLOT_FIRST_SECONDS = 2
 """How long the field's check waits for the plot's first points."""
-_SIZES = ("compare", "M", "K", "N")
 _IMPOSED = {"imposed": True}
 _log = logging.getLogger(__name__)
 
@@ -46,6 +45,8 @@ class Session:
         self.channels["trust"] = Channel("trust", pool, self, send, self._pictures_first)
         self._send, self._connected, self._on_change = send, connected, on_change
         self._imposed: Settings | None = None
+        self._state = ""
+        """What the page was last told, as JSON."""
         self._requests: asyncio.Queue[Mapping[str, Any]] = asyncio.Queue(maxsize=32)
         self._serving: asyncio.Task[None] | None = None
         self._errands: set[asyncio.Task[None]] = set()
@@ -107,10 +108,16 @@ class Session:
         """The page is answered even if our own code fails."""
         try:
             yield
+        except (TooSlow, WorkerLost) as error:
+            self._tell_unchanged(request, f"That change was not made. {error}")
         except Exception:
             _log.exception("A request failed")
-            trouble = Complaint("", "That change failed; the log has the cause.")
-            self._tell_state(request, encode(page_state(self.settings, [trouble])))
+            self._tell_unchanged(request, "That change failed; the log has the cause.")
+
+    def _tell_unchanged(self, request: Mapping[str, Any], reason: str) -> None:
+        """Repeat the last state with a complaint, without reading the visitor's formulas."""
+        state = json.loads(self._state) if self._state else page_state(Settings.of())
+        self._tell_state(request, encode(state | {"complaints": [Complaint("", reason)]}))
 
     async def _answer(self, request: Mapping[str, Any]) -> None:
         if "service" in request:
@@ -118,7 +125,7 @@ class Session:
             self._errands.add(errand)
             errand.add_done_callback(self._errands.discard)
         elif request.get("action") == "stop":
-            self.channels[request["channel"]].stop()
+            await self.channels[request["channel"]].stop()
         elif request.get("action") == "resume":
             self.channels[request["channel"]].resume()
         elif "action" not in request:
@@ -128,13 +135,21 @@ class Session:
                 self._on_change(self.settings)
 
     async def _move(self, settings: Settings, request: Mapping[str, Any]) -> None:
-        # A new formula takes SymPy a while, which the other visitors need not wait for.
-        self.settings, state, plans = await self.pool.aside(_decide, settings, request)
-        for name, plan in plans.items():
+        decision = await self._decide(settings, request)
+        self.settings, self._state = decision.settings, decision.state
+        for name, plan in decision.plans.items():
             if "resume" in request:
                 self.channels[name].repeat()
             self.channels[name].follow(plan)
-        self._tell_state(request, state)
+        self._tell_state(request, decision.state)
+
+    async def _decide(self, settings: Settings, request: Mapping[str, Any]) -> Decision:
+        # Without its id, the same request from two visitors is recognised as the same.
+        asked = {key: value for key, value in request.items() if key != "id"}
+        try:
+            return await self.pool.read(self, decide, settings, asked)
+        except TooSlow as error:
+            return await self.pool.read(self, decide_without_formulas, settings, asked, str(error))
 
     async def _run_errand(self, request: Mapping[str, Any]) -> None:
         """A service runs beside the requests that follow it, since a download may take a while."""
@@ -154,43 +169,3 @@ class Session:
         keys = {name: channel.key for name, channel in self.channels.items()}
         cause = {key: request[key] for key in ("id", "imposed") if key in request}
         self._send({"channel": "page", **cause, "keys": keys, "body": state})
-
-
-def _decide(
-    settings: Settings, request: Mapping[str, Any]
-) -> tuple[Settings, str, dict[str, Plan | ValueError | None]]:
-    """The new settings, the page's state, and the plan for each picture."""
-    texts: dict[str, str] = {}
-    complaints: list[Complaint] = []
-    if request.get("resume"):
-        settings, complaints = read_query(request["resume"])
-    if "address" in request:
-        settings, (texts, complaints) = Settings.of(), split_query(request["address"])
-    texts |= {str(key): str(text) for key, text in request.get("changes", {}).items()}
-
-    changed, refused = settings.changed(texts)
-    # Past the budget, sizes go back one by one to those that last worked.
-    for key in [key for key in _SIZES if key in texts]:
-        if not isinstance(trouble := _attempt(field_plan, changed), OverBudget):
-            break
-        complaints.append(Complaint(key, f"{key} = {texts.pop(key)} was not used. {trouble}"))
-        changed, refused = settings.changed(texts)
-
-    plans: dict[str, Plan | ValueError | None] = {
-        "field": None if changed.embed == "convergence" else _attempt(field_plan, changed),
-        "plot": None if changed.embed == "field" else _attempt(plot_plan, changed),
-    }
-    shown = plans["field"]
-    plans["trust"] = (
-        CheckPlan(shown.problem, shown.run, shown.seed, changed.chaotic)
-        if isinstance(shown, FieldPlan)
-        else None
-    )
-    return changed, encode(page_state(changed, complaints + refused)), plans
-
-
-def _attempt(plan: Callable[[Settings], Plan], settings: Settings) -> Plan | ValueError:
-    try:
-        return plan(settings)
-    except ValueError as error:
-        return error

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dashboard.conversation.decisions import Planned
 from dashboard.conversation.pool import Rank, Task
 from dashboard.page.messages import encode
 from dashboard.plans import AveragePlan, CheckPlan, ErrorPlan, FieldPlan
@@ -17,27 +18,32 @@ _backend = "numpy"
 """What this process draws fields with: NumPy, until it has run `WARM_UP`."""
 
 
-def picture_task(plan: FieldPlan | AveragePlan) -> Task:
+def picture_task(planned: Planned) -> Task:
+    plan, seconds = planned.plan, planned.seconds + planned.compiling
     quick = Rank.FIELD if isinstance(plan, FieldPlan) else Rank.FIRST_POINTS
-    rank = _rank(plan.seconds, quick)
+    rank = _rank(seconds, quick)
     if isinstance(plan, FieldPlan) and rank == Rank.REFINEMENT:
         rank = Rank.FIRST_POINTS  # a field of a second or two still goes before the studies
     # NumPy, some 15 times slower, draws a first field sooner than the compiler could.
-    return Task(_picture, (plan,), rank, needs_compiler=rank != Rank.FIELD)
+    return Task(_picture, (plan,), rank, needs_compiler=rank != Rank.FIELD, seconds=seconds)
 
 
-def check_task(plan: CheckPlan) -> Task:
-    return Task(_picture, (plan,), background_rank(plan.seconds))
+def check_task(planned: Planned) -> Task:
+    seconds = planned.seconds
+    return Task(_picture, (planned.plan,), background_rank(seconds), seconds=seconds)
 
 
-def film_task(plan: FieldPlan, time: float) -> Task:
+def film_task(planned: Planned, time: float) -> Task:
     """The film up to a blow-up, which is as urgent as the field was."""
-    return replace(picture_task(plan), function=_film, arguments=(plan, time))
+    return replace(picture_task(planned), function=_film, arguments=(planned.plan, time))
 
 
-def batch_task(plan: ErrorPlan, paths: range) -> Task:
-    quick = Rank.FIRST_POINTS if paths.start == 0 else Rank.REFINEMENT
-    return Task(_batch, (plan.experiment, paths), _rank(len(paths) * plan.seconds_a_path, quick))
+def batch_task(planned: Planned, paths: range) -> Task:
+    assert isinstance(planned.plan, ErrorPlan)
+    seconds, quick = len(paths) * planned.seconds, Rank.REFINEMENT
+    if paths.start == 0:
+        seconds, quick = seconds + planned.compiling, Rank.FIRST_POINTS
+    return Task(_batch, (planned.plan.experiment, paths), _rank(seconds, quick), seconds=seconds)
 
 
 def _rank(seconds: float, if_quick: Rank) -> Rank:

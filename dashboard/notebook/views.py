@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from dashboard.conversation import DOWNLOADS, Session, measured
+from dashboard.conversation import DOWNLOADS, Session, measured, planned
 from dashboard.exports.page_packing import zipped
 from dashboard.exports.standalone import bokeh_files
 from dashboard.notebook import backstage
@@ -54,7 +54,7 @@ class Views:
             plot = session.channels["plot"]
             if plot.plan == plan and plot.state in ("stopped", "done") and plot.moments:
                 return plot.moments
-        return [moments async for moments in measured(plan, shared_pool(), self)][-1]
+        return [moments async for moments in measured(planned(plan), shared_pool(), self)][-1]
 
     def _receive(self, news: Mapping[str, Any], line: Line) -> None:
         view = news["view"]

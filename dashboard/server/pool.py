@@ -12,14 +12,22 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
-from dashboard.conversation import LOOK_AHEAD, WARM_UP, Pool, Rank, Task, WorkerLost
-from dashboard.server.process import Process
+from dashboard.conversation import HEAVY_SECONDS, LOOK_AHEAD, WARM_UP, Pool, Rank, Task, decide
+from dashboard.plans import limits
+from dashboard.server.process import RESPAWN_SECONDS, Process, unpack
+from dashboard.server.readers import Readers
+from dashboard.server.usage import Budget, Usage
+from dashboard.settings import Settings
 from spdecore.support import cores, memory
 
 CACHE_BYTES = 64 * 2**20
 GRACE_SECONDS = 3
 """How long an unwanted task may take to stop, before its worker is replaced."""
-RESPAWN_SECONDS = 0.5
+TICK_SECONDS = 0.25
+SHARE, BURST_SECONDS = 0.2, 5
+"""In company, a visitor's tasks keep their rank for this share of a core, after such a burst."""
+LONG_SECONDS = 0.5
+"""In company, few tasks that are longer than this keep their rank at once."""
 PROCESS_BYTES = 300 * 2**20
 """What a busy worker holds."""
 MOST_CORES = 4
@@ -29,13 +37,34 @@ T = TypeVar("T")
 
 
 @dataclass(eq=False)
+class _Watcher:
+    visitor: object
+    budget: Budget
+    job: "_Job"
+    answers: asyncio.Queue[tuple[str, bytes]] = field(default_factory=asyncio.Queue)
+    charged: float = 0
+
+    def charge(self) -> None:
+        """Take from the budget what the job has used since the last time."""
+        self.budget.spent += self.job.seconds - self.charged
+        self.charged = self.job.seconds
+
+
+@dataclass(eq=False)
 class _Job:
     task: Task
-    watchers: list[tuple[object, asyncio.Queue[tuple[str, bytes]]]] = field(default_factory=list)
+    rank: Rank
+    """The task's own, or HEAVY if it has been put among the heavy ones."""
+    watchers: list[_Watcher] = field(default_factory=list)
     visitor: object = None
     """Whose turn it used."""
     latest: tuple[str, bytes] | None = None
     worker: "_Worker | None" = None
+
+    @property
+    def seconds(self) -> float:
+        """The processor time so far, while it runs."""
+        return self.worker.process.seconds if self.worker else 0
 
 
 @dataclass(eq=False)
@@ -51,10 +80,16 @@ class ProcessPool(Pool):
     Each worker runs `warm_up` once, to load the compiled code. Until then it takes only tasks that
     can do without. One runs `when_idle`, the first time that all have nothing to do. Everything
     here runs on the event loop.
+
+    Heavy tasks share a few of the workers. While several visitors are present, the tasks of one who
+    has used more than their share count as heavy too, and so does a task that proves heavy.
     """
 
     def __init__(self, cores: int, warm_up: Task, when_idle: Task | None = None) -> None:
         self.cores, self._warm_up, self._when_idle = cores, warm_up, when_idle
+        self._readers = Readers(partial(decide, Settings.of(), {}))
+        self._usage = Usage(SHARE)
+        self._tick: asyncio.TimerHandle | None = None
         self._room = {
             Rank.FIELD: cores + 2,
             Rank.FIRST_POINTS: cores + 1,
@@ -66,6 +101,8 @@ class ProcessPool(Pool):
         self._last_turn: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
         self._turns = itertools.count(1)
         self._workers: list[_Worker] = []
+        self._missing = 0
+        """How many workers died under a heavy task, and have no warm successor yet."""
         self._closed = False
         for _ in range(cores + 2):
             self._spawn()
@@ -81,32 +118,47 @@ class ProcessPool(Pool):
 
     def crowded(self, visitor: object) -> bool:
         jobs = self._jobs.values()
-        mine = [job for job in jobs if any(who is visitor for who, _ in job.watchers)]
+        mine = [job for job in jobs if any(w.visitor is visitor for w in job.watchers)]
         return len(mine) < len(jobs) and any(job.worker is None for job in mine)
+
+    def limited(self, seconds: float) -> Pool:
+        return _Limited(self, Budget(seconds))
+
+    async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
+        return await self._readers.call(visitor, function, *arguments)
 
     async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.to_thread(function, *arguments)
 
-    async def watch(self, task: Task, visitor: object) -> AsyncGenerator[Any, None]:
+    async def watch(
+        self, task: Task, visitor: object, budget: Budget | None = None
+    ) -> AsyncGenerator[Any, None]:
+        """With no `budget`, the task alone may take the whole limit on work."""
+        self._usage.note_request(visitor)
         if task in self._results:
-            yield _unpack(*self._results[task])
+            yield unpack(*self._results[task])
             return
-        job = self._jobs.setdefault(task, _Job(task))
-        answers: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue()
+        budget = budget or Budget(limits.work_seconds())
+        if budget.is_spent:
+            raise budget.refusal()
+        job = self._jobs.setdefault(task, _Job(task, task.rank))
+        watcher = _Watcher(visitor, budget, job)
         if job.latest:
-            answers.put_nowait(job.latest)
-        job.watchers.append((visitor, answers))
+            watcher.answers.put_nowait(job.latest)
+        job.watchers.append(watcher)
         self._dispatch()
         try:
-            while (answer := await answers.get())[0] != "done":
-                yield _unpack(*answer)
+            while (answer := await watcher.answers.get())[0] != "done":
+                yield unpack(*answer)
         finally:
-            job.watchers.remove((visitor, answers))
+            job = watcher.job  # another one, if the task was put back in the queue
+            job.watchers.remove(watcher)
             if not job.watchers and self._jobs.get(task) is job:
                 self._abandon(job)
 
     def close(self) -> None:
         self._closed = True
+        self._readers.close()
         for worker in self._workers:
             worker.process.kill()
 
@@ -130,56 +182,108 @@ class ProcessPool(Pool):
         cold = [worker for worker in self._workers if not worker.warm]
         if not any(worker.job and worker.job.task is self._warm_up for worker in cold):
             for worker in [worker for worker in cold if worker.job is None][:1]:
-                self._start(_Job(self._warm_up), worker)
+                self._start(_Job(self._warm_up, self._warm_up.rank), worker)
         if self._when_idle and self._workers and not any(worker.job for worker in self._workers):
-            self._start(_Job(self._when_idle), self._workers[-1])
+            self._start(_Job(self._when_idle, self._when_idle.rank), self._workers[-1])
             self._when_idle = None
+        if self._tick is None and self._jobs:
+            self._tick = asyncio.get_running_loop().call_later(TICK_SECONDS, self._check_clocks)
 
     def _next(self) -> tuple[_Job, _Worker] | None:
-        """The job to start, marked with whose turn it uses, and a worker for it."""
+        """The job to start, marked with its rank and whose turn it uses, and a worker for it."""
         idle = sorted((w for w in self._workers if w.job is None), key=lambda w: not w.warm)
         if not idle:
             return None
-        ranks = [w.job.task.rank for w in self._workers if w.job]
-        open_ranks = [
-            rank
-            for rank in Rank
-            if all(
-                sum(r >= above for r in ranks) < self._room[above]
-                for above in Rank
-                if above <= rank
-            )
-        ]
-        holders = [worker.job.visitor for worker in self._workers if worker.job]
-        # Heavy tasks take turns with refinements: ranked below them, they might never run.
-        for level in (Rank.FIELD, Rank.FIRST_POINTS, Rank.REFINEMENT):
-            claims = {
-                job: self._best_claim(job, holders)
-                for job in self._jobs.values()
-                if job.worker is None
-                and job.task.rank in open_ranks
-                and min(job.task.rank, Rank.REFINEMENT) == level
-                and (idle[0].warm or not job.task.needs_compiler)
-            }
-            job = min(claims, key=lambda job: claims[job][:2], default=None)
-            if job and claims[job][0] <= self.cores:  # nobody takes the last worker too
-                job.visitor = claims[job][-1]
-                return job, idle[0]
-        return None
+        open_ranks = self._open_ranks()
+        holders = [job.visitor for job in self._running]
+        claims = []
+        for job in self._jobs.values():
+            if job.worker or job.rank not in open_ranks:
+                continue
+            if job.task.needs_compiler and not idle[0].warm:
+                continue
+            for visitor in (watcher.visitor for watcher in job.watchers):
+                rank, held = self._rank_for(job, visitor), holders.count(visitor)
+                if rank in open_ranks and held <= self.cores:  # nobody takes the last worker too
+                    # Heavy tasks take turns with refinements: below them, they might never run.
+                    order = min(rank, Rank.REFINEMENT), held, self._last_turn.get(visitor, 0)
+                    claims.append(((*order, job.rank != Rank.FIELD), job, rank, visitor))
+        if not claims:
+            return None
+        _, job, rank, visitor = min(claims, key=lambda claim: claim[0])
+        job.rank, job.visitor = rank, visitor
+        return job, idle[0]
 
-    def _best_claim(self, job: _Job, holders: list[object]) -> tuple[int, int, object]:
-        """Of the job's watchers, the one with the fewest workers and then the longest wait."""
-        claims = [(holders.count(who), self._last_turn.get(who, 0), who) for who, _ in job.watchers]
-        return min(claims, key=lambda claim: claim[:2])
+    @property
+    def _running(self) -> list[_Job]:
+        return [worker.job for worker in self._workers if worker.job]
+
+    def _open_ranks(self) -> list[Rank]:
+        """The ranks of which one more task may start."""
+        ranks = [job.rank for job in self._running]
+        # A heavy task that had to be killed keeps its place until its worker is back.
+        ranks += [Rank.HEAVY] * self._missing
+        found = []
+        for rank in Rank:
+            if sum(other >= rank for other in ranks) >= self._room[rank]:
+                break
+            found.append(rank)
+        return found
+
+    def _rank_for(self, job: _Job, visitor: object) -> Rank:
+        """The job's rank, or HEAVY if at that rank this visitor would hold up the others."""
+        if self._usage.is_alone(visitor):
+            return job.rank
+        ranked = [other for other in self._running if other.rank != Rank.HEAVY]
+        used = self._usage.of(visitor)
+        used += sum(other.seconds for other in ranked if other.visitor is visitor)
+        # A field has a larger allowance, so that the visitor's own study does not use it up.
+        if used > BURST_SECONDS * (2 if job.rank == Rank.FIELD else 1):
+            return Rank.HEAVY
+        long = sum(other.task.seconds > LONG_SECONDS for other in ranked)
+        if job.task.seconds > LONG_SECONDS and long >= self._room[Rank.HEAVY]:
+            return Rank.HEAVY
+        return job.rank
 
     def _start(self, job: _Job, worker: _Worker) -> None:
         job.worker, worker.job = worker, job
-        worker.process.send((job.task.function, job.task.arguments))
+        worker.process.start(job.task.function, job.task.arguments)
+
+    def _check_clocks(self) -> None:
+        self._tick = None
+        for job in self._running:
+            for watcher in job.watchers:
+                watcher.charge()
+                if watcher.budget.is_spent:
+                    watcher.answers.put_nowait(("error", pickle.dumps(watcher.budget.refusal())))
+            if job.watchers and job.rank != Rank.HEAVY and job.seconds > 2 * HEAVY_SECONDS:
+                self._treat_as_heavy(job)
+        self._dispatch()
+
+    def _treat_as_heavy(self, job: _Job) -> None:
+        """A task that was misjudged goes on only if there is room for another heavy one."""
+        if self._usage.is_alone(job.visitor):
+            return
+        if sum(other.rank == Rank.HEAVY for other in self._running) < self._room[Rank.HEAVY]:
+            self._account(job)
+            job.rank = Rank.HEAVY
+            return
+        self._abandon(job)
+        self._jobs[job.task] = again = _Job(job.task, Rank.HEAVY, job.watchers)
+        job.watchers = []
+        for watcher in again.watchers:
+            watcher.job, watcher.charged = again, 0
+
+    def _account(self, job: _Job) -> None:
+        """Heavy work holds up only other heavy work, so it is not held against its visitor."""
+        is_counted = job.visitor is not None and job.rank != Rank.HEAVY
+        if is_counted and not self._usage.is_alone(job.visitor):
+            self._usage.add(job.visitor, min(job.seconds, 3 * HEAVY_SECONDS))
 
     def _abandon(self, job: _Job) -> None:
         del self._jobs[job.task]
         if worker := job.worker:
-            worker.process.send(None)
+            worker.process.stop()
 
             def enforce() -> None:
                 if worker.job is job:
@@ -191,17 +295,22 @@ class ProcessPool(Pool):
         job = worker.job
         if kind == "died" and worker in self._workers:
             self._workers.remove(worker)
+            self._missing += job is not None and job.rank == Rank.HEAVY
             asyncio.get_running_loop().call_later(RESPAWN_SECONDS, self._spawn)
         if job is None:
             return
-        for _, answers in job.watchers:
-            answers.put_nowait((kind, value))
+        for watcher in job.watchers:
+            watcher.charge()
+            watcher.answers.put_nowait((kind, value))
         if kind != "done":
             job.latest = kind, value
         if kind == "value":
             return
+        self._account(job)
         worker.job = None
-        worker.warm |= job.task is self._warm_up
+        if job.task is self._warm_up:
+            worker.warm = True
+            self._missing = max(0, self._missing - 1)
         if self._jobs.get(job.task) is job:
             del self._jobs[job.task]
             if kind == "done" and job.latest and _size(job.latest) <= CACHE_BYTES / 8:
@@ -218,20 +327,35 @@ class ProcessPool(Pool):
             self._spawn()
 
 
+class _Limited(Pool):
+    """The pool, with one budget for all the tasks that it is given."""
+
+    def __init__(self, pool: ProcessPool, budget: Budget) -> None:
+        self._pool, self._budget, self.cores = pool, budget, pool.cores
+
+    @property
+    def warm(self) -> bool:
+        return self._pool.warm
+
+    def crowded(self, visitor: object) -> bool:
+        return self._pool.crowded(visitor)
+
+    def watch(self, task: Task, visitor: object) -> AsyncGenerator[Any, None]:
+        return self._pool.watch(task, visitor, self._budget)
+
+    async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
+        return await self._pool.read(visitor, function, *arguments)
+
+    async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
+        return await self._pool.aside(function, *arguments)
+
+
 @cache
 def shared_pool() -> ProcessPool:
     """The server's one pool. The first call starts it, on the running event loop."""
-    affordable = memory() // PROCESS_BYTES - 3  # less the server, and the two further workers
+    affordable = memory() // PROCESS_BYTES - 4  # the server, its readers, two further workers
     return ProcessPool(max(1, min(cores(), MOST_CORES, affordable)), WARM_UP, LOOK_AHEAD)
 
 
 def _size(answer: tuple[str, bytes]) -> int:
     return len(answer[1]) + 8000  # the task that is its key takes room too
-
-
-def _unpack(kind: str, value: bytes) -> Any:
-    if kind == "died":
-        raise WorkerLost("The process that was computing this died, and has been replaced.")
-    if kind == "error":
-        raise pickle.loads(value)
-    return pickle.loads(value)

@@ -1,9 +1,12 @@
 """A worker process. It takes one task at a time on standard input, and answers on standard output.
 
 A task is a generator function and its arguments. Each value that it yields goes back at once, as
-("value", v), and then comes ("done", whether the worker is worn) or ("error", exception). `None` on
-the input stops the task in hand. When the input closes, as it does however the server ends, so does
-the worker.
+("value", v), and then comes ("done", whether the worker is worn) or ("error", exception). In
+between, ("clock", seconds) tells the processor time that the task has used. `None` on the input
+stops the task in hand. When the input closes, as it does however the server ends, so does the
+worker.
+
+With the argument `reader`, it keeps the server's priority and does not prepare for solving.
 """
 
 import os
@@ -12,11 +15,14 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 from typing import IO, Any
 
 MOST_FORMULAS = 100
 """A compiled formula holds about 0.7 MB until its process ends. With more, a worker is worn."""
+CLOCK_SECONDS = 0.25
+"""Between two reports of a task's processor time."""
 
 
 def main() -> None:
@@ -26,35 +32,69 @@ def main() -> None:
     orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     with open(os.devnull) as nothing:  # noqa: PTH123
         os.dup2(nothing.fileno(), sys.stdin.fileno())
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    answers = _Answers(os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
-    if hasattr(os, "nice"):
-        os.nice(5)  # the server's event loop goes first
-
-    import scipy.linalg  # noqa: F401
+    is_reader = "reader" in sys.argv
+    if hasattr(os, "nice") and not is_reader:
+        os.nice(5)  # the server's event loop and its readers go first
+    if sys.platform == "win32" or not is_reader:
+        import scipy.linalg  # noqa: F401
 
     from spdecore.support import BlowUp, Stopped
 
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, tasks), daemon=True).start()
-
-    def answer(kind: str, value: object) -> None:
-        pickle.dump((kind, pickle.dumps(value)), answers)
-        answers.flush()
+    threading.Thread(target=answers.keep_time, daemon=True).start()
 
     while True:
         function, arguments, stop = tasks.get()
         try:
+            answers.begin()
             for value in function(*arguments, stop):
-                answer("value", value)
-            answer("done", _is_worn())
+                answers.send("value", value)
+            answers.end("done", _is_worn())
         except (ValueError, BlowUp, Stopped) as error:
-            answer("error", error)
-        except BrokenPipeError:
-            os._exit(0)
+            answers.end("error", error)
         except Exception as error:
             traceback.print_exc()
-            answer("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
+            answers.end("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
+
+
+class _Answers:
+    """The pipe to the server, which the task and the thread that times it share."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe, self._lock = pipe, threading.RLock()
+        self._began: float | None = None
+
+    def begin(self) -> None:
+        self._began = time.process_time()
+        self._send_clock()
+
+    def end(self, kind: str, value: object) -> None:
+        with self._lock:
+            self._send_clock()
+            self._began = None
+            self.send(kind, value)
+
+    def send(self, kind: str, value: object) -> None:
+        message = kind, pickle.dumps(value)
+        with self._lock:
+            try:
+                pickle.dump(message, self._pipe)
+                self._pipe.flush()
+            except OSError:  # the server has ended
+                os._exit(0)
+
+    def keep_time(self) -> None:
+        while True:
+            time.sleep(CLOCK_SECONDS)
+            self._send_clock()
+
+    def _send_clock(self) -> None:
+        with self._lock:
+            if self._began is not None:
+                self.send("clock", time.process_time() - self._began)
 
 
 def _is_worn() -> bool:

@@ -10,7 +10,8 @@ In a browser, `wasm` makes WebAssembly of the same source.
 """
 
 from spdecore.compiled.targets import discretise
+from spdecore.compiled.tracing import operations
 from spdecore.compiled.wasm.jobs import Job
 from spdecore.compiled.wasm.turns import in_turns, use_host
 
-__all__ = ["Job", "discretise", "in_turns", "use_host"]
+__all__ = ["Job", "discretise", "in_turns", "operations", "use_host"]

@@ -4,6 +4,8 @@ The lines hold only our own variable names, the names of ufuncs, and floats. No 
 user's text reaches them.
 """
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -94,3 +96,8 @@ def trace(problem: Problem, step: Step) -> str:
         body="\n    ".join(body),
         constants=", ".join(f"constants[{i}]" for i in range(len(numbers))),
     )
+
+
+def operations(problem: Problem, step: Step) -> Counter[str]:
+    """How often one step applies each ufunc at each point."""
+    return Counter(re.findall(r"^ +t\d+ = \w+\.(\w+)", trace(problem, step), re.MULTILINE))

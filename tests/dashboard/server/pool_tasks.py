@@ -48,3 +48,38 @@ def wearing(stop):
 
 def standard_input(stop):
     yield os.path.samestat(os.fstat(0), os.stat(os.devnull))  # noqa: PTH116
+
+
+def busy(tag, seconds, stop):
+    """Uses so much processor time, unless it is stopped."""
+    yield os.getpid()
+    end = time.process_time() + seconds
+    while time.process_time() < end and not stop.is_set():
+        pass
+
+
+def sabotage():
+    """Stands in for a formula, not yet known to us, on which SymPy never ends."""
+    from dashboard.settings import Settings
+
+    changed = Settings.changed
+
+    def endless(settings, texts):
+        while "endless" in texts.values():
+            pass
+        return changed(settings, texts)
+
+    Settings.changed = endless
+
+
+def one_long_call():
+    return sum(range(10**15))
+
+
+def dying():
+    os._exit(1)
+
+
+def wait_for(path):
+    while not path.exists():
+        time.sleep(0.005)

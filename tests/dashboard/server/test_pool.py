@@ -179,10 +179,10 @@ def test_a_worker_outlives_ctrl_c_and_reads_no_pipe_on_its_standard_input(scenar
 def test_a_worker_that_cannot_be_started_is_started_later(scenario, monkeypatch):
     troubles, process = [OSError(24, "Too many open files")], pool_module.Process
 
-    def start(hear):
+    def start(hear, *arguments):
         if troubles:
             raise troubles.pop()
-        return process(hear)
+        return process(hear, *arguments)
 
     async def story(pool, tasks):
         monkeypatch.setattr(pool_module, "Process", start)
@@ -192,7 +192,7 @@ def test_a_worker_that_cannot_be_started_is_started_later(scenario, monkeypatch)
     scenario(story)
 
 
-@pytest.mark.parametrize(("megabytes", "cores"), [(512, 1), (1536, 2), (16384, 4)])
+@pytest.mark.parametrize(("megabytes", "cores"), [(512, 1), (1800, 2), (16384, 4)])
 def test_little_memory_means_fewer_workers(megabytes, cores, monkeypatch):
     monkeypatch.setattr(pool_module, "cores", lambda: 64)
     monkeypatch.setattr(pool_module, "memory", lambda: megabytes * 2**20)

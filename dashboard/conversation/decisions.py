@@ -1,0 +1,144 @@
+"""From a page's request to its settings, its state and its plans.
+
+These functions read the visitor's formulas, so a session calls them through `Pool.read`. What they
+return is plain data, which can be queued and compared without reading a formula again.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from dashboard.address import read_query, split_query
+from dashboard.page.messages import encode, key_of, page_state
+from dashboard.plans import (
+    AveragePlan,
+    CheckPlan,
+    ErrorPlan,
+    FieldPlan,
+    MultilevelPlan,
+    OverBudget,
+    field_plan,
+    limits,
+    plot_plan,
+)
+from dashboard.settings import TYPED, Complaint, Settings
+from spdecore.experiments import Multilevel
+
+Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan | CheckPlan
+_SIZES = ("compare", "M", "K", "N")
+_WITH_FORMULAS = (*TYPED, "domain", "own", "observable")
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A plan, with what a pool needs to know in order to queue it."""
+
+    plan: Plan
+    seconds: float
+    """The estimated work: of one path for an `ErrorPlan`, and otherwise of the whole."""
+    compiling: float = 0
+    """The estimated seconds to compile its formulas, where they are unusually long."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    settings: Settings
+    state: str
+    """`page_state`, as JSON."""
+    plans: dict[str, Planned | ValueError | None]
+    """For each channel its plan, or why there is none. None for a picture that is not shown."""
+
+
+def decide(settings: Settings, request: Mapping[str, Any]) -> Decision:
+    texts: dict[str, str] = {}
+    complaints: list[Complaint] = []
+    if request.get("resume"):
+        settings, complaints = read_query(request["resume"])
+    if "address" in request:
+        settings, (texts, complaints) = Settings.of(), split_query(request["address"])
+    return _decided(settings, texts | _changes(request), complaints)
+
+
+def decide_without_formulas(
+    settings: Settings, request: Mapping[str, Any], reason: str
+) -> Decision:
+    """For a request that took too long: its new formulas are refused, and the rest is taken.
+
+    If it has no new formula, all of it is refused.
+    """
+    texts: dict[str, str] = {}
+    if link := request.get("address", request.get("resume")):
+        settings, texts = Settings.of(), split_query(link)[0]
+    texts |= _changes(request)
+    present = settings.texts()
+    new = [key for key, text in texts.items() if text != present.get(key)]
+    refused = [key for key in new if key in _WITH_FORMULAS] or new
+    complaints = [
+        Complaint(key, f"{key} was not used. {reason}", texts.pop(key)[:1000], reason=reason)
+        for key in refused
+    ]
+    return _decided(settings, texts, complaints)
+
+
+def _changes(request: Mapping[str, Any]) -> dict[str, str]:
+    return {str(key): str(text) for key, text in request.get("changes", {}).items()}
+
+
+def _decided(settings: Settings, texts: dict[str, str], complaints: list[Complaint]) -> Decision:
+    changed, refused = settings.changed(texts)
+    # Past the budget, sizes go back one by one to those that last worked.
+    for key in [key for key in _SIZES if key in texts]:
+        if not isinstance(trouble := _attempt(field_plan, changed), OverBudget):
+            break
+        message = f"{key} = {texts.pop(key)} was not used. {trouble}"
+        complaints.append(Complaint(key, message, reason=str(trouble)))
+        changed, refused = settings.changed(texts)
+
+    plans: dict[str, Planned | ValueError | None] = dict.fromkeys(("field", "plot", "trust"))
+    if changed.embed != "convergence":
+        plans["field"] = _attempt(field_plan, changed)
+    if changed.embed != "field":
+        plans["plot"] = _attempt(plot_plan, changed)
+    if isinstance(plans["field"], Planned) and isinstance(shown := plans["field"].plan, FieldPlan):
+        check = CheckPlan(shown.problem, shown.run, shown.seed, changed.chaotic)
+        plans["trust"] = _attempt(lambda _: check, changed)
+    return Decision(changed, encode(page_state(changed, complaints + refused)), plans)
+
+
+def _attempt(make: Callable[[Settings], Plan], settings: Settings) -> Planned | ValueError:
+    try:
+        return planned(make(settings))
+    except ValueError as error:
+        return error
+
+
+def planned(plan: Plan) -> Planned:
+    if isinstance(plan, ErrorPlan):
+        pairs = plan.experiment.pairs
+        schemes = {run.scheme for pair in pairs for run in (pair.run, pair.reference)}
+        compiling = limits.compiling_seconds(plan.experiment.problem, schemes)
+        return Planned(plan, plan.seconds_a_path, compiling)
+    if isinstance(plan, MultilevelPlan):
+        schemes = {plan.scheme}
+    elif isinstance(plan, FieldPlan):
+        schemes = {run.scheme for run in plan.runs}
+    else:
+        schemes = {plan.run.scheme}
+    return Planned(plan, plan.seconds, limits.compiling_seconds(plan.problem, schemes))
+
+
+def report_so_far(plan: ErrorPlan | MultilevelPlan, measured: Any) -> tuple[str, float]:
+    """The report on a study's `Moments` or on a `Multilevel`, as JSON, and the share done."""
+    if isinstance(measured, Multilevel):
+        progress = measured.estimate().progress
+    else:
+        assert isinstance(plan, ErrorPlan)
+        progress = measured.paths / plan.paths
+    return encode(_first_copy(key_of(plan), plan).report(measured)), progress
+
+
+@lru_cache(maxsize=128)
+def _first_copy(key: str, plan: ErrorPlan | MultilevelPlan) -> ErrorPlan | MultilevelPlan:
+    """A plan keeps its exact errors from one report to the next. A pickled copy has none yet."""
+    return plan

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from spdecore.compiled import bridge, kernel
+from spdecore.compiled import bridge, fluxes, kernel
 from spdecore.compiled.folding import (
     Symmetry,
     aligned,
@@ -15,7 +15,7 @@ from spdecore.compiled.folding import (
     scratch,
 )
 from spdecore.compiled.pointwise import formula_address
-from spdecore.equation import Problem, constants
+from spdecore.equation import Problem
 from spdecore.stepping import Galerkin, Run, bridge_depth
 from spdecore.support import Array, mesh, take_cube
 
@@ -28,7 +28,10 @@ class Compiled(Galerkin):
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)
         self._address = formula_address(problem, self.rule)
-        self._constants = np.array([self.h, *constants(problem).values()])
+        self._constants = np.array([self.h, *fluxes.constants_of(problem, run.G).values()])
+        self._rows = fluxes.rows_of(problem)
+        self._factors = self.factors + fluxes.extra_factors(self)
+        """One for each result of the formula."""
         self._symmetry = symmetry_of(problem, run)
         self._own = threading.local()  # working memory, which each thread has for itself
 
@@ -60,7 +63,7 @@ class Dense(Compiled):
         run = self.run
         if run.G >= 2 * run.N or run.M * run.G ** (self.dim - 1) < 16 * run.G:
             return np.empty(0)
-        if self.derivatives or len(self.factors) > 1 or self.direct.any():  # these need the modes
+        if self._rows or len(self._factors) > 1 or self.direct.any():  # these need the modes
             return np.empty(0)
         # The factor has to be the same for all components, and a product over the axes.
         edge = self.eigenvalues[0].reshape(run.N, -1)[:, 0]
@@ -76,12 +79,13 @@ class Dense(Compiled):
         N, K, G = len(space.modes), len(noise.modes), len(space.points)
         depth, points = bridge_depth(self.run.M), paths * G**dim
         together = 4 if dim == 1 else 1
-        terms, direct = len(self.factors), int(self.direct.any())
+        terms, direct = len(self._factors), int(self.direct.any())
         widest = paths * max(together * sources, terms * components) * max(N, K, G) ** dim
-        partials, noises = self.terms.partials, sources * paths
-        matrices = [derivative_synthesis(t, space) for axes in self.derivatives for t in axes]
+        rows, noises = self._rows, sources * paths
+        transforms = [each for row in rows for each in row.transforms(self.problem, self.run)]
+        matrices = [derivative_synthesis(each, space) for each in transforms]
         flips = mesh([np.repeat([1, -1 if self._symmetry == "mirror" else 1], G // 2)] * dim)
-        signs = [np.prod(flips.T ** partial.orders[:dim], axis=-1).T for partial in partials]
+        signs = [np.prod(flips.T ** [each.is_odd for each in row.axes], axis=-1).T for row in rows]
 
         def on_modes(factors: list[Array]) -> Array:
             stacked = np.reshape(factors, (len(factors), *self.eigenvalues.shape))
@@ -105,17 +109,17 @@ class Dense(Compiled):
             analysis=space.analysis.ravel(),
             propagator=self._propagator,
             noise_synthesis=noise.synthesis.ravel(),
-            differentiated=np.array([partial.component for partial in partials], np.intp),
+            differentiated=np.array([row.component for row in rows], np.intp),
             derivative_synthesis=aligned(np.ravel(matrices)),
             signs=_each_path(np.reshape(signs, (len(signs), G**dim)), paths, axis=1),
             amplitudes=_each_path(take_cube(np.sqrt(self.h * self.mu), noise.modes, dim), noises),
-            factors=on_modes([self.direct] * direct + self.factors),
+            factors=on_modes([self.direct] * direct + self._factors),
             q=_each_path(take_cube(self.q, space.points, dim), paths),
             x=_each_path(take_cube(self.x, space.points, dim), paths, axis=1),
             tree=scratch(bridge.tree_rows(depth) * noises * K**dim),
             noise=scratch(4 * noises * K**dim),
             dW=scratch(together * sources * points),
-            on_grid=scratch(max(components + len(partials), terms * components) * points),
+            on_grid=scratch(max(components + len(rows), terms * components) * points),
             next_on_grid=scratch(components * points),
             analysed=scratch(terms * components * paths * N**dim),
             spare=scratch((dim - 1) * widest),

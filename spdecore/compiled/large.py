@@ -9,6 +9,7 @@ import numpy as np
 
 from spdecore.compiled import bridge, lines
 from spdecore.compiled.dense import Compiled
+from spdecore.compiled.fluxes import Sampling
 from spdecore.compiled.folding import Folded, aligned, fold, scratch
 from spdecore.compiled.sums import Ranked, Sum, by_products, by_transforms, ranked_alike
 from spdecore.compiled.team import new_team
@@ -38,16 +39,16 @@ class Large(Compiled):
         self._threads = max(1, min(threads, run.G**self.dim // POINTS_A_THREAD))
         self._analysis = self._sum(self.space, self._space, to_points=False)
 
-        count, partials = len(self.initial), self.terms.partials
-        unused = max(0, (len(self.factors) - 1) * count - len(partials))
-        self._origins = [*range(count), *(p.component for p in partials), *[-1] * unused]
+        count = len(self.initial)
+        unused = max(0, (len(self._factors) - 1) * count - len(self._rows))
+        self._origins = [*range(count), *(row.component for row in self._rows), *[-1] * unused]
         plain = [self._sum(self.space, self._space)] * self.dim
         derivatives = [
             [
-                self._sum(each, self._space, order)
-                for each, order in zip(axes, p.orders, strict=False)
+                self._sum(each, self._space, sampling.is_odd)
+                for each, sampling in zip(row.transforms(problem, run), row.axes, strict=True)
             ]
-            for axes, p in zip(self.derivatives, partials, strict=True)
+            for row in self._rows
         ]
         noise = [self._sum(self.noise, self._noise)] * self.dim
         rows = [plain] * count + derivatives + [plain] * unused + [noise] * self.sources
@@ -71,21 +72,25 @@ class Large(Compiled):
         So u and u_x share their sums along y.
         """
         count, dim = len(self.initial), self.dim
-        orders = [(0,) * dim] * count + [p.orders[:dim] for p in self.terms.partials]
-        unused, first = len(self._origins) - len(orders), len(self._origins)
+        samplings = [(Sampling(0),) * dim] * count + [row.axes for row in self._rows]
+        unused, first = len(self._origins) - len(samplings), len(self._origins)
         noise = [-1 if self._noise_factors else first + i for i in range(self.sources)]
         stages = [
-            [(origin, own[axis:]) for origin, own in zip(self._origins, orders, strict=False)]
+            [(origin, own[axis:]) for origin, own in zip(self._origins, samplings, strict=False)]
             for axis in reversed(range(dim))
         ]
         return [[*map(done.index, done), *[-1] * unused, *noise] for done in stages]
 
     def _sum(
-        self, transform: Transform, layout: Ranked | Folded, order: int = 0, to_points: bool = True
+        self,
+        transform: Transform,
+        layout: Ranked | Folded,
+        is_odd: bool = False,
+        to_points: bool = True,
     ) -> Sum:
         if isinstance(layout, Ranked):
             return by_transforms(transform, layout, to_points)
-        flips = self._symmetry == "mirror" and order % 2 == 1
+        flips = self._symmetry == "mirror" and is_odd
         return by_products(transform, layout, to_points, flips)
 
     def advance(
@@ -155,7 +160,7 @@ class Large(Compiled):
         groups = -(-counts.max(axis=1) // lines.GROUP)
         x = np.moveaxis(take_cube(self.x, points, dim), 1, -1).reshape(dim, -1)
         x_by_group = np.split(x, range(lines.GROUP * G, G**dim, lines.GROUP * G), axis=1)
-        factors = np.array([self.direct] * direct + self.factors + self._noise_factors)
+        factors = np.array([self.direct] * direct + self._factors + self._noise_factors)
         return lines.Plan(
             formula=self._address,
             constants=self._constants,
@@ -163,7 +168,7 @@ class Large(Compiled):
             tree_rows=bridge.tree_rows(depth),
             dim=dim,
             components=len(self.initial),
-            terms=len(self.factors),
+            terms=len(self._factors),
             direct=direct,
             first_source=len(self._origins),
             rows=counts.shape[1],

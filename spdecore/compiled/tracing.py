@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from spdecore.equation import Problem, Terms, components, constants, sources
+from spdecore.compiled import fluxes
+from spdecore.equation import Problem, Terms, components, drift_of, sources
+from spdecore.formulas import POSITIONS, STATES, TIME
 from spdecore.schemes import Step
 
 _SOURCE = """import numpy as np
@@ -79,13 +81,19 @@ def trace(problem: Problem, step: Step) -> str:
 
     states = [f"y[{c}]" for c in range(components(problem))]
     Y, x = traced(*states), [traced(f"x[{axis}]") for axis in range(problem.dim)]
-    values = {symbol: f"p{i}" for i, symbol in enumerate(constants(problem))}
-    terms = Terms(problem, x, {symbol: traced(name) for symbol, name in values.items()}, stack)
-    slopes = [traced(f"y[{len(states) + i}]") for i in range(len(terms.partials))]
+    values = {symbol: f"p{i}" for i, symbol in enumerate(fluxes.constants_of(problem, G=1))}
+    constants = {symbol: traced(name) for symbol, name in values.items()}
+    terms = Terms(problem, x, constants, stack, drift_of(problem))
+    rows = {row: traced(f"y[{i}]") for i, row in enumerate(fluxes.rows_of(problem), len(states))}
+    slopes = list(rows.values())[: len(terms.partials)]
     dW, q, h = traced(*[f"dW[{i}]" for i in range(sources(problem))]), traced("q[0]"), traced("h")
     terms = terms.during(traced("now"), h, q, Y, slopes)
     results = [np.broadcast_to(_names(p), len(states)) for p in step.pointwise(Y, terms, dW, q, h)]
     names = np.concatenate(results).tolist()
+    variables = constants | {TIME: traced("now")} | dict(zip(POSITIONS, x, strict=False))
+    variables |= dict(zip(STATES, map(traced, states), strict=False))
+    for parts in fluxes.extra_results(problem):
+        names += [_names(fluxes.values_of(part, problem, variables, rows))[0] for part in parts]
     body = [f"{name} = {code}" for code, name in lines.items()]
     if any(code.startswith("special.") for code in lines):
         body.insert(0, "from scipy import special")

@@ -6,10 +6,22 @@ from spdecore.equation.arguments import Stored, doubts, for_all, is_callable, re
 from spdecore.equation.basis import Transform
 from spdecore.equation.catalogue import examples
 from spdecore.equation.dispersion import Dispersion, eigenvalues_of
+from spdecore.equation.divergence import (
+    HIGH,
+    LOW,
+    SPACING,
+    FaceFlux,
+    Part,
+    ends_of,
+    face_position,
+    grid_constants,
+    parts_of,
+)
+from spdecore.equation.fluxes import Drift, added_to, drift_of
 from spdecore.equation.grid_values import GridValues
 from spdecore.equation.linear_part import symbol_of
 from spdecore.equation.noise import Noise
-from spdecore.equation.operators import SPACES, differentiated, eigenvalues
+from spdecore.equation.operators import SPACES, around_points, differentiated, eigenvalues, on_faces
 from spdecore.equation.parameters import MOST_PARAMETERS, evaluate
 from spdecore.equation.problem import (
     Problem,
@@ -50,15 +62,23 @@ from spdecore.equation.terms import (
 )
 
 __all__ = [
+    "HIGH",
+    "LOW",
     "MOST_PARAMETERS",
     "SPACES",
+    "SPACING",
     "Dispersion",
+    "Drift",
+    "FaceFlux",
     "GridValues",
     "Noise",
+    "Part",
     "Problem",
     "Stored",
     "Terms",
     "Transform",
+    "added_to",
+    "around_points",
     "components",
     "constant_g",
     "constants",
@@ -67,16 +87,20 @@ __all__ = [
     "dispersion",
     "domain_of",
     "doubts",
+    "drift_of",
     "effective_decay",
     "eigenfunctions",
     "eigenvalues",
     "eigenvalues_of",
+    "ends_of",
     "entries",
     "evaluate",
     "examples",
     "explicit_drift",
     "explicit_partials",
+    "face_position",
     "for_all",
+    "grid_constants",
     "has_edges",
     "is_callable",
     "is_symbolic",
@@ -88,6 +112,8 @@ __all__ = [
     "mode_numbers",
     "noise_family",
     "noise_transform",
+    "on_faces",
+    "parts_of",
     "points_needed",
     "read",
     "readings",

@@ -21,6 +21,16 @@ def read_all(value: Any, scope: Scope) -> list[Any]:
     return [_read_one(formula, formulas, scope) for formula in formulas]
 
 
+def read_with_fluxes(value: Any, scope: Scope) -> list[Any]:
+    """As `read_all`, with the outer derivatives of each text kept."""
+    formulas, found = flat(value), read_all(value, scope)
+    texts = [formula for formula in formulas if isinstance(formula, str)]
+    for i, formula in enumerate(formulas):
+        if isinstance(formula, str) and not is_callable(found[i]):
+            found[i] = read_together(formula, texts, scope).with_fluxes
+    return found
+
+
 def readings(value: Any, scope: Scope) -> list[Reading]:
     """How the texts among the entries are read."""
     texts = [formula for formula in flat(value) if isinstance(formula, str)]

@@ -168,7 +168,8 @@ class _Fast:
     """The same sums as Fourier transforms, on the shortest of the periods 1, 2 and 4 that fits."""
 
     def __init__(self, waves: Waves, grid: Grid) -> None:
-        period = next(p for p in (1, 2, 4) if not (p * waves.wavenumbers % 2).any())
+        periods = [p for p in (1, 2, 4) if not (p * waves.wavenumbers % 2).any()]
+        period = next(p for p in periods if p * grid.cells >= grid.size)
         self.size, self.length = grid.size, period * grid.cells
         shift = np.exp(1j * np.pi * waves.wavenumbers * grid.offset / grid.cells)
         amplitudes = waves.amplitudes * shift

@@ -29,7 +29,7 @@ def split(f: Expr, component: int) -> tuple[dict[Orders, Expr], Expr]:
     for symbol in partials([f]):
         if symbol.component == component and not any(order % 2 for order in symbol.orders):
             factor = derivative(f, symbol)
-            constant, whole = _constant_part(factor), is_constant(factor)
+            constant, whole = constant_part(factor), is_constant(factor)
             # The −1 of (u − 1) u_xx is no backward diffusion, as long as u stays above 1.
             is_backward = constant.could_extract_minus_sign() and not is_damped
             if constant != 0 and (whole or not is_backward):
@@ -75,14 +75,14 @@ def check_bounded(linear: Mapping[Orders, float], dim: int, state: str) -> None:
     )
 
 
-def _constant_part(expression: Expr) -> Expr:
+def constant_part(expression: Expr) -> Expr:
     """The −1 of 3u² − 1: the term without variables, were the expression multiplied out."""
     if is_constant(expression):
         return expression
     if expression.is_Add or expression.is_Mul:
-        return expression.func(*map(_constant_part, expression.args))
+        return expression.func(*map(constant_part, expression.args))
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
-        return _constant_part(expression.base) ** expression.exp
+        return constant_part(expression.base) ** expression.exp
     return sympy.S.Zero
 
 

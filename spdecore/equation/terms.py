@@ -14,6 +14,7 @@ import sympy
 from spdecore.equation import callables, edges
 from spdecore.equation.arguments import flat, is_callable
 from spdecore.equation.correction import jacobian_times_itself
+from spdecore.equation.fluxes import Drift
 from spdecore.equation.grid_values import GridValues
 from spdecore.equation.linear_part import split
 from spdecore.equation.parameters import program
@@ -39,6 +40,9 @@ class Terms:
 
     They are taken at time 0, on a flat state, until `during` places them in a step. The compiler
     passes its own `values` for the constants, and its own `stack`, to trace these functions.
+
+    By default, f is expanded by the chain rule, which is good enough to judge a run by. A time step
+    passes the `drift` as it was written, and gives `during` the value of each divergence in it.
     """
 
     def __init__(
@@ -47,22 +51,30 @@ class Terms:
         x: Any,
         values: Mapping[Parameter, Any] | None = None,
         stack: Callable[[list[Any], Any], Any] | None = None,
+        drift: Drift | None = None,
     ) -> None:
         self._problem, self._x, self._stack = problem, x, stack or _stack
         self._count, self._values = components(problem), values or constants(problem)
-        drift, self.partials = explicit_drift(problem), explicit_partials(problem)
+        drift = drift or Drift(tuple(explicit_drift(problem)), {})
+        self.partials = partials([f for f in drift.formulas if not is_callable(f)])
+        self._divergence_symbols = tuple(drift.divergences)
+        self._divergences: Sequence[Any] = [0.0] * len(drift.divergences)
         self._t, self._h, self._q, self._start = 0.0, 1e-6, 0.0, None
         self._slopes: Sequence[Any] = [0.0] * len(self.partials)
         self._lifts = lifts(problem)
         self._delay, self._adds_correction = 0.0, problem.calculus == "stratonovich"
         self._evaluators: dict[Hashable, Evaluator] = {}  # shared with each step's copy
-        self._f, self._g = self._evaluator("f", drift), self._evaluator("g", read(problem, "g"))
+        self._f = self._evaluator("f", drift.formulas)
+        self._g = self._evaluator("g", read(problem, "g"))
 
-    def during(self, t: Any, h: Any, q: Any, Y: Any, slopes: Sequence[Any]) -> "Terms":
+    def during(
+        self, t: Any, h: Any, q: Any, Y: Any, slopes: Sequence[Any], divergences: Sequence[Any] = ()
+    ) -> "Terms":
         """The terms in a step of length h from the time t, the state Y and its `partials`."""
         terms = object.__new__(Terms)  # in each step, `copy` would take as long as f
         terms.__dict__ = self.__dict__.copy()
         terms._t, terms._h, terms._q, terms._start, terms._slopes = t, h, q, Y, slopes
+        terms._divergences = divergences or self._divergences
         if self._lifts:
             lifted = [self._lifts[p.component].diff(POSITIONS[0], p.degree) for p in self.partials]
             terms._slopes = _sum(slopes, terms._fixed(lifted))
@@ -176,7 +188,7 @@ class Terms:
     def _evaluator(self, name: str, formulas: Sequence[Any]) -> Evaluator:
         written = tuple(sympy.S.Zero if is_callable(entry) else entry for entry in formulas)
         given = (*POSITIONS[: len(self._x)], *self._values, TIME, edges.STEP, *self.partials)
-        evaluate = program(written, (*given, *STATES[: self._count]))
+        evaluate = program(written, (*given, *self._divergence_symbols, *STATES[: self._count]))
         fixed, unused = (*self._x, *self._values.values()), [0.0] * self._count
         functions = [
             (i, entry, name != "initial" and callables.takes_time(entry))
@@ -186,7 +198,8 @@ class Terms:
 
         def evaluator(terms: Terms, state: Sequence[Any]) -> list[Any]:
             t = terms._t + terms._delay * terms._h if name and terms._delay else terms._t
-            values = evaluate(*fixed, t, terms._h, *terms._slopes, *(state or unused))
+            derivatives = (*terms._slopes, *terms._divergences)
+            values = evaluate(*fixed, t, terms._h, *derivatives, *(state or unused))
             for i, function, takes_time in functions:
                 values[i] = self._call(name, function, state, [t] * takes_time)
             return values
@@ -256,7 +269,7 @@ def explicit_drift(problem: Problem) -> list[Any]:
 
 
 def explicit_partials(problem: Problem) -> tuple[Partial, ...]:
-    """The derivatives that remain in f. Each costs a step one more transform."""
+    """The derivatives that remain in f, were it expanded by the chain rule."""
     return partials([f for f in explicit_drift(problem) if not is_callable(f)])
 
 

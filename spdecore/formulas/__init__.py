@@ -1,6 +1,8 @@
 """Formulas typed as text: read into SymPy by a whitelist parser, and evaluated without `eval`."""
 
-from spdecore.formulas.functions import JUMPS, function_named
+from spdecore.formulas.derivatives import spatial_jumps
+from spdecore.formulas.fluxes import FluxDerivative, is_uniform
+from spdecore.formulas.functions import JUMPS, function_named, less, where
 from spdecore.formulas.names import Scope, why_taken
 from spdecore.formulas.parser import Parser, Reading, as_written, read_together
 from spdecore.formulas.program import Program, constant_value
@@ -11,6 +13,8 @@ from spdecore.formulas.symbols import (
     TIME,
     Parameter,
     Partial,
+    along,
+    component_and_orders,
     derivative,
     is_constant,
     joined_powers,
@@ -26,6 +30,7 @@ __all__ = [
     "POSITIONS",
     "STATES",
     "TIME",
+    "FluxDerivative",
     "FormulaError",
     "Parameter",
     "Parser",
@@ -34,16 +39,22 @@ __all__ = [
     "Reading",
     "Scope",
     "Token",
+    "along",
     "as_written",
+    "component_and_orders",
     "constant_value",
     "derivative",
     "function_named",
     "is_constant",
+    "is_uniform",
     "joined_powers",
+    "less",
     "parameter_name",
     "partials",
     "plain",
     "read_together",
+    "spatial_jumps",
     "tokenize",
+    "where",
     "why_taken",
 ]

@@ -3,20 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import islice
 
 import sympy
 from sympy import Expr
 from sympy.printing.precedence import PRECEDENCE
 
-from spdecore.formulas.functions import JUMPS
-from spdecore.formulas.symbols import HIGHEST_ORDER, TIME, along, is_constant, partials
+from spdecore.formulas.functions import JUMPS, where
+from spdecore.formulas.symbols import HIGHEST_ORDER, TIME, along, derivative, is_constant, partials
 
 MOST_NODES = 300
 """The size of what may be differentiated. Each derivative multiplies it."""
 
 DELTA = sympy.Dummy("Δ")
 """The Laplacian of (1 + Δ), until it has something to act on."""
+
+Rule = Callable[[Expr, str], Expr]
+"""Differentiates a value along some axes, as in "xy"."""
 
 _ORDER = r"(?:[²³⁴]|\^?[234]|\^\{[234]\})?"
 _BELOW = rf"(?:[d∂] ?[xyzt]{_ORDER} ?)*[d∂] ?[xyzt]{_ORDER}"
@@ -69,24 +73,24 @@ def idle(operator: str) -> str:
     )
 
 
-def apply(operator: str | Expr, value: Expr, dim: int) -> Expr:
-    """An operator's expansion. A ValueError says why there is none."""
+def apply(operator: str | Expr, value: Expr, dim: int, rule: Rule) -> Expr:
+    """An operator, as derivatives along the axes. A ValueError says why it cannot be applied."""
     if value.has(DELTA):
         raise ValueError("one operator acts on another here. Bracket them, as in Δ((1 + Δ)u).")
     if not isinstance(operator, str):
-        return _polynomial(operator, value, dim)
+        return _polynomial(operator, value, dim, rule)
     axes = "xyz"[:dim]
     sums: dict[str, Callable[[str], Expr]] = {
-        "laplace": lambda axis: _along(value, 2 * axis),
-        "gradient_squared": lambda axis: _along(value, axis) ** 2,
+        "laplace": lambda axis: rule(value, 2 * axis),
+        "gradient_squared": lambda axis: rule(value, axis) ** 2,
     }
     if operator == "bilaplace":
-        return apply("laplace", apply("laplace", value, dim), dim)
+        return apply("laplace", apply("laplace", value, dim, rule), dim, rule)
     if operator in sums:
         return sympy.Add(*map(sums[operator], axes))
     if not set(operator[1:]) <= set(axes):
         raise ValueError(f"{operator} needs more dimensions.")
-    return _along(value, operator[1:])
+    return rule(value, operator[1:])
 
 
 class AppliedPolynomial(sympy.Function):
@@ -107,7 +111,7 @@ def standing(operator: str | Expr, times: int, value: Expr) -> Expr:
     return value
 
 
-def _polynomial(operator: Expr, value: Expr, dim: int) -> Expr:
+def _polynomial(operator: Expr, value: Expr, dim: int, rule: Rule) -> Expr:
     """a + bΔ + cΔ², term by term from its Taylor series."""
     is_plain = not operator.atoms(sympy.Function) and operator.is_polynomial(DELTA)
     if not is_plain or _is_long(operator):
@@ -119,7 +123,7 @@ def _polynomial(operator: Expr, value: Expr, dim: int) -> Expr:
         total += factor * value
         if (operator := operator.diff(DELTA) / n) == 0:
             return total
-        value = apply("laplace", value, dim)
+        value = apply("laplace", value, dim, rule)
     raise ValueError(_NO_POLYNOMIAL)
 
 
@@ -127,15 +131,31 @@ def _is_long(value: Expr) -> bool:
     return next(islice(sympy.preorder_traversal(value), MOST_NODES, None), None) is not None
 
 
-def _along(value: Expr, axes: str) -> Expr:
+def spatial_jumps(value: Expr) -> set[Expr]:
+    """The jumps that depend on the position or the state."""
+    return {jump for jump in value.atoms(*JUMPS) if not is_constant(jump.subs(TIME, 0))}
+
+
+@lru_cache(maxsize=256)
+def chain_rule(value: Expr, axes: str) -> Expr:
+    """The expansion of a derivative. A coefficient of the state may jump, and nothing else.
+
+    The jump itself adds no term here. The solver takes it from the flux: see `fluxes`.
+    """
     for axis in axes:
         if _is_long(value):
             raise ValueError("this derivative is too long to expand. Simplify what it acts on.")
-        if not all(is_constant(jump.subs(TIME, 0)) for jump in value.atoms(*JUMPS)):
+        jumps = {jump for jump in spatial_jumps(value) if not isinstance(jump, where)}
+        value = along(value, axis)
+        if jumps and not jumps <= _jumps_in_coefficients(value):
             raise ValueError(
                 "this is the derivative of a jump, which is no function. Smooth it, as with tanh."
             )
-        value = along(value, axis)
         if any(symbol.degree > HIGHEST_ORDER for symbol in partials([value])):
             raise ValueError(f"derivatives go up to order {HIGHEST_ORDER}. Write a lower one.")
     return value
+
+
+def _jumps_in_coefficients(value: Expr) -> set[Expr]:
+    coefficients = [derivative(value, symbol) for symbol in partials([value])]
+    return {jump for each in coefficients for jump in spatial_jumps(each)}

@@ -25,6 +25,7 @@ from sympy import Expr
 from spdecore.formulas import derivatives
 from spdecore.formulas.cursor import Cursor
 from spdecore.formulas.derivatives import DELTA
+from spdecore.formulas.fluxes import keeping_fluxes
 from spdecore.formulas.functions import (
     ARGUMENTS,
     COMPARISONS,
@@ -59,6 +60,8 @@ class Reading:
     """Sentences on what the text may have meant instead."""
     is_corrected: bool
     """Whether brackets that look like a product were read as an index or as arguments."""
+    with_fluxes: Expr
+    """The same as the expression, but with f's outer derivatives kept as `FluxDerivative`s."""
 
 
 def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
@@ -90,7 +93,12 @@ def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> 
         reason = f"only f may hold a derivative such as {found[0]}. Write this without."
         raise FormulaError(reason, text, 0)
     doubts = dict.fromkeys([*spellings.doubts, *parser.doubts])
-    return Reading(expression, tuple(doubts), spellings.is_corrected)
+    with_fluxes = expression
+    has_operator = any(derivatives.operator_named(token.text) for token in spellings.tokens)
+    if expand and has_operator and scope.name == "f":
+        again = _FluxParser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim)
+        with_fluxes = again.formula()
+    return Reading(expression, tuple(doubts), spellings.is_corrected, with_fluxes)
 
 
 class Parser(Cursor):
@@ -299,10 +307,13 @@ class Parser(Cursor):
             return derivatives.standing(operator, int(times), value)
         try:
             for _ in range(times):
-                value = derivatives.apply(operator, value, self.dim)
+                value = derivatives.apply(operator, value, self.dim, self.differentiate)
         except ValueError as reason:
             raise self.error(str(reason), token) from None
         return self.checked(value, token)
+
+    def differentiate(self, value: Expr, axes: str) -> Expr:
+        return derivatives.chain_rule(value, axes)
 
     def doubt_commas(self, function: Token, inside: list[Token], advice: str) -> None:
         """log(u + 1,2) has one argument here, and two elsewhere."""
@@ -421,6 +432,13 @@ class Parser(Cursor):
         with self.nested():
             self.power()
         return self.since(first)
+
+
+class _FluxParser(Parser):
+    """Reads a text again that has passed as an expansion, and keeps its outer derivatives."""
+
+    def differentiate(self, value: Expr, axes: str) -> Expr:
+        return keeping_fluxes(value, axes)
 
 
 def _in_range(numeral: str) -> bool:

@@ -54,6 +54,13 @@ class Partial(sympy.Symbol):
         return len(self.name) - 2
 
 
+def component_and_orders(symbol: sympy.Symbol) -> tuple[int, tuple[int, ...]]:
+    """Of a state, or of one of its derivatives."""
+    if isinstance(symbol, Partial):
+        return symbol.component, symbol.orders
+    return STATES.index(symbol), (0, 0, 0)
+
+
 def partial(of: sympy.Symbol, axes: str) -> Partial:
     """A state or one of its derivatives, taken further along some axes, as in "xy"."""
     return Partial(f"{of.name[0]}_{''.join(sorted(of.name[2:] + axes))}")

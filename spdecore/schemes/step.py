@@ -113,6 +113,16 @@ class Step:
         """For a constant g, the number by which each pᵢ multiplies ΔW, if it does no more to it."""
         return self._noise_weights(g, h) if self._noise_weights else None
 
+    @property
+    def is_linear_in_f(self) -> bool:
+        """Whether each pᵢ only adds a multiple of f(Y), whose factor depends on h alone."""
+        return self._drift_weights is not None
+
+    def drift_weights(self, h: float) -> list[float]:
+        """Those factors, for a step that `is_linear_in_f`."""
+        assert self._drift_weights
+        return self._drift_weights(h)
+
     def response(self, eigenvalues: Array, h: float) -> Response:
         """The step on modes that A multiplies by −λ. It is exact where the step is linear."""
         direct, *factors = self.multipliers(np.asarray(eigenvalues, float), h)
@@ -152,6 +162,17 @@ class Step:
             weights.append(sympy.Add(*[term / DW for term in sympy.Add.make_args(noisy)]))
         is_linear = all(weight.free_symbols <= {G, H} for weight in weights)
         return Program(weights, (G, H)) if is_linear else None
+
+    @cached_property
+    def _drift_weights(self) -> Program | None:
+        drift = sympy.Dummy("f")
+        formulas = [formula.xreplace({Call(F, Y): drift}) for formula in self.formulas]
+        calls = [call for formula in formulas for call in formula.atoms(sympy.Function)]
+        if self.moves_f or any(call.has(drift) for call in calls):
+            return None
+        weights = [formula.diff(drift) for formula in formulas]
+        is_linear = all(weight.free_symbols <= {H} for weight in weights)
+        return Program(weights, (H,)) if is_linear else None
 
     @cached_property
     def _operators(self) -> Program:

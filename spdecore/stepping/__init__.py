@@ -3,7 +3,7 @@
 from spdecore.stepping import brownian
 from spdecore.stepping.brownian import GOLDEN, LEVEL_SHIFT, bridge_depth, share_a_path
 from spdecore.stepping.galerkin import Galerkin
-from spdecore.stepping.run import Run, make_run, power_of_two
+from spdecore.stepping.run import Run, fits_kernels, make_run, power_of_two
 
 __all__ = [
     "GOLDEN",
@@ -12,6 +12,7 @@ __all__ = [
     "Run",
     "bridge_depth",
     "brownian",
+    "fits_kernels",
     "make_run",
     "power_of_two",
     "share_a_path",

@@ -9,6 +9,7 @@ from spdecore.equation import (
     Terms,
     differentiated,
     domain_of,
+    drift_of,
     eigenvalues,
     mode_numbers,
     noise_transform,
@@ -17,6 +18,7 @@ from spdecore.equation import (
 )
 from spdecore.schemes import scheme_of
 from spdecore.stepping import brownian
+from spdecore.stepping.divergences import Divergences
 from spdecore.stepping.run import Run, step_for
 from spdecore.support import Array, along_axes
 
@@ -39,14 +41,18 @@ class Galerkin:
         self.sources = sources(problem)
         self.x = domain.mesh(run.G)
         self.terms = Terms(problem, self.x)
-        self._stepped_terms = self.terms.with_axis()
-        self.derivatives = [
-            [
+        drift = drift_of(problem)
+        self._stepped_terms, self._divergences = self.terms.with_axis(), None
+        if drift.divergences:
+            self._stepped_terms = Terms(problem, self.x, drift=drift).with_axis()
+            self._divergences = Divergences(problem, run, drift)
+        self.derivatives = {
+            partial: [
                 differentiated(domain, run.N, run.G, axis, partial.orders[axis], run.space)
                 for axis in range(self.dim)
             ]
-            for partial in self.terms.partials
-        ]
+            for partial in (*self.terms.partials, *self._stepped_terms.partials)
+        }
         """For each derivative in f, its transform along each axis."""
 
         self.eigenvalues = eigenvalues(problem, run.N, run.space)
@@ -87,7 +93,9 @@ class Galerkin:
     def step(self, Y: Array, dW: Array, t: float) -> Array:
         """Y ← R₀(A) Y + Σ Rᵢ(A) P_N pᵢ"""
         y = self.space.synthesise(Y, self.dim)
-        terms = self._stepped_terms.during(t, self.h, self.q, y, self._slopes(Y))
+        slopes = self._slopes(Y, self._stepped_terms)
+        divergences = self._divergences(Y, y, t) if self._divergences else ()
+        terms = self._stepped_terms.during(t, self.h, self.q, y, slopes, divergences)
         total: Any = self.direct * Y if self._keeps_Y else None
         for i, p in enumerate(self._pointwise(y, terms, dW)):
             whole = p if getattr(p, "shape", None) == y.shape else np.broadcast_to(p, y.shape)
@@ -96,17 +104,17 @@ class Galerkin:
         return total
 
     def terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
-        """Y on the grid, and the terms as a step from there sees them."""
+        """Y on the grid, and the terms there, with the derivatives in f expanded."""
         y = self.space.synthesise(Y, self.dim)
-        return y, self.terms.during(t, self.h, self.q, y, self._slopes(Y))
+        return y, self.terms.during(t, self.h, self.q, y, self._slopes(Y, self.terms))
 
-    def _slopes(self, Y: Array) -> list[Array]:
+    def _slopes(self, Y: Array, terms: Terms) -> list[Array]:
         """The values of each derivative that f holds."""
         if not self.derivatives:
             return []
         return [
-            along_axes([each.over_waves for each in axes], Y[partial.component])
-            for axes, partial in zip(self.derivatives, self.terms.partials, strict=True)
+            along_axes([each.over_waves for each in self.derivatives[p]], Y[p.component])
+            for p in terms.partials
         ]
 
     def brownian_increments(self, keys: Array, start: int, stop: int) -> Array:

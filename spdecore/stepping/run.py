@@ -8,12 +8,14 @@ from spdecore.equation import (
     SPACES,
     Problem,
     components,
+    drift_of,
     explicit_partials,
     has_edges,
     noise_family,
     points_needed,
     written_g,
 )
+from spdecore.formulas import STATES, Partial, spatial_jumps
 from spdecore.schemes import (
     Scheme,
     Step,
@@ -85,6 +87,23 @@ def step_for(problem: Problem, scheme: Scheme) -> Step:
     if problem.calculus == "stratonovich":
         step = for_stratonovich(step)
     return with_lift(step) if has_edges(problem) else step
+
+
+def fits_kernels(problem: Problem, run: Run) -> bool:
+    """Whether the compiled kernels can take the divergence terms of f. Otherwise NumPy does.
+
+    They add them to the coefficients, past the scheme's formula. They also evaluate a flux twice
+    on each face, so rounding could put the state there on both sides of a jump.
+    """
+    drift = drift_of(problem)
+    if not drift.divergences:
+        return True
+    fluxes = [
+        each.flux for terms in drift.divergences.values() for each in terms if each.times == 1
+    ]
+    if any(jump.has(*STATES, Partial) for flux in fluxes for jump in spatial_jumps(flux)):
+        return False
+    return drift.is_additive and step_for(problem, scheme_of(run.scheme)).is_linear_in_f
 
 
 def power_of_two(least: float) -> int:

@@ -1,0 +1,165 @@
+"""How the kernels take a drift in divergence form, with no loop of their own for it.
+
+A kernel makes some rows of values at the grid points, applies one formula to them, and multiplies
+the coefficients of each result by a factor. Each part of a divergence (see
+`spdecore.equation.divergence`) is one more such result. For a flux, every point needs the state on
+both faces of its cell. It gets them from two more rows: their mean, and half their difference.
+
+This needs a scheme that is linear in f, and divergences that are just added to f. NumPy takes the
+other cases.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spdecore.equation import (
+    HIGH,
+    LOW,
+    SPACING,
+    FaceFlux,
+    Part,
+    Problem,
+    Transform,
+    added_to,
+    around_points,
+    components,
+    constants,
+    differentiated,
+    domain_of,
+    drift_of,
+    ends_of,
+    face_position,
+    grid_constants,
+    parts_of,
+)
+from spdecore.formulas import POSITIONS, Parameter, component_and_orders, partials
+from spdecore.stepping import Galerkin, Run
+from spdecore.support import Array
+
+
+class Sampling(NamedTuple):
+    """How a row is made along one axis."""
+
+    order: int
+    """Of the derivative."""
+    on_faces: bool = False
+    is_difference: bool = False
+    """On faces: half the difference between the right and the left one, and not their mean."""
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether a mirror negates it."""
+        return (self.order + self.is_difference) % 2 == 1
+
+
+class Row(NamedTuple):
+    """Values that the formula takes besides the components themselves."""
+
+    component: int
+    axes: tuple[Sampling, ...]
+
+    def transforms(self, problem: Problem, run: Run) -> list[Transform]:
+        """From the component's coefficients to the row, axis by axis."""
+        found = []
+        for axis, sampling in enumerate(self.axes):
+            arguments = (domain_of(problem), run.N, run.G, axis, sampling.order, run.space)
+            if sampling.on_faces:
+                found.append(around_points(*arguments)[sampling.is_difference])
+            else:
+                found.append(differentiated(*arguments))
+        return found
+
+
+def constants_of(problem: Problem, G: int) -> dict[Parameter, float]:
+    """The numbers that the formula takes after h."""
+    return grid_constants(problem, G) if drift_of(problem).divergences else constants(problem)
+
+
+def rows_of(problem: Problem) -> list[Row]:
+    """The derivatives that stand alone in f, and then what its fluxes need."""
+    written = [f for f in drift_of(problem).formulas if not callable(f)]
+    rows = [_row(symbol, problem.dim) for symbol in partials(written)]
+    for result in extra_results(problem):
+        for part in result:
+            if isinstance(part, FaceFlux):
+                for symbol in part.unknowns:
+                    rows += _face_rows(symbol, problem.dim, part.axes[0])
+    return list(dict.fromkeys(rows))
+
+
+def extra_results(problem: Problem) -> list[tuple[Part | None, ...]]:
+    """For each result that the formula gains, the part that it holds for each component."""
+    divergences = drift_of(problem).divergences
+    symbols = map(added_to, range(components(problem)))
+    return list(zip_longest(*[parts_of(problem, divergences.get(s, ())) for s in symbols]))
+
+
+def extra_factors(method: Galerkin) -> list[Array]:
+    """What the coefficients of each of those results are multiplied by in a step."""
+    run, domain, results = method.run, domain_of(method.problem), extra_results(method.problem)
+    if not results:
+        return []
+    weights = method.rule.drift_weights(method.h)
+    of_drift = sum(R * weight for R, weight in zip(method.factors, weights, strict=True))
+    factors = np.zeros((len(results), *of_drift.shape))
+    for i, result in enumerate(results):
+        for component, part in enumerate(result):
+            if part is not None:
+                factors[i, component] = part.factors(domain, run.N, run.G, run.space)
+    return list(factors * of_drift)
+
+
+def values_of(
+    part: Part | None, problem: Problem, variables: Mapping[Any, Any], rows: Mapping[Row, Any]
+) -> Any:
+    """A part at one grid point, from the `variables` and the `rows` there."""
+    if part is None:
+        return 0.0
+    if not isinstance(part, FaceFlux):
+        return part.evaluate(variables)
+    left, right = (_flux_at(side, part, problem, variables, rows) for side in (0, 1))
+    return right - left
+
+
+def _flux_at(
+    side: int, part: FaceFlux, problem: Problem, variables: Mapping[Any, Any], rows: Mapping
+) -> Any:
+    """On a cell's left face (0) or its right face (1).
+
+    Two cells must agree on which side of a jump their common face lies. So its position comes from
+    its number, and not from either cell's centre.
+    """
+    (axis,), boundary = part.axes, problem.boundary
+    low, dx = variables[LOW[axis]], variables[SPACING[axis]]
+    first_face = face_position(boundary, axis, 0, variables)
+    number = np.floor((variables[POSITIONS[axis]] - first_face) / dx) + side
+    cells = np.floor((variables[HIGH[axis]] - low) / dx + 0.5)
+    if boundary == "periodic":
+        number = np.where(number, number, cells)
+    at_face = {POSITIONS[axis]: face_position(boundary, axis, number, variables)}
+    # Where a face lies on a Dirichlet wall, rounding must not take u below 0 for a root.
+    meets_wall = not isinstance(boundary, str) and ends_of(boundary)[side] == "dirichlet"
+    for symbol in part.unknowns:
+        mean, half = (rows[row] for row in _face_rows(symbol, problem.dim, axis))
+        at_face[symbol] = mean + half if side else mean - half
+        if meets_wall and not partials([symbol]):
+            at_face[symbol] = np.where(number - side * cells, at_face[symbol], 0.0)
+    return part.evaluate({**variables, **at_face})
+
+
+def _row(symbol: Any, dim: int) -> Row:
+    component, orders = component_and_orders(symbol)
+    return Row(component, tuple(map(Sampling, orders[:dim])))
+
+
+def _face_rows(symbol: Any, dim: int, axis: int) -> Sequence[Row]:
+    """The mean over a cell's two faces, and half the difference."""
+    component, axes = _row(symbol, dim)
+    before, own, after = axes[:axis], axes[axis], axes[axis + 1 :]
+    return [
+        Row(component, (*before, Sampling(own.order, True, is_difference), *after))
+        for is_difference in (False, True)
+    ]

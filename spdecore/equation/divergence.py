@@ -1,0 +1,176 @@
+"""The derivative of a flux on a grid, in a form that conserves mass.
+
+Each grid point is the centre of a cell of width Δx, and the cells meet at faces. The difference of
+a flux F between a cell's two faces, over Δx, is the exact mean of ∂F/∂x in that cell. Over all
+cells these differences add up to the flux through the two ends, whatever F does in between.
+
+Finite differences stop there: this is their usual conservative stencil. The spectral method then
+undoes the averaging, which multiplies a wave by sinc(ωΔx/2). The result is the weak form
+−(F, e_j′) + [F e_j], by a quadrature under which a constant flux has no divergence.
+
+A second derivative ∂²P/∂x² takes that difference twice. On our waves this is a factor on the
+coefficients of P, and a source in the cells at the walls if P does not meet the boundary condition.
+
+A divergence is therefore a sum of parts. Each is some values at the grid points, whose
+coefficients are multiplied by a factor.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from spdecore.equation import edges
+from spdecore.equation.basis import BASES, Boundary
+from spdecore.equation.domain import Domain
+from spdecore.equation.fluxes import Divergence
+from spdecore.equation.operators import averaging, spacing, wavenumbers
+from spdecore.equation.parameters import program
+from spdecore.equation.problem import Problem, domain_of
+from spdecore.equation.terms import constants, lifts
+from spdecore.formulas import (
+    POSITIONS,
+    STATES,
+    Parameter,
+    Partial,
+    along,
+    less,
+    partials,
+    where,
+)
+from spdecore.support import Array
+
+# As parameters, the sizes of the domain and of the grid never cause a compilation.
+LOW = (edges.LEFT, Parameter("low end of y"), Parameter("low end of z"))
+HIGH = (edges.RIGHT, Parameter("high end of y"), Parameter("high end of z"))
+SPACING = tuple(Parameter(f"spacing in {axis}") for axis in "xyz")
+
+Variables = Mapping[sympy.Symbol, Any]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part of a divergence. In its expression, u is the state less its lift."""
+
+    expression: Expr
+    axes: tuple[int, ...]
+
+    @cached_property
+    def symbols(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(sorted(self.expression.free_symbols, key=str))
+
+    @cached_property
+    def unknowns(self) -> tuple[sympy.Symbol, ...]:
+        """The components and their derivatives that it holds."""
+        return tuple(s for s in self.symbols if s in STATES or isinstance(s, Partial))
+
+    def evaluate(self, variables: Variables) -> Any:
+        values = [variables[symbol] for symbol in self.symbols]
+        return program((self.expression,), self.symbols)(*values)[0]
+
+    def factors(self, domain: Domain, N: int, G: int, space: str) -> Array:
+        """What its coefficients are multiplied by, shaped (N, …, N)."""
+        total = np.zeros([N] * domain.dim)
+        for axis in self.axes:
+            along_axis = self._factors_along(domain, N, G, axis, space)
+            total += along_axis.reshape(-1, *[1] * (domain.dim - 1 - axis))
+        return total
+
+    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
+        raise NotImplementedError
+
+
+class FaceFlux(Part):
+    """A flux F along one axis. Its values are F at each cell's right face less F at its left."""
+
+    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
+        return 1 / (averaging(domain, N, G, axis, space) * spacing(domain, G, axis))
+
+
+class Potential(Part):
+    """The P of ∂²P/∂x², or of a sum of such terms over several axes."""
+
+    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
+        return -wavenumbers(domain, N, axis, space)[1]
+
+
+class WallSource(Part):
+    """What the walls add to the second difference of a `Potential` along one axis."""
+
+    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
+        return averaging(domain, N, G, axis, space) ** -2
+
+
+def parts_of(problem: Problem, divergence: Divergence) -> tuple[Part, ...]:
+    return _parts(divergence, problem.boundary, tuple(lifts(problem)))
+
+
+def grid_constants(problem: Problem, G: int) -> dict[Parameter, float]:
+    """The problem's `constants`, and then the sizes of its grid."""
+    domain, values = domain_of(problem), constants(problem)
+    for axis, (low, high) in enumerate(domain.ends):
+        values |= {LOW[axis]: low, HIGH[axis]: high, SPACING[axis]: spacing(domain, G, axis)}
+    return values
+
+
+def face_position(boundary: Boundary, axis: int, number: Any, sizes: Variables) -> Any:
+    """Where the left face of the cell with this number lies. Both backends round it alike."""
+    shift = BASES[boundary].grid(1).offset - 0.5
+    return np.minimum(sizes[LOW[axis]] + (number + shift) * sizes[SPACING[axis]], sizes[HIGH[axis]])
+
+
+def ends_of(boundary: Boundary) -> tuple[str, str]:
+    """The conditions at the low and at the high end of an axis."""
+    return (boundary, boundary) if isinstance(boundary, str) else boundary
+
+
+@lru_cache(maxsize=256)
+def _parts(divergence: Divergence, boundary: Boundary, ells: tuple[Expr, ...]) -> tuple[Part, ...]:
+    parts: list[Part] = []
+    potentials: dict[Expr, list[int]] = {}
+    for each in divergence:
+        flux = _lifted(each.flux, ells)
+        if each.times == 1:
+            parts.append(FaceFlux(flux, (each.axis,)))
+            continue
+        potentials.setdefault(flux, []).append(each.axis)
+        source = _wall_source(flux, each.axis, boundary)
+        if not source.is_zero:
+            parts.append(WallSource(source, (each.axis,)))
+    return (*parts, *[Potential(P, tuple(axes)) for P, axes in potentials.items()])
+
+
+def _lifted(flux: Expr, ells: tuple[Expr, ...]) -> Expr:
+    """With u + ℓ in place of u."""
+    if not ells:
+        return flux
+    sums = {u: u + ell for u, ell in zip(STATES, ells, strict=False)}
+    sums |= {s: s + ells[s.component].diff(POSITIONS[0], s.degree) for s in partials([flux])}
+    return flux.xreplace(sums)
+
+
+def _wall_source(P: Expr, axis: int, boundary: Boundary) -> Expr:
+    """The waves take P as 0 at a Dirichlet wall, and as flat at a Neumann wall. This adds the rest.
+
+    Beside a Neumann wall, the nearest point has the wall's state to second order.
+    """
+    if boundary == "periodic":
+        return sympy.S.Zero
+    x, dx, offset = POSITIONS[axis], SPACING[axis], BASES[boundary].grid(1).offset
+    total = sympy.S.Zero
+    for condition, wall, outward in zip(
+        ends_of(boundary), (LOW[axis], HIGH[axis]), (-1, 1), strict=True
+    ):
+        if condition == "dirichlet":
+            source = P.xreplace(dict.fromkeys(STATES, sympy.S.Zero)) / (offset * dx**2)
+        else:
+            slope = along(P, "xyz"[axis])
+            source = outward * slope.xreplace(dict.fromkeys(partials([slope]), sympy.S.Zero)) / dx
+        source = source.xreplace({x: wall})
+        if not source.is_zero:
+            total += where(less(outward * (wall - x), (offset + 0.5) * dx), source, 0)
+    return total

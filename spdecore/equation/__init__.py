@@ -19,6 +19,7 @@ from spdecore.equation.divergence import (
 )
 from spdecore.equation.fluxes import Drift, added_to, drift_of
 from spdecore.equation.grid_values import GridValues
+from spdecore.equation.interpolation import interpolate, unbound_components
 from spdecore.equation.linear_part import symbol_of
 from spdecore.equation.noise import Noise
 from spdecore.equation.operators import SPACES, around_points, differentiated, eigenvalues, on_faces
@@ -40,6 +41,7 @@ from spdecore.equation.spectrum import (
     effective_decay,
     eigenfunctions,
     lacks_constant,
+    missing_variance,
     mode_numbers,
     noise_family,
     noise_transform,
@@ -102,6 +104,7 @@ __all__ = [
     "for_all",
     "grid_constants",
     "has_edges",
+    "interpolate",
     "is_callable",
     "is_symbolic",
     "is_system",
@@ -109,6 +112,7 @@ __all__ = [
     "lift_coefficients",
     "lift_values",
     "linear_parts",
+    "missing_variance",
     "mode_numbers",
     "noise_family",
     "noise_transform",
@@ -121,6 +125,7 @@ __all__ = [
     "sources",
     "symbol_of",
     "symbolic",
+    "unbound_components",
     "variances",
     "variances_at",
     "written_g",

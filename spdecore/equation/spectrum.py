@@ -76,6 +76,21 @@ def variances_at(problem: Problem, j: Array, omega: Array) -> Array:
         return evaluate(spectrum[0], problem.parameters, variables) + np.zeros(squares.shape)
 
 
+def missing_variance(problem: Problem, K: int) -> float:
+    """The share of Σ μ_j that is lost with the modes that are constant along some axis.
+
+    A mode on which the spectrum has no finite value, as j^-2 at 0, is meant to be left out.
+    """
+    if not lacks_constant(problem):
+        return 0.0
+    domain = domain_of(problem)
+    waves = _eigenfunctions(domain, noise_family(problem), skip=False, K=K + 1)
+    j = mesh([_indices(problem, waves.wavenumbers)] * problem.dim)
+    mu = variances_at(problem, j, mesh(domain.frequencies(waves)))
+    mu = np.where(np.isfinite(mu) & (mu > 0), mu, 0)
+    return float(mu[(j == 0).any(axis=0)].sum() / mu.sum()) if mu.any() else 0.0
+
+
 def effective_decay(problem: Problem) -> float:
     """The r with μ_j ~ |j|^(−r) far out: inf where μ falls faster than any power, or ends."""
     if noise_family(problem) is None:

@@ -73,8 +73,7 @@ def begin_multilevel(
     """Check the arguments of `expectation`, and plan its first batch."""
     scheme = make_run(problem, scheme, 1).scheme
     phi = Observable(problem, observable)
-    if not 1e-50 <= (tolerance := checks.positive("tolerance", tolerance)) <= 1e50:
-        raise ValueError(f"tolerance is {tolerance:g}, out of reach: give 1e-50 to 1e50.")
+    tolerance = checks.within("tolerance", tolerance, 1e-50, 1e50)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     max_seconds = checks.positive("max_seconds", max_seconds)
     backend = choose_backend(problem, backend)

@@ -23,10 +23,11 @@ from spdecore.experiments.events import ENOUGH_EVENTS, Events
 from spdecore.experiments.hierarchy import Hierarchy
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
+from spdecore.schemes import scheme_of
 from spdecore.solving import seconds
 from spdecore.stepping import Run
-from spdecore.support import Array
-from spdecore.theory import probe
+from spdecore.support import Array, Gravity
+from spdecore.theory import probe, scheme_notes
 
 BIAS_SHARE, VARIANCE_SHARE, UNSEEN_SHARE = 0.25, 0.4, 1 / 3
 """Of the squared tolerance. The last is for events that no path has shown, and else a margin."""
@@ -318,10 +319,12 @@ class Multilevel:
             "could still change it.": self._is_blind(),
             f"Coarser runs blew up, so the levels start at N = {first.N} and "
             f"M = {first.M:,}.": self.failures,
-            "This is the mean of what your scheme converges to, which is the solution only if "
-            "the scheme is consistent.": not isinstance(first.scheme, str),
         }
-        return tuple(note for note, holds in notes.items() if holds)
+        finest = self.runs[-1]
+        doubts = scheme_notes(self.problem, scheme_of(first.scheme), finest.N, finest.K, weak=True)
+        grave = [note for note in doubts if note.gravity > Gravity.REMARK]
+        remarks = [note for note in doubts if note not in grave]
+        return (*grave, *(note for note, holds in notes.items() if holds), *remarks)
 
 
 def _duration(seconds: float) -> str:

@@ -1,7 +1,11 @@
 """Observables: φ(X) = ∫ formula(x, X(x)) dx over the domain, at time T."""
 
 import reprlib
+import sys
+import warnings
 from dataclasses import dataclass
+from functools import cached_property
+from types import FrameType
 
 import numpy as np
 import sympy
@@ -9,11 +13,14 @@ import sympy
 from spdecore.equation import (
     Problem,
     domain_of,
+    doubts,
     evaluate,
     has_edges,
+    interpolate,
     lift_values,
     readings,
     scope_of,
+    unbound_components,
 )
 from spdecore.formulas import POSITIONS, STATES, TIME
 from spdecore.support import Array, along_axes, mesh
@@ -31,7 +38,15 @@ class Observable:
     def __post_init__(self) -> None:
         if not isinstance(self.text, str):
             raise ValueError(f'observable is {reprlib.repr(self.text)}: give text, such as "u^2".')
-        _ = self.expression
+        found = self.doubts
+        if level := _level_of_user():
+            for doubt in found:
+                warnings.warn(f"In observable, {doubt}", stacklevel=level)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Sentences on what the text may have meant instead."""
+        return doubts([self.text], scope_of(self.problem, "observable"))
 
     @property
     def expression(self) -> sympy.Expr:
@@ -61,7 +76,10 @@ class Observable:
         x, integrals = mesh(axes), []
         size = max(1, _VALUES_AT_ONCE // len(unit) ** problem.dim)
         for first in range(0, Y.shape[1], size):
-            u = along_axes([lambda rows: rows @ waves] * problem.dim, Y[:, first : first + size])
+            some = Y[:, first : first + size]
+            u = along_axes([lambda rows: rows @ waves] * problem.dim, some)
+            for i in self._unbound:
+                u[i] = interpolate(problem, some[i], axes)
             if lift is not None:
                 u += lift.swapaxes(0, 1)
             values = np.broadcast_to(self.integrand(x, u), u.shape[1:])
@@ -71,6 +89,10 @@ class Observable:
                     values = values @ weights
             integrals.append(np.where(np.isfinite(values), values, np.inf))
         return np.concatenate(integrals)
+
+    @cached_property
+    def _unbound(self) -> list[int]:
+        return unbound_components(self.problem)
 
     def _check(self, values: Array, u: Array) -> None:
         """A state above 100 may overflow a formula that is sound. A smaller one shows a gap."""
@@ -82,3 +104,18 @@ class Observable:
                 f"The observable {self.text} has no finite value at a point with {where}: define "
                 "it on the whole domain and its boundary, as in sqrt(abs(u)) or log(1 + u^2)."
             )
+
+
+def _level_of_user() -> int | None:
+    """The stack level of the line that called the library, seen from `__post_init__`.
+
+    It is None for the page and the command, which show the doubts in their own way.
+    """
+    frame, level = sys._getframe(3), 3  # past __post_init__ and __init__
+    while frame.f_back and _package_of(frame) in ("spdecore", "dataclasses"):
+        frame, level = frame.f_back, level + 1
+    return None if _package_of(frame) == "dashboard" else level
+
+
+def _package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]

@@ -7,7 +7,13 @@ from spdecore.schemes.builtin import PAPER, SCHEMES, checked_scheme, keyed, name
 from spdecore.schemes.lift import with_lift
 from spdecore.schemes.scheme import Scheme, step_of
 from spdecore.schemes.step import Step, Term
-from spdecore.schemes.trials import amplifies, for_stratonovich, is_linear, same_steps
+from spdecore.schemes.trials import (
+    amplifies,
+    for_stratonovich,
+    is_explicit_euler_without_A,
+    is_linear,
+    same_steps,
+)
 
 __all__ = [
     "PAPER",
@@ -18,6 +24,7 @@ __all__ = [
     "amplifies",
     "checked_scheme",
     "for_stratonovich",
+    "is_explicit_euler_without_A",
     "is_linear",
     "keyed",
     "name_of",

@@ -76,6 +76,16 @@ class Step:
     def moves_f(self) -> bool:
         return bool(self.takes("f") - {Y})
 
+    @property
+    def holds_A(self) -> bool:
+        return any(R.has(A) for R in (self.direct, *self.factors))
+
+    def stages(self, y: Array, terms: Functions, q: Any, h: Any) -> list[Any]:
+        """The values at which the step takes f, g or dg, where ΔW is 0."""
+        program = Program(list(self._stage_times), (Y, H, DW, Q, F, G, DG, DG_G))
+        functions = [_for_any_shape(getattr(terms, name), y) for name in ("f", "g", "dg", "dg_g")]
+        return program(y, h, np.float64(0), q, *functions)
+
     def multipliers(self, eigenvalues: Array, h: float) -> Array:
         """R₀, R₁, … on the modes that A multiplies by −λ, stacked."""
         with np.errstate(all="ignore"):
@@ -95,10 +105,6 @@ class Step:
     def _evaluate(
         self, formulas: Program, q: Any, h: Any, y: Any, terms: Functions, dW: Any
     ) -> list[Any]:
-        def whole(term: Term) -> Term:
-            """The term, for a value that may be the same in all components or at all points."""
-            return lambda Z: term(Z if getattr(Z, "shape", None) == y.shape else Z + 0 * y)
-
         if self.makes_correction:
             terms = terms.without_correction()
         functions = [
@@ -106,7 +112,7 @@ class Step:
             for name, fraction in self._calls
         ]
         if not self._takes_whole_values:
-            functions = list(map(whole, functions))
+            functions = [_for_any_shape(term, y) for term in functions]
         return formulas(y, h, dW, q, *functions)
 
     def noise_weights(self, g: Array, h: float) -> list[Array] | None:
@@ -205,6 +211,11 @@ class Step:
             formulas = tuple(map(timed, formulas))
         functions = [symbol(*call) for call in self._calls]
         return Program(formulas, (Y, H, DW, Q, *functions), numbers=[H])
+
+
+def _for_any_shape(term: Term, y: Any) -> Term:
+    """The term, for a value that may be the same in all components or at all points."""
+    return lambda Z: term(Z if getattr(Z, "shape", None) == y.shape else Z + 0 * y)
 
 
 def _constant(value: float) -> Callable[[Any], Any]:

@@ -44,9 +44,9 @@ class _Trial:
     def without_correction(self) -> "_Trial":
         return self
 
-    def step(self, scheme: str | Scheme, h: float) -> Array:
+    def step(self, scheme: str | Scheme, h: float, rates: Array = _RATES) -> Array:
         step, Y = step_of(scheme_of(scheme)), _VALUES
-        direct, *factors = step.multipliers(_RATES, h)
+        direct, *factors = step.multipliers(rates, h)
         with np.errstate(all="ignore"):
             values = step.pointwise(Y, self, _NOISES, np.float64(1.7), np.float64(h))
             return direct * Y + sum(R * p for R, p in zip(factors, values, strict=True))
@@ -68,6 +68,13 @@ def same_steps(scheme: str | Scheme, additive: bool = False) -> str | None:
 
     its = steps(scheme)
     return next((name for name in SCHEMES if np.allclose(its, steps(name), 1e-9, 1e-13)), None)
+
+
+@lru_cache(maxsize=256)
+def is_explicit_euler_without_A(scheme: str | Scheme) -> bool:
+    """Whether the step is Y + h f + g ΔW where A is 0."""
+    step, zero = _Trial().step, np.zeros((1, 1))
+    return all(np.allclose(step(scheme, h, zero), step("explicit", h, zero)) for h in _STEPS)
 
 
 @lru_cache(maxsize=256)

@@ -12,19 +12,23 @@ from spdecore.equation import (
     has_edges,
     lacks_constant,
     lift_coefficients,
+    missing_variance,
 )
+from spdecore.schemes import scheme_of
 from spdecore.solving import stability
 from spdecore.solving.doubts import ILL_POSED, Doubt
 from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level
 from spdecore.solving.trials import can_be_probed, values_of
 from spdecore.stepping import Galerkin, Run, power_of_two
 from spdecore.support import Array, Gravity, Note, gravest_first
-from spdecore.theory import probe, theory
+from spdecore.theory import probe, scheme_notes, theory
 
 LONG_STEP, SHORT_STEP = 0.2, 0.02
 """Values of hλ. Under e^(hA), a driven mode settles about hλ/2 too low: 10 %, and 1 %."""
 STIFF_STEP, MILD_STEP = 0.5, 0.1
 """Values of h |∂f/∂u|. The drift's explicit step overshoots from 1 on, and is unstable from 2."""
+MISSING_VARIANCE = 0.2
+"""The share of a spectrum's variance that may be lost with the constant modes."""
 FALSE_GROWTH = 10
 """The factor by which explicit derivatives may amplify a short wave over a whole run."""
 
@@ -44,6 +48,7 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
         found = (
             _no_function(problem) if noisy else None,
             None if film.any() else _stays_zero(problem),
+            *_on_the_scheme(problem, run),
             growing,
             _first_order(problem),
             _slowest_mode(method, terms, film, u),
@@ -58,6 +63,12 @@ def _no_function(problem: Problem) -> Note | None:
     if not can_be_probed(problem) or not (text := theory(problem).no_function):
         return None
     return Note(Doubt.NO_FUNCTION, Gravity.NO_SOLUTION, text)
+
+
+def _on_the_scheme(problem: Problem, run: Run) -> list[Note]:
+    if not isinstance(run.scheme, str) and not can_be_probed(problem):
+        return []
+    return scheme_notes(problem, scheme_of(run.scheme), run.N, run.K)
 
 
 def _stays_zero(problem: Problem) -> Note | None:
@@ -196,7 +207,9 @@ def _constant_mode(method: Galerkin) -> Note | None:
     if noise.constant and (noise.basis, method.problem.boundary) == ("sine", "neumann"):
         sentence = "Sines have no constant mode, so constant=True changes nothing."
         return Note(Doubt.CONSTANT_MODE, Gravity.REMARK, sentence, 'Use basis="cosine".')
-    if noise.decay != 0 or noise.spectrum is not None or not lacks_constant(method.problem):
+    if noise.spectrum is not None:
+        return _missing_modes(method.problem, method.run.K)
+    if noise.decay != 0 or not lacks_constant(method.problem):
         return None
     return Note(
         Doubt.CONSTANT_MODE,
@@ -204,6 +217,21 @@ def _constant_mode(method: Galerkin) -> Note | None:
         "This noise lacks the constant mode, so even at decay 0 it is not white noise: "
         "its mean over the domain is always zero.",
         "Noise.white() has every mode.",
+    )
+
+
+def _missing_modes(problem: Problem, K: int) -> Note | None:
+    """A spectrum usually stands for a covariance in space, which needs all modes."""
+    share = missing_variance(problem, max(K, 32))
+    if share <= MISSING_VARIANCE:
+        return None
+    modes = "constant mode" if problem.dim == 1 else "modes that are constant along an axis"
+    return Note(
+        Doubt.CONSTANT_MODE,
+        Gravity.WRONG,
+        f"This noise lacks the {modes}, and so {100 * share:.0f} % of the variance that its "
+        "spectrum describes.",
+        "With constant=True it has every mode.",
     )
 
 

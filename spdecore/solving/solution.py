@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spdecore.equation import Problem, domain_of, has_edges, is_system, lift_values
+from spdecore.equation import (
+    Problem,
+    domain_of,
+    has_edges,
+    interpolate,
+    is_system,
+    lift_values,
+    unbound_components,
+)
 from spdecore.schemes import Scheme, scheme_of
 from spdecore.solving.loop import choose_backend
 from spdecore.solving.notes import notes_on
@@ -80,7 +88,11 @@ class Solution:
                     stacklevel=2,
                 )
                 break
-        series = domain.series(domain.waves(self.N), self.coefficients, axes)
+        coefficients = self.coefficients
+        series = domain.series(domain.waves(self.N), coefficients, axes)
+        for i in unbound_components(self.problem):
+            own = np.s_[:, :, i] if is_system(self.problem) else np.s_[:]
+            series[own] = interpolate(self.problem, coefficients[own], axes)
         return series + _lift(self.problem, self.t, axes[0]) if has_edges(self.problem) else series
 
     @cached_property

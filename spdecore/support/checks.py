@@ -25,8 +25,21 @@ def whole(name: str, value: object, least: int = 1, most: int = LARGEST_COUNT) -
 
 def finite(name: str, value: object) -> float:
     """`value` as a finite float."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:  # type: ignore[operator]
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:  # type: ignore[operator]
         raise ValueError(f"{name} is {reprlib.repr(value)}: give a finite number.")
+    if abs(value) >= 1e300:  # type: ignore[operator]
+        raise ValueError(
+            f"{name} is {reprlib.repr(value)}, which is too large: "
+            "give a finite number below 1e300 in size."
+        )
+    return float(value)
+
+
+def within(name: str, value: object, least: float, most: float) -> float:
+    """`value` as a float from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= value <= most:  # type: ignore[operator]
+        allowed = f"from {least:g} to {most:g}".replace("e+", "e")
+        raise ValueError(f"{name} is {reprlib.repr(value)}: give a number {allowed}.")
     return float(value)
 
 

@@ -1,7 +1,7 @@
 """What is known without solving: predicted orders, their assumptions, and exact formulas."""
 
 from spdecore.theory.assumptions import probe
-from spdecore.theory.consistency import inconsistency
+from spdecore.theory.consistency import SchemeDoubt, explicit_in_effect, inconsistency, scheme_notes
 from spdecore.theory.exact import exact_error, limit_error, squared_norm
 from spdecore.theory.existence import NO_FUNCTION
 from spdecore.theory.linear import (
@@ -14,13 +14,16 @@ from spdecore.theory.orders import eigenvalue_range, theory
 
 __all__ = [
     "NO_FUNCTION",
+    "SchemeDoubt",
     "eigenvalue_range",
     "exact_error",
     "exact_variance",
+    "explicit_in_effect",
     "inconsistency",
     "limit_error",
     "linear_variance",
     "probe",
+    "scheme_notes",
     "squared_norm",
     "stationary_variances",
     "theory",

@@ -1,7 +1,13 @@
 """Whether the noise is so rough that the pictures have no limit as N and K grow."""
 
+import numpy as np
+
 from spdecore.equation import (
     Problem,
+    Terms,
+    components,
+    depends_on_time,
+    domain_of,
     effective_decay,
     explicit_drift,
     explicit_partials,
@@ -9,6 +15,7 @@ from spdecore.equation import (
     linear_parts,
 )
 from spdecore.formulas import Partial, derivative
+from spdecore.support import Gravity, Note, mesh
 from spdecore.theory.assumptions import probe, remembered
 
 NO_FUNCTION = "This equation has no solution among functions"
@@ -16,7 +23,7 @@ NO_FUNCTION = "This equation has no solution among functions"
 
 @remembered
 def no_function(problem: Problem) -> str:
-    """A sentence that says so, or else "".
+    """A `Note` that says so, or else "".
 
     With μ_j ~ |j|^(−r) and λ_j ~ |j|^p, the linear equation's modes have the variances μ_j / λ_j.
     Its solution therefore has square-integrable derivatives of orders below (r + p − d) / 2.
@@ -28,19 +35,18 @@ def no_function(problem: Problem) -> str:
     if r + p <= d:
         # A wave's velocity may be no function while its displacement is one.
         picture = "the picture" if p or len(facts.noisy) == 1 else f"the picture of {'uvw'[i]}"
-        return f"{NO_FUNCTION}: {picture} has no limit as N grows. {_needs(problem, d - p)}"
-    if problem.calculus == "stratonovich" and r <= d and not facts.additive:
-        return (
-            f"{NO_FUNCTION}: Stratonovich's correction grows without bound with K, so the picture "
-            f"has no limit. {_needs(problem, d)}"
-        )
+        return _note(problem, f"{picture} has no limit as N grows", d - p)
+    if problem.calculus == "stratonovich" and r <= d and not facts.additive and _has_dg_g(problem):
+        cause = "Stratonovich's correction grows without bound with K, so the picture has no limit"
+        return _note(problem, cause, d)
     for symbol in explicit_partials(problem):
         least = 2 * symbol.degree + d - _order(problem, symbol.component)
         if r < least and facts.noisy[symbol.component] and _is_nonlinear_in(problem, symbol):
-            return (
-                f"{NO_FUNCTION}: f is not linear in {symbol}, which this noise makes infinite, so "
-                f"the picture has no limit as N grows. {_needs(problem, least)}"
+            cause = (
+                f"f is not linear in {symbol}, which this noise makes infinite, so the picture has "
+                "no limit as N grows"
             )
+            return _note(problem, cause, least)
     return ""
 
 
@@ -57,8 +63,25 @@ def _is_nonlinear_in(problem: Problem, symbol: Partial) -> bool:
     )
 
 
-def _needs(problem: Problem, decay: int) -> str:
+@np.errstate(all="ignore")
+def _has_dg_g(problem: Problem) -> bool:
+    """Whether g′g is anywhere not 0. It is 0 where the noise on u depends only on a noiseless v."""
+    x = mesh(domain_of(problem).stretched(np.linspace(0.03, 0.96, (65, 13, 7)[problem.dim - 1])))
+    sizes = np.sinh(np.linspace(-8, 8, 101) + 0.013)
+    states = [np.roll(sizes, 17 * i) for i in range(components(problem))]
+    Y = np.multiply.outer(np.array(states), np.ones(x.shape[1:]))
+    terms = Terms(problem, x)
+    for t in np.linspace(0, problem.T, 11 if depends_on_time(problem) else 1, endpoint=False):
+        product = terms.during(t, 1e-6, 0, Y, [0.0] * len(terms.partials)).dg_g(Y)
+        if (np.abs(product) > 0).any():
+            return True
+    return False
+
+
+def _note(problem: Problem, cause: str, decay: int) -> Note:
+    """`decay` is what the noise's decay must exceed."""
     wanted = f"a decay above {decay}"
     if problem.noise.spectrum is not None:
         wanted = f"a spectrum that falls faster than j^{-decay}"
-    return f"In {problem.dim}-D a solution needs {wanted.replace('-', '−')}."
+    remedy = f"In {problem.dim}-D a solution needs {wanted.replace('-', '−')}."
+    return Note("no function", Gravity.NO_SOLUTION, f"{NO_FUNCTION}: {cause}.", remedy)

@@ -138,3 +138,17 @@ def test_a_negative_or_infinite_variance_is_refused_with_its_mode(spectrum, mess
     noise = sc.Noise(basis="cosine", spectrum=spectrum, constant=True)
     with pytest.raises(ValueError, match=message):
         solved(sc.Problem(1, g=1, noise=noise, boundary="neumann"))
+
+
+def test_a_spectrum_that_loses_much_with_the_constant_modes_gets_a_note():
+    def notes(**options):
+        noise = sc.Noise(**{"spectrum": "exp(-0.5*omega^2)", **options})
+        domain = ((0, 2 * np.pi), (0, 3 * np.pi))
+        problem = sc.Problem(0, g=1, dim=2, boundary="periodic", domain=domain, noise=noise)
+        solution = sc.solve(problem, N=16, M=1, backend="numpy")
+        return [note for note in solution.notes if "constant" in note]
+
+    # The variances are 0.068 without those modes, and 1/2π with them.
+    assert "56 % of the variance" in notes()[0]
+    assert not notes(constant=True)
+    assert not notes(spectrum=None)

@@ -54,3 +54,31 @@ def test_a_root_has_a_value_at_a_wall_and_a_logarithm_is_refused():
 def test_what_is_no_observable_is_refused(text, reason):
     with pytest.raises(ValueError, match=reason):
         Observable(sc.Problem(k=1), text)
+
+
+@pytest.mark.parametrize("text", ["u(0.5)^2", "ux", "E[u^2]"])
+def test_an_observable_warns_at_the_users_line_as_a_drift_does(text):
+    heat = sc.examples["heat"]
+    calls = [
+        lambda: sc.expectation(heat, text, 10, backend="numpy"),
+        lambda: sc.convergence(heat, "time", [2, 4], 2, N=2, observable=text, backend="numpy"),
+    ]
+    with pytest.warns(UserWarning, match="In f, ") as usual:
+        sc.Problem(1, f=text)
+    for call in calls:
+        with pytest.warns(UserWarning, match="In observable, ") as caught:
+            call()
+        (warning,) = [each for each in caught if "In observable" in str(each.message)]
+        assert str(warning.message).replace("observable", "f", 1) == str(usual[0].message)
+        assert warning.filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_observable_of_one_component_is_quiet():
+    assert not Observable(sc.Problem((1, 1)), "u^2").doubts
+
+
+@pytest.mark.parametrize("tolerance", [1e300, 1e51, 0, float("inf"), "0.1"])
+def test_a_tolerance_out_of_range_gets_the_range(tolerance):
+    with pytest.raises(ValueError, match="give a number from 1e-50 to 1e50"):
+        sc.expectation(sc.examples["heat"], "u", tolerance)

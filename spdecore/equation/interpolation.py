@@ -1,0 +1,94 @@
+"""A solution between its grid points, from its coefficients.
+
+Usually that is the series of its basis functions. But a component without derivatives in space
+obeys a separate equation at each point, and has no boundary condition. If it is not 0 at a
+Dirichlet boundary, its sine series would ring and drop to 0 there, so its grid values are joined by
+straight lines instead.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from spdecore.equation.arguments import is_callable
+from spdecore.equation.grid_values import GridValues
+from spdecore.equation.problem import Problem, domain_of, entries, linear_parts, read
+from spdecore.equation.spectrum import noise_family
+from spdecore.equation.terms import Terms
+from spdecore.formulas import partials
+from spdecore.support import Array, along_axes, mesh
+
+_SAMPLE = np.array([0, 0.137, 0.5, 0.771, 1])
+
+
+def unbound_components(problem: Problem) -> list[int]:
+    """The components that no derivative ties to a Dirichlet boundary, and that are not 0 there."""
+    if "dirichlet" not in entries(problem.boundary):
+        return []
+    held = [() if is_callable(f) else partials([f]) for f in read(problem, "f")]
+    differentiated = {symbol.component for symbols in held for symbol in symbols}
+    pointwise = [
+        i
+        for i, linear in enumerate(linear_parts(problem))
+        if not (any(linear.values()) or held[i] or i in differentiated)
+    ]
+    return pointwise if pointwise and _leave_zero(problem, pointwise) else []
+
+
+def interpolate(problem: Problem, coefficients: Array, axes: Sequence[Array]) -> Array:
+    """An unbound component on some points along each axis. The last axes are those of the modes.
+
+    Between the outermost grid point and the boundary it is constant, so it keeps its sign.
+    """
+    domain, N = domain_of(problem), coefficients.shape[-1]
+    values = domain.transform(N, N).synthesise(coefficients, domain.dim)
+    lines = [partial(_joined, grid, x) for grid, x in zip(domain.axes(N), axes, strict=True)]
+    return along_axes(lines, values)
+
+
+def _joined(grid: Array, x: Array, rows: Array) -> Array:
+    position = np.interp(x, grid, np.arange(len(grid)))
+    left = position.astype(int)
+    right = np.minimum(left + 1, len(grid) - 1)
+    return rows[..., left] + (position - left) * (rows[..., right] - rows[..., left])
+
+
+@np.errstate(all="ignore")
+def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
+    """Whether some of these components are not 0 at a Dirichlet boundary, at first or later."""
+    sides = (entries(problem.boundary) * 2)[:2]
+    ends = [end for end, side in enumerate(sides) if side == "dirichlet"]
+    on_boundary = np.isin(mesh([_SAMPLE] * problem.dim), ends).any(axis=0)
+    terms = Terms(problem, mesh(domain_of(problem).stretched(_SAMPLE)))
+    zero = np.zeros((len(entries(problem.k)), 1, *on_boundary.shape))
+
+    def is_off_zero(values: Array) -> bool:
+        sizes = abs(values + zero)[chosen]
+        scale = np.max(sizes, where=np.isfinite(sizes), initial=0)
+        return not (sizes[..., on_boundary] <= 1e-9 * scale).all()
+
+    arrays = [entry for entry in entries(problem.initial) if isinstance(entry, GridValues)]
+    names = ["f"] if noise_family(problem) in ("dirichlet", problem.boundary) else ["f", "g"]
+    try:
+        if any(_extends_off_zero(np.asarray(entry), ends) for entry in arrays):
+            return True
+        if is_off_zero(terms.initial()[:, None]):
+            return True
+        for t in np.linspace(0, problem.T, 7, endpoint=False):
+            then = terms.during(t, 1e-6, 0, None, [0.0] * len(terms.partials))
+            if any(is_off_zero(getattr(then, name)(zero)) for name in names):
+                return True
+    except (ValueError, ArithmeticError):  # a callable that refuses 0, or that a file has lost
+        return True
+    return False
+
+
+def _extends_off_zero(values: Array, ends: list[int]) -> bool:
+    """Whether the line through the two outermost grid values misses 0 at the boundary."""
+    for axis in range(values.ndim):
+        for end in ends:
+            rows = np.moveaxis(np.flip(values, axis) if end else values, axis, 0)
+            if abs(2 * rows[0] - rows[:2][-1]).max() > 0.05 * abs(values).max():
+                return True
+    return False

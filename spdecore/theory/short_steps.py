@@ -1,0 +1,154 @@
+"""Very short steps of a scheme on a problem's own f, g and q, compared with the equation.
+
+Gauss and Hermite's nodes stand in for the paths, so the means need no sampling. Arrays are shaped
+(components, states × nodes, points, …, points), as a step expects them.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from spdecore.equation import (
+    Problem,
+    Terms,
+    components,
+    depends_on_time,
+    domain_of,
+    eigenfunctions,
+    sources,
+    variances,
+)
+from spdecore.schemes import Step
+from spdecore.support import Array, along_axes, mesh
+
+_STEPS = (1e-4, 1e-7, 1e-10)
+"""As fractions of the time in which f or the noise changes the state."""
+_SHRINKS = 0.6
+"""A defect that falls by this factor from one of those steps to the next tends to 0. Even one
+that falls like h^(1/10) does."""
+_NEGLIGIBLE = 1e-4
+_POINTS = np.array([0.37, 0.71])
+_STATES = np.array([[0.43, 0.23, 0.87, 1.21], [0.67, 0.83, 0.29, 0.59], [0.13, 0.31, 0.71, 0.81]])
+"""Some values for each component."""
+_NEAR_START = np.array([0.89, 1.07])
+"""Further states are these multiples of the initial value."""
+
+
+def short_steps(problem: Problem, step: Step, K: int) -> list["ShortSteps"]:
+    """The trials for a problem with K noise modes: at one time, or at three if f or g holds t."""
+    shares = (0.07, 0.31, 0.83) if depends_on_time(problem) else (0.31,)
+    return [ShortSteps(problem, step, K, share * problem.T) for share in shares]
+
+
+class ShortSteps:
+    """Steps from some states at some points, all at the time t."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, problem: Problem, step: Step, K: int, t: float) -> None:
+        self._step, self._t, self._T = step, t, problem.T
+        axes = domain_of(problem).stretched(_POINTS)
+        self._terms = Terms(problem, mesh(axes))
+        self._q = _variance_rate(problem, K)
+
+        nodes, weights = np.polynomial.hermite_e.hermegauss(6)
+        noises, states = sources(problem), _states(problem, self._terms)
+        self._weights = mesh([weights / weights.sum()] * noises).prod(axis=0).ravel()
+        normals = np.tile(mesh([nodes] * noises).reshape(noises, -1), states.shape[1])
+        self._normals = normals.reshape(noises, -1, *[1] * problem.dim)
+        self._Y = np.repeat(states, len(self._weights), axis=1)
+
+        terms = self._terms_for(1e-9)
+        self._f, self._g = terms.f(self._Y) + 0 * self._Y, terms.g(self._Y) + 0 * self._Y
+        rates = abs(self._f / self._Y) + self._q * (self._g / self._Y) ** 2
+        self._time_scale = 1 / np.max(rates, where=np.isfinite(rates), initial=1)
+        self._counts = self._unguarded(terms)
+
+    @np.errstate(all="ignore")
+    def misses_drift(self, with_A: bool, correction: float = 0) -> bool:
+        """Whether the mean step misses Y + h (A Y + f + correction × g′g q)."""
+        drift = self._f
+        if correction:
+            g, nudge = self._terms_for(1e-9).g, 1e-6 * np.sqrt(self._time_scale * self._q)
+            change = g(self._Y + nudge * self._g) - g(self._Y - nudge * self._g)
+            drift = drift + correction * self._q * change / (2 * nudge)
+
+        def defect(h: float) -> Array:
+            return self._mean(self._rest(h, with_A, drift)) / h
+
+        size = self._mean(abs(self._Y))
+        return self._stays(defect, _NEGLIGIBLE * size / max(1, self._T), lambda h: 1e-14 * size / h)
+
+    @np.errstate(all="ignore")
+    def misses_noise(self, with_A: bool, weak: bool) -> bool:
+        """Whether the rest of the step misses g ΔW or, if `weak`, its variance."""
+
+        def defect(h: float) -> Array:
+            rest, noise = self._rest(h, with_A, self._f), self._g * self._dW(h)
+            return self._mean(rest**2 - noise**2 if weak else (rest - noise) ** 2) / h
+
+        variance, size = self._mean(self._q * self._g**2), self._mean(abs(self._Y))
+        negligible = _NEGLIGIBLE * np.where(variance > 0, variance, size**2 / max(1, self._T))
+        return self._stays(defect, negligible, lambda h: 1e-14 * size * np.sqrt(variance / h))
+
+    def _stays(
+        self,
+        defect: Callable[[float], Array],
+        negligible: Array,
+        rounding: Callable[[float], Array],
+    ) -> bool:
+        """Whether a defect fails to shrink with h, at some state and point."""
+        steps = [self._time_scale * fraction for fraction in _STEPS]
+        first, second, third = (abs(defect(h)) for h in steps)
+        is_real = second > np.maximum(negligible, rounding(steps[1]))
+        stays = (second > _SHRINKS * first) & (third + rounding(steps[2]) > _SHRINKS * second)
+        return bool((is_real & stays & self._counts).any())
+
+    def _unguarded(self, terms: Terms) -> Array:
+        """The states that no guard moves, such as min(…, 1) or the abs of g(abs(Y)).
+
+        The scheme's author knows that the solution stays away from the others. If every state is
+        moved, there is no guard but a mistake, and all states count.
+        """
+        h, Y = np.float64(1e-14 * self._time_scale), self._Y
+        values = [self._after(h, 0, 0 * self._normals), *self._step.stages(Y, terms, self._q, h)]
+        moved = sum(abs(value - Y) > 1e-3 * abs(Y) for value in values)
+        kept: Array = ~self._mean(moved).any(axis=0)
+        return kept if kept.any() else ~kept
+
+    def _rest(self, h: float, with_A: bool, drift: Array) -> Array:
+        """What a step adds to Y + h (A Y + drift). A multiplies by a rate that is easily seen."""
+        rate = 0.9 / self._time_scale if with_A else 0
+        return self._after(h, rate, self._dW(h)) - self._Y - h * (drift - rate * self._Y)
+
+    def _after(self, h: float, rate: float, dW: Array) -> Array:
+        direct, *factors = self._step.multipliers(np.array(rate, float), h)
+        values = self._step.pointwise(self._Y, self._terms_for(h), dW, self._q, np.float64(h))
+        return direct * self._Y + sum(R * p for R, p in zip(factors, values, strict=True))
+
+    def _terms_for(self, h: float) -> Terms:
+        slopes = [0.3 + 0 * self._Y[0]] * len(self._terms.partials)
+        return self._terms.during(self._t, h, self._q, self._Y, slopes).without_lift(self._Y)
+
+    def _dW(self, h: float) -> Array:
+        return np.sqrt(h * self._q) * self._normals
+
+    def _mean(self, values: Array) -> Array:
+        """Over the nodes: shaped (components, states, points, …, points)."""
+        by_node = values.reshape(len(values), -1, len(self._weights), *values.shape[2:])
+        return np.tensordot(self._weights, by_node, (0, 2))
+
+
+def _states(problem: Problem, terms: Terms) -> Array:
+    """Shaped (components, states, points, …, points). None is 0, where g(Y)/Y has no value."""
+    start, beyond_states = terms.initial()[:, None], [1] * problem.dim
+    usual = _STATES[: components(problem)].reshape(len(start), -1, *beyond_states)
+    start = np.where(np.isfinite(start) & (abs(start) > 1e-9), start, usual[:, :1])
+    near_start = start * _NEAR_START.reshape(-1, *beyond_states)
+    return np.concatenate([usual + 0 * start, near_start], axis=1)
+
+
+def _variance_rate(problem: Problem, K: int) -> Array:
+    """q = Σ μ_j η_j² at the points."""
+    squares = eigenfunctions(problem, K).at(_POINTS) ** 2
+    return along_axes([partial(np.dot, b=squares)] * problem.dim, variances(problem, K))

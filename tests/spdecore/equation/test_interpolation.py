@@ -1,0 +1,56 @@
+"""Without derivatives in space, no boundary value enters the solution."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import spdecore as sc
+from spdecore.equation import unbound_components
+from spdecore.experiments import Observable
+
+STOCK = sc.Problem(k=0, f="0.05*u", g="0.2*u", initial=100, noise=sc.Noise.scalar())
+
+
+def test_a_call_option_has_black_and_scholes_price():
+    estimate = sc.expectation(STOCK, "exp(-0.05)*max(u - 100, 0)", 0.03, backend="numpy")
+    assert estimate.value == pytest.approx(10.4506, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"dim": 2}, {"boundary": ("neumann", "dirichlet")}, {"initial": np.full(5, 100)}],
+)
+def test_a_flat_field_is_flat_up_to_the_boundary(changes):
+    problem = replace(STOCK, **changes)
+    solution = sc.solve(problem, N=5, M=8, frames=2, backend="numpy")
+    value = solution.u[0, -1].mean()
+    assert solution.at(np.linspace(0, 1, 23))[0, -1] == pytest.approx(value)
+    final = solution.coefficients[None, :, -1]
+    assert Observable(problem, "log(u)")(final, 64) == pytest.approx(np.log(value))
+
+
+def test_the_integral_of_a_field_that_varies_has_order_two():
+    problem = sc.Problem((1, 0), f=(0, "exp(x)"), initial=("sin(pi x)", 0))
+    errors = []
+    for N in (15, 31):
+        solution = sc.solve(problem, N=N, M=1, backend="numpy")
+        final = solution.coefficients[:, -1].swapaxes(0, 1)
+        errors.append(Observable(problem, "v")(final)[0] - (np.e - 1))
+        assert solution.at([0, 1])[0, -1, 0] == pytest.approx(0, abs=1e-12)
+    assert errors[0] / errors[1] == pytest.approx(4, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        replace(STOCK, k=1),
+        replace(STOCK, initial="sin(pi x)"),
+        replace(STOCK, initial=np.sin(np.pi * np.arange(1, 32) / 32)),
+        replace(STOCK, boundary="neumann"),
+        sc.Problem(0, g=1),
+        sc.Problem((0, 0), f=("v", "u_xx"), initial=(1, 1)),
+    ],
+)
+def test_a_field_that_meets_its_boundary_condition_remains_a_series(problem):
+    assert not unbound_components(problem)

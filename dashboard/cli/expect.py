@@ -43,7 +43,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = flags.read_settings(arguments, batch=True)
+    settings = flags.read_settings(arguments, batch=True, measures_observable=True)
+    flags.warn_of_another_view(arguments, settings, ["multilevel"], "a multilevel estimate")
     output.check_outputs(arguments.output, SUFFIXES)
     state = begin_multilevel(
         settings.problem,

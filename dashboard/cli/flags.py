@@ -8,12 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.address import split_query
+from dashboard.cli.output import is_picture
 from dashboard.settings import (
     CONTROLS,
     EDGES,
     EQUATION,
     FORMULAS,
     OWN,
+    VIEWS,
     Choice,
     Kind,
     Number,
@@ -76,7 +78,11 @@ def is_scheme_text(word: str) -> bool:
 
 
 def read_settings(
-    arguments: argparse.Namespace, *, batch: bool = False, not_from_link: Collection[str] = ()
+    arguments: argparse.Namespace,
+    *,
+    batch: bool = False,
+    not_from_link: Collection[str] = (),
+    measures_observable: bool = False,
 ) -> Settings:
     """The link's settings, and then the flags'. Unlike the page, this refuses any bad value."""
     settings = Settings.of()
@@ -95,9 +101,25 @@ def read_settings(
     settings = _changed(linked, flags, batch)
     if "ladder" not in flags:  # on the page, a changed equation ends the full ladder
         settings = replace(settings, ladder=linked.ladder)
-    for doubt in settings.doubts():
+    is_observed = measures_observable or "observable" in flags
+    observed = replace(settings, view="weak") if is_observed else settings
+    for doubt in observed.doubts():
         _warn(doubt)
     return settings
+
+
+def warn_of_another_view(
+    arguments: argparse.Namespace, settings: Settings, views: Collection[str], made: str
+) -> None:
+    """Say so if the link shows none of the `views` of this command, but the user may expect it."""
+    if arguments.link is None or settings.view in views:
+        return
+    names_a_view = "view" in split_query(arguments.link)[0]
+    if names_a_view or any(map(is_picture, arguments.output)):
+        _warn(
+            f"The link shows the view {VIEWS[settings.view]!r}, but this command makes {made}. "
+            "For that view, open the link and download its picture, or give it to spde export."
+        )
 
 
 def _changed(settings: Settings, texts: dict[str, str], batch: bool) -> Settings:

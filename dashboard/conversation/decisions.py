@@ -23,11 +23,14 @@ from dashboard.plans import (
     plot_plan,
 )
 from dashboard.settings import TYPED, Complaint, Settings
+from spdecore.equation import lacks_constant
 from spdecore.experiments import Multilevel
 
 Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan | CheckPlan
 _SIZES = ("compare", "M", "K", "N")
 _WITH_FORMULAS = (*TYPED, "domain", "own", "observable")
+_SHAPING_NOISE = {"spectrum", "basis", "boundary", "noise"}
+_CONSTANT_CHOSEN = "The noise now has the constant mode too, so that it has the whole spectrum."
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,27 @@ def decide(settings: Settings, request: Mapping[str, Any]) -> Decision:
         settings, complaints = read_query(request["resume"])
     if "address" in request:
         settings, (texts, complaints) = Settings.of(), split_query(request["address"])
-    return _decided(settings, texts | _changes(request), complaints)
+    changes = _changes(request)
+    if "address" not in request and _needs_constant_mode(settings, changes):
+        changes["constant"] = "1"
+        complaints.append(Complaint("constant", _CONSTANT_CHOSEN, is_notice=True))
+    return _decided(settings, texts | changes, complaints)
+
+
+def _needs_constant_mode(settings: Settings, changes: Mapping[str, str]) -> bool:
+    """Whether an edit gives a typed spectrum modes that lack the constant, for the first time.
+
+    A spectrum usually describes a covariance, which needs all modes. A link keeps what it says.
+    """
+    if changes.keys() & {"constant", "example"} or not changes.keys() & _SHAPING_NOISE:
+        return False
+
+    def lacks(each: Settings) -> bool:
+        return each.problem.noise.spectrum is not None and lacks_constant(each.problem)
+
+    if lacks(settings) or not lacks(edited := settings.changed(changes)[0]):
+        return False
+    return edited.changed({"constant": "1"})[0].constant  # j^-2 has no value there
 
 
 def decide_without_formulas(

@@ -76,6 +76,13 @@ class Settings(Look, Experiment, Equation):
     def keys_with_names(self) -> tuple[str, ...]:
         return (*super().keys_with_names, "observable")
 
+    def doubts(self) -> list[str]:
+        """Those on the observable too, if the view measures it."""
+        found = super().doubts()
+        if "observable" not in self.unused:
+            found += [f"In observable, {doubt}" for doubt in self.misreadings("observable")]
+        return found
+
     def texts(self) -> dict[str, str]:
         """Each value as the text that `changed` reads back exactly."""
         return {key: control.kind.write(getattr(self, key)) for key, control in CONTROLS.items()}

@@ -214,7 +214,9 @@ class Equation:
     def misreadings(self, key: str) -> list[str]:
         """Sentences on what a formula may have meant instead."""
         scope, count = self.scope(key)
-        return doubts(lists.split(text, count), scope) if (text := getattr(self, key)) else []
+        if not (text := getattr(self, key)):
+            return []
+        return doubts(lists.split(text, count) if count > 1 else [text], scope)
 
     def doubts(self) -> list[str]:
         """All misreadings, and the parameters that no formula holds."""

@@ -179,7 +179,8 @@ def _boundary(problem: Problem) -> str:
     if isinstance(problem.boundary, str):
         return f"{_BOUNDARIES[problem.boundary]} boundary"
     left, right = (_BOUNDARIES[end] for end in problem.boundary)
-    return f"{left} on the left and {right} on the right"
+    ends = f"{left} on the left and {right} on the right"
+    return f"{ends} for all components" if components(problem) > 1 else ends
 
 
 def _edges(problem: Problem, states: Sequence[str]) -> Iterator[tuple[str, str, sympy.Expr]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from spdecore.solving import Doubt
 from spdecore.stepping import Run, power_of_two
 from spdecore.support import Note
+from spdecore.theory import SchemeDoubt
 
 WARNING = 0.1
 """The distance above which the line becomes a warning."""
@@ -45,6 +46,10 @@ def verdict(
     measured = _measured(distances)
     if Doubt.NO_FUNCTION in kinds:  # refining would only show another picture
         line = "This picture has no limit as N grows: the solution is no function."
+        return Verdict(line, True, [*texts, measured])
+
+    if SchemeDoubt.INCONSISTENT in kinds:  # finer runs agree, on another equation
+        line = "This scheme does not solve this equation, at any M."
         return Verdict(line, True, [*texts, measured])
 
     if Doubt.STAYS_ZERO in kinds:

@@ -5,6 +5,7 @@ import pytest
 import spdecore as sc
 from dashboard.address import read_query, write_query
 from dashboard.cli import main
+from dashboard.conversation.decisions import decide
 from dashboard.page.messages import page_state
 from dashboard.settings import Settings
 from dashboard.views.equation import equation_text
@@ -73,3 +74,37 @@ def test_a_link_opens_the_study_that_it_asks_for(query, view, vary):
     settings = opened(query)
     assert (settings.view, settings.vary) == (view, vary)
     assert opened(write_query(settings)) == settings
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_page_doubts_an_observable_while_it_measures_one():
+    (doubt,) = page_state(opened("view=weak&observable=u(0.5)^2"))["misreadings"]
+    assert doubt.startswith("In observable, u(0.5) is read as u*(0.5)")
+    assert not page_state(opened("view=error&observable=u(0.5)^2"))["misreadings"]
+    assert not page_state(opened("example=turing&view=weak&observable=u^2"))["misreadings"]
+
+
+@pytest.mark.parametrize("words", [["--observable", "u(0.5)^2"], ["?observable=u(0.5)^2"]])
+def test_the_command_doubts_an_observable_once(words, capsys):
+    assert main(["expect", "--tolerance", "1", *words]) == 0
+    assert capsys.readouterr().err.count("In observable, u(0.5) is read as") == 1
+
+
+def test_the_page_states_an_operator_in_brackets():
+    state = page_state(opened("k=0&f=u/2 - (1 %2B Δ)²u - u³"))
+    assert r"\left(1 + \Delta\right)^{2} u" in state["equation"][0]
+
+
+def test_the_editor_gives_a_typed_spectrum_its_constant_mode():
+    def edited(query, **changes):
+        return decide(opened(query), {"changes": changes}).settings
+
+    gauss = "exp(-omega^2)"
+    assert edited("boundary=periodic", spectrum=gauss).constant
+    assert edited(f"spectrum={gauss}", boundary="periodic").constant
+    assert not edited("boundary=dirichlet", spectrum=gauss).constant
+    assert not edited(f"boundary=periodic&spectrum={gauss}", spectrum="exp(-j)").constant
+    singular = edited("boundary=periodic", spectrum="j^-2")
+    assert (singular.spectrum, singular.constant) == ("j^-2", False)
+    linked = decide(Settings.of(), {"address": f"?boundary=periodic&spectrum={gauss}"})
+    assert not linked.settings.constant

@@ -108,3 +108,9 @@ def test_the_command_ends_with_the_verdict_and_the_flags_that_refine(capsys):
     assert main(["solve"]) == 0
     quiet = "Check: At T, about 1 % off in space, under 0.1 % in time.\n"
     assert capsys.readouterr().out.endswith(quiet)
+
+
+def test_an_inconsistent_scheme_is_a_warning_that_no_refinement_mends():
+    found = check_of("example=geometric&N=4&scheme=own&own=Y").compute()
+    assert (found.warning, found.changes) == (True, {})
+    assert "not consistent" in found.notes[0]

@@ -128,7 +128,8 @@ def test_the_whole_problem_is_stated():
     assert equation_text(problem).splitlines() == [
         "du = [1 Laplace(u)] dt + [sigma*u] o dW1",
         "dv = [0.5 Laplace(v)] dt + [u*v] o dW2",
-        "on (0, 2pi), Dirichlet on the left and Neumann on the right, u(0) = sin(t), "
+        "on (0, 2pi), Dirichlet on the left and Neumann on the right for all components, "
+        "u(0) = sin(t), "
         "u_x(2pi) = 0, v(0) = 1, v_x(2pi) = 2, from u = 0, v = 0 to T = 1, noise in the "
         "Laplacian's modes with spectrum exp(-omega^2), independent for each component, "
         "in Stratonovich's sense, sigma = 0.3",

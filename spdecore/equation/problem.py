@@ -18,7 +18,16 @@ from spdecore.equation.grid_values import GridValues
 from spdecore.equation.linear_part import LAPLACIAN, Orders, check_bounded, split
 from spdecore.equation.noise import Noise
 from spdecore.equation.parameters import Parameters, checked_parameters, evaluate
-from spdecore.formulas import POSITIONS, STATES, TIME, Scope, derivative, is_constant, partials
+from spdecore.formulas import (
+    POSITIONS,
+    STATES,
+    TIME,
+    Partial,
+    Scope,
+    derivative,
+    is_constant,
+    partials,
+)
 from spdecore.support import checks
 
 Formula = str | float | Callable[..., Any]
@@ -231,10 +240,12 @@ def _check_edges(problem: Problem) -> None:
                 "edges are not supported with a fourth derivative, which needs two conditions "
                 "at each end: leave them out."
             )
-        if not linear[2, 0, 0]:
+        f = read(problem, "f")[i]
+        has_curvature = not is_callable(f) and split(f, i)[1].has(Partial(f"{'uvw'[i]}_xx"))
+        if not (linear[2, 0, 0] or has_curvature):
             raise ValueError(
-                f"{'uvw'[i]} has edges but no constant diffusion, which alone carries them into "
-                "the domain: give a k above 0."
+                f"{'uvw'[i]} has edges but no diffusion, which alone carries them into "
+                f"the domain: give a k above 0, or a term with {'uvw'[i]}_xx in f."
             )
 
 

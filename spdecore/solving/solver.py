@@ -79,6 +79,11 @@ def solve(
         given = _checked_increments(increments, problem, {"paths": paths, "M": M, "K": K})
         paths, M, _, K = given.shape[:4]
     run = make_run(problem, scheme, N, M, K, grid, space)
+    if given is not None and run.K != K:
+        raise ValueError(
+            f"increments has {K} noise modes, but differences on N = {run.N} points hold only "
+            f"{run.K}, since Fourier modes come in pairs: leave out the last mode, or raise N."
+        )
     return simulate(
         problem,
         run,

@@ -21,6 +21,10 @@ from spdecore.support import cache
 from . import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("data/*/"))
+CORRECTED = {
+    "cahn-hilliard": "its drift was expanded by the chain rule, which did not conserve mass",
+}
+"""The examples whose released numbers were wrong, and why."""
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -117,7 +121,11 @@ def test_pickled_problems_and_noises_are_those_of_today(promised, things):
 def test_pickled_problems_solve_to_the_released_numbers(things):
     for name, problem in things["problems"].items():
         u = sc.solve(problem, "rk", **surface.RUN).u
-        assert_allclose(u, things["fields"][name], rtol=1e-9, atol=1e-12, err_msg=name)
+        released = things["fields"][name]
+        if name in CORRECTED:  # on the same noise, so short runs stay close
+            assert_allclose(u, released, atol=1e-7 * abs(released).max(), err_msg=name)
+        else:
+            assert_allclose(u, released, rtol=1e-9, atol=1e-12, err_msg=name)
 
 
 def test_a_pickled_solution_is_whole(things, tmp_path):

@@ -152,3 +152,18 @@ def test_a_mode_grows_under_swift_and_hohenbergs_operator():
     f = "-0.9u - 2Δu - Δ²u + u² - u³"
     problem = sc.Problem(0, f, 0, "1e-6 cos(x)", T=10, boundary="periodic", domain=(0, 2 * pi))
     assert end(problem, 0, N=8, M=8192) == pytest.approx(2.718e-6, rel=0.01)
+
+
+@pytest.mark.parametrize(("space", "tolerance"), [("spectral", 0.01), ("differences", 0.04)])
+def test_a_call_option_has_the_price_of_black_and_scholes(space, tolerance):
+    """Its diffusion has no constant part, and still carries the edges into the domain."""
+    call = sc.Problem(
+        0,
+        "0.005*x^2*u_xx + 0.12*x*u_x - 0.12*u",
+        initial="max(x - 100, 0)",
+        domain=(0, 200),
+        edges=(0, "200 - 100*exp(-0.12*t)"),
+    )
+    run = sc.solve(call, N=64, space=space)
+    assert run.at(100)[0, -1, 0] == pytest.approx(11.836, abs=tolerance)
+    assert not run.notes

@@ -52,3 +52,12 @@ def test_the_heat_equation_with_white_noise_has_the_mean_square_of_its_stencil()
 def test_more_noise_modes_than_points_are_refused():
     with pytest.raises(ValueError, match="lower K to N"):
         sc.solve(sc.Problem(1), N=8, K=9, space="differences")
+
+
+def test_increments_for_half_a_pair_of_fourier_modes_get_the_remedy():
+    ring = sc.Problem(1, g=1, noise=sc.Noise(basis="fourier"), boundary="periodic")
+    increments = np.random.default_rng(0).normal(size=(1, 4, 5))
+    with pytest.raises(ValueError, match="leave out the last mode, or raise N"):
+        sc.solve(ring, N=5, increments=increments, space="differences")
+    assert sc.solve(ring, N=5, increments=increments[..., :4], space="differences").K == 4
+    assert sc.solve(ring, N=6, increments=increments, space="differences").K == 5

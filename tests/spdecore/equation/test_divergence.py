@@ -78,10 +78,15 @@ def test_a_conductivity_may_jump_with_the_state(space):
 @pytest.mark.parametrize("space", SPACES)
 def test_a_shock_moves_at_the_speed_of_rankine_and_hugoniot(space):
     problem = sc.Problem(
-        0.01, "-dx(u^2/2)", initial="x < 1", boundary="neumann", domain=(0, 4), T=2
+        0.01,
+        "-dx(u^2/2)",
+        initial="(1 - tanh(10(x - 1)))/2",
+        boundary="neumann",
+        domain=(0, 4),
+        T=2,
     )
     run = end(problem, N=128, M=1024, space=space)
-    assert 4 * run.u[0, -1].mean() == pytest.approx(2, abs=0.02)  # ½ flows in on the left
+    assert 4 * run.u[0, -1].mean() == pytest.approx(2, abs=1e-3)  # ½ flows in on the left
     assert run.x[np.argmax(run.u[0, -1] < 0.5)] == pytest.approx(2, abs=0.04)
 
 

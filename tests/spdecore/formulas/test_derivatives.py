@@ -39,7 +39,7 @@ REFUSALS = {
     "acts on another": "Δ(1 + Δ)u; (1 + Δ)(1 + Δ)u",
     "no vectors": "div(grad(u)); ∇·(u∇u); u∇u",
     "write a derivative as": "diff(u, x); d(u^2)/dx; (u^2)_x; u_x_x; u_2x; dxu; u''",
-    "derivative of a jump": "dx(u*(x < 0.5)); Δ(abs(u))",
+    "derivative of a jump": "dx(u + (x < 0.5)); Δ(abs(x)); dx(sign(u))",
     "up to order 4": "u_xxxxx; Δ(Δ²u); (1 + Δ)^3 u",
     "needs more dimensions": "u_y; dy(u)",
     "write only the f": "u_t; ∂u/∂t; ut",

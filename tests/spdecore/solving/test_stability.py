@@ -34,7 +34,7 @@ def solved(problem, **settings):
         ("on the left at t = 0", {"edges": ("1/t", 0)}),
         ("on the right at t = 1", {"edges": (0, "log(x - t)")}),
         ("has no edges", {"edges": (1, 0), "boundary": "periodic"}),
-        ("no constant diffusion", {"edges": (1, 0), "k": 0}),
+        ("no diffusion", {"edges": (1, 0), "k": 0}),
         ("cannot depend on the state", {"edges": ("u", 0)}),
         ("needs its derivative", {"g": lambda x, u: u, "calculus": "stratonovich"}),
     ],

@@ -47,10 +47,12 @@ const ruler = document.createElement("canvas").getContext("2d");
 /** An axis title on as many lines as it needs, since Bokeh would cut its ends off. A bracket stays whole. */
 function wrapped(title, font, length) {
   ruler.font = font;
+  const whole = ruler.measureText(title).width;
+  const even = Math.min(length, (1.3 * whole) / Math.ceil(whole / length)); // so that no word stands alone
   const lines = [];
   for (const word of title.split(/ (?![^(]*\))/)) {
     const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length && ruler.measureText(longer).width <= length) lines[lines.length - 1] = longer;
+    if (lines.length && ruler.measureText(longer).width <= even) lines[lines.length - 1] = longer;
     else lines.push(word);
   }
   return lines.join("\n");

@@ -115,7 +115,7 @@ function scrollToAnswer() {
 /** Tell teaching.css how much of a phone's screen the explanation leaves to the picture. */
 function measureWords() {
   const top = $(now?.isAnswered ? "#step-explanation" : "#step-title").getBoundingClientRect().top;
-  const words = $("#lesson").getBoundingClientRect().bottom - top;
+  const words = $("#lesson").getBoundingClientRect().bottom - top + $("#scheme-formula").offsetHeight;
   $("#app").style.setProperty("--words", `${Math.ceil(words)}px`);
 }
 
@@ -231,7 +231,8 @@ client.on("page", async ({ values }, request) => {
   if (request.address !== undefined) $("#complaints").append(...[missing(values.lesson), ...troubles].map(complaint));
 });
 
-new ResizeObserver(() => requestAnimationFrame(measureWords)).observe($("#lesson"));
+const sizes = new ResizeObserver(() => requestAnimationFrame(measureWords));
+for (const part of ["#lesson", "#scheme-formula"]) sizes.observe($(part));
 $("#open-lessons").addEventListener("click", () =>
   showList().catch(({ message }) => ($("#lesson-troubles").textContent = message)),
 );

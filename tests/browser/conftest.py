@@ -182,6 +182,10 @@ def open_page(browser):
         ):
             troubles.append(f"request to {request.url}")
 
+    def note_log(line):
+        if line.type == "error" or "view was already destroyed" in line.text:
+            troubles.append(line.text)
+
     def open_page(url, size=(1366, 768), moving=False, **options):
         if not IN_FIREFOX:
             options["reduced_motion"] = "no-preference" if moving else "reduce"
@@ -196,7 +200,7 @@ def open_page(browser):
         context.on("request", note_request)
         page = context.new_page()
         page.on("pageerror", lambda error: troubles.append(error.stack))
-        page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
+        page.on("console", note_log)
         page.traffic = []
         page.on("websocket", lambda socket: watch(socket, page.traffic))
         page.goto(url)

@@ -39,7 +39,14 @@ export const place = (axis, value) => (axis.log ? Math.log10(value) : value);
 export function setTicks(owner, axis) {
   const ticks = axis.ticks.map(([value, label]) => [place(axis, value), label]);
   owner.ticker.ticks = ticks.map(([value]) => value);
-  owner.major_label_overrides = new Map(ticks);
+  const labels = new Map(ticks);
+  if (owner.type === "ColorBar") {
+    owner.major_label_overrides = labels;
+  } else {
+    // An axis never forgets an override, and Bokeh 3.10 then warns about each at every change.
+    owner.formatter.doFormat = (values) => values.map((value) => labels.get(value) ?? "");
+    owner.formatter.change.emit();
+  }
 }
 
 const ruler = document.createElement("canvas").getContext("2d");

@@ -1,6 +1,6 @@
 """What the editor is told: which controls apply, how formulas were read, and the sliders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
@@ -12,6 +12,7 @@ from dashboard.settings import (
     TYPED,
     Number,
     Settings,
+    is_fitted,
     range_around,
     read_ranges,
     write_number,
@@ -39,6 +40,8 @@ def editor_state(settings: Settings) -> dict[str, Any]:
         notes[key] = notes[key] or equation.formula_note(problem, key)
     return {
         "unused": settings.unused,
+        "isEdited": settings.is_edited,
+        "mustFit": is_fitted(replace(settings, fit=False)),
         "lacksEffort": _lacks_effort(settings),
         "diffusions": [write_number(k) for k in settings.diffusions],
         "parameters": sliders,

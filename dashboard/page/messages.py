@@ -11,7 +11,7 @@ import numpy as np
 
 from dashboard.address import write_query
 from dashboard.page.editor import editor_state, stops
-from dashboard.settings import GALLERY, Complaint, Settings
+from dashboard.settings import GALLERY, VIEWS, Complaint, Settings, is_fitted
 from dashboard.views import equation
 from dashboard.views.schemes import as_read, scheme_tex
 from spdecore import Noise, Problem
@@ -41,12 +41,16 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "noise": {"x": K, "label": f"K = {K}"},
     }
     overruled = {"basis": problem.noise.basis} if settings.boundary == "periodic" else {}
+    overruled["fit"] = str(int(is_fitted(settings)))
+    is_papers = exhibit.in_paper and problem == Settings.of(settings.example).problem
     has_guide = settings.view in ("error", "weak") and (
         settings.vary != "effort" or settings.against == "normals"
     )
     return {
         "values": settings.texts() | overruled,
         "address": write_query(settings),
+        "title": exhibit.title,
+        "viewLabel": VIEWS[settings.view],
         "complaints": complaints,
         "dim": settings.dim,
         "components": settings.components,
@@ -63,7 +67,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "doubts": theorem.doubts,
         "guide": guides.get(settings.vary) if has_guide else None,
         "fullLadder": "Run the paper's ladder"
-        if exhibit.in_paper and problem == Settings.of(settings.example).problem
+        if is_papers and not is_fitted(settings)
         else "Run the full ladder",
     }
 

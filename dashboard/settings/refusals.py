@@ -57,8 +57,8 @@ def concerning(*keys: str) -> Iterator[None]:
     except Refusal:
         raise
     except FormulaError as error:
-        named_first = tuple(sorted(keys, key=lambda key: key != error.name))
-        raise Refusal(_reworded(error.reason), named_first, error) from None
+        named = (error.name,) if error.name in keys else ()
+        raise Refusal(_reworded(error.reason), (*named, *keys), error) from None
     except ValueError as error:
         raise Refusal(_reworded(str(error)), keys) from None
 

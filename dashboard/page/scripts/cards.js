@@ -10,15 +10,18 @@ import { legend, table } from "spde/tables";
 
 const BESIDE_BAR = 4.2;
 export const curves = new Chart("#curves", BESIDE_BAR);
-const differences = new Chart("#differences", BESIDE_BAR);
+export const differences = new Chart("#differences", BESIDE_BAR);
 const history = new Picture("#history", BESIDE_BAR);
 export const heat = new Picture("#heat", BESIDE_BAR);
-const chart = new Chart("#chart", 0.8);
+export const chart = new Chart("#chart", 0.8);
 const charts = [curves, differences, chart];
 const figures = [...charts, history, heat];
 const ACTIONS = { working: "Stop", stopped: "Continue", lost: "Try again" };
 const onMovie = [];
+/** What the cards show: a Movie and a Report. */
+export const views = { field: null, plot: null };
 let report = null;
+let reportKind = "";
 let filmEnd = Infinity;
 
 // A film that ends in a blow-up covers only the first part of the plot's times.
@@ -29,12 +32,6 @@ export const watchField = (listener) => onMovie.push(listener);
 
 export const redraw = () => figures.forEach((figure) => figure.redraw());
 
-export function pin() {
-  const on = $("#pin").getAttribute("aria-pressed") !== "true";
-  $("#pin").setAttribute("aria-pressed", on);
-  charts.forEach((figure) => figure.pin(on));
-}
-
 /** Keep a card's picture and status in step with a channel. The last good picture stays up. */
 function bind(channel, show) {
   const card = $(`#${channel}`);
@@ -44,7 +41,7 @@ function bind(channel, show) {
   action.onclick = () => client.act(card.dataset.state === "working" ? "stop" : "resume", channel);
   client.on("asking", () => card.setAttribute("aria-busy", true));
   client.on(channel, ({ status, body }) => {
-    if (body && body !== shown) message = show(JSON.parse((shown = body))) ?? "";
+    if (body && (body !== shown || !views[channel])) message = show((views[channel] = JSON.parse((shown = body)))) ?? "";
     const failed = ["refused", "lost"].includes(status.state);
     card.dataset.state = status.state;
     card.classList.toggle("stale", !body || status.state === "lost" || (failed && channel === "plot"));
@@ -77,7 +74,6 @@ bind("plot", (shown) => {
   $("#plot-title").textContent = report.title;
   $("#plot-caption").textContent = report.caption;
   $("#sentence").textContent = report.sentence;
-  $("#numbers-table").replaceChildren(table(report.numbers));
   showSummary();
   chart.show(report.chart);
   if (report.chart.t && !curves.data && !heat.data) player.load(report.chart.t);
@@ -88,6 +84,11 @@ client.on("plot", ({ status, body }) => {
   $("#plot-status").textContent = body && status.state !== "refused" ? status.text : "";
   $("#plot progress").hidden = status.state !== "working";
   $("#plot progress").value = status.progress ?? 0;
+  const hasNumbers = body && status.state !== "refused";
+  $("#numbers-table").replaceChildren(hasNumbers ? table(report.numbers) : element("p", {}, status.text));
+  const kind = `${client.state.values.view} ${client.state.values.vary}`;
+  if (body) reportKind = kind;
+  else if (status.state !== "working" && kind !== reportKind) clearPlot();
   if (body) showGuide(); // not before: it would stand on the axis of an earlier plot
 });
 
@@ -97,6 +98,14 @@ client.on("page", ({ values }) => {
   showSummary();
   redraw();
 });
+
+/** A view that cannot be drawn must not stand over the picture and the words of another. */
+function clearPlot() {
+  report = views.plot = null;
+  $("#plot-title").textContent = client.state.viewLabel;
+  for (const part of ["#plot-caption", "#sentence", "#summary"]) $(part).replaceChildren();
+  chart.show(null);
+}
 
 function showGuide() {
   if (JSON.stringify(chart.guide) === JSON.stringify(client.state.guide)) return;
@@ -122,4 +131,3 @@ function moveSlice() {
 }
 
 $("#slice").oninput = moveSlice;
-$("#pin").onclick = pin;

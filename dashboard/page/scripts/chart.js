@@ -26,11 +26,6 @@ export class Chart extends Figure {
     super(selector, "chart", margin);
   }
 
-  pin(on) {
-    this.pinned = on ? this.data : null;
-    this.redraw();
-  }
-
   draw() {
     const { data, pinned, guide } = this;
     const comparable = pinned?.x.label === data.x.label && pinned.y.label === data.y.label;

@@ -13,6 +13,7 @@ let waiting = [];
 let inFlight = null;
 let lastId = 0;
 let keys = {};
+let onSettled = [];
 
 /** The page's state as last told: messages.page_state. */
 export let state = null;
@@ -21,7 +22,7 @@ export let state = null;
 export const on = (name, listener) => listeners[name].push(listener);
 const tell = (name, ...news) => listeners[name].forEach((listener) => listener(...news));
 
-const unanswered = () => (inFlight ? [inFlight, ...waiting] : waiting);
+export const unanswered = () => (inFlight ? [inFlight, ...waiting] : waiting);
 
 /** Start, or take up the conversation where it broke off. */
 export function connect(sender) {
@@ -42,18 +43,21 @@ export const isConnected = () => send !== null;
 export const isWaiting = () =>
   Boolean(inFlight || errands.size) || Object.keys(keys).some((name) => keys[name] && latest[name]?.status.state === "working");
 
-/** Move some controls. */
-export function change(changes) {
+/** Resolves once every change so far has been answered. */
+export const settled = () => new Promise((resolve) => (unanswered().length ? onSettled.push(resolve) : resolve()));
+
+/** Move some controls. The gesture (gestures.js) comes back with the answer, and is not sent. */
+export function change(changes, gesture) {
   const last = waiting.at(-1);
-  const isSameControl = last && String(Object.keys(last.changes)) === String(Object.keys(changes));
+  const isSameControl = last && last.gesture === gesture && String(Object.keys(last.changes)) === String(Object.keys(changes));
   if (isSameControl) last.changes = changes;
-  else waiting.push({ changes }); // in order: choosing an example, say, undoes what came before
+  else waiting.push({ changes, gesture }); // in order: choosing an example, say, undoes what came before
   flush();
 }
 
 /** Start afresh from the query of an address. */
-export function open(address, changes = {}) {
-  waiting = [{ address, changes }];
+export function open(address, changes = {}, gesture = {}) {
+  waiting = [{ address, changes, gesture }];
   flush();
 }
 
@@ -89,6 +93,7 @@ export function receive(message) {
     tell("page", state, request);
     Object.keys(keys).forEach(deliver);
     flush();
+    if (!unanswered().length) onSettled.splice(0).forEach((resolve) => resolve());
   }
 }
 
@@ -101,5 +106,6 @@ function flush() {
   if (!send || inFlight || !waiting.length) return;
   inFlight = { ...waiting.shift(), id: ++lastId };
   tell("asking");
-  send(inFlight);
+  const { gesture, ...request } = inFlight;
+  send(request);
 }

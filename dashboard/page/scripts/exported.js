@@ -3,6 +3,7 @@
 import "spde/cards";
 import "spde/controls";
 import "spde/equation";
+import "spde/pins";
 import * as client from "spde/client";
 import { $, all, element } from "spde/dom";
 import { keepTellingHeight } from "spde/height";

@@ -4,9 +4,11 @@ import "spde/cards";
 import "spde/controls";
 import "spde/editor";
 import "spde/equation";
+import "spde/history";
 import "spde/lessons";
 import "spde/observable";
 import "spde/pencil";
+import "spde/pins";
 import "spde/room";
 import "spde/schemes";
 import "spde/share";
@@ -25,19 +27,24 @@ function showTabs({ values, fullLadder }) {
   const others = $("#other-views");
   others.value = [...others.options].findLast((option) => holds(option.value)).value;
   others.classList.toggle("chosen", others.value !== "");
-  $("#full-ladder").textContent = fullLadder;
-  $("#full-ladder").hidden = !holds("view=error&vary=effort&ladder=live");
+  const isFull = values.ladder === "full";
+  $("#full-ladder").textContent = isFull ? "Back to the live ladder" : fullLadder;
+  $("#full-ladder").classList.toggle("back", isFull);
+  $("#full-ladder").hidden = !holds("view=error&vary=effort") && !(isFull && holds("view=weak&vary=effort"));
 }
+
+// Leaving the full ladder ends it, or coming back would start the long run again unasked.
+const choosePlot = (query) => client.change({ ...changesIn(query), ...(holds(query) ? {} : { ladder: "live" }) });
 
 client.on("page", showTabs);
 
-for (const tab of all("[data-sets]")) tab.onclick = () => client.change(changesIn(tab.dataset.sets));
+for (const tab of all("[data-sets]")) tab.onclick = () => choosePlot(tab.dataset.sets);
 for (const exhibit of all("[data-example]")) {
   exhibit.onclick = () => {
     $("#gallery").close();
     client.change({ example: exhibit.dataset.example });
   };
 }
-$("#other-views").onchange = ({ target }) => client.change(changesIn(target.value));
-$("#full-ladder").onclick = () => client.change({ ladder: "full" });
+$("#other-views").onchange = ({ target }) => choosePlot(target.value);
+$("#full-ladder").onclick = () => client.change({ ladder: client.value("ladder") === "full" ? "live" : "full" });
 $("#new-noise").onclick = () => client.change({ seed: String((Number(client.value("seed")) + 1) % 2 ** 32) });

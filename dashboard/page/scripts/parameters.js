@@ -1,7 +1,10 @@
 // A slider for each parameter, under the card's three. Its ends can be typed, as its value can.
 
+import { setNumber } from "spde/boxes";
 import * as client from "spde/client";
+import { refused } from "spde/complaints";
 import { $, element } from "spde/dom";
+import { slide } from "spde/gestures";
 
 /** @typedef {{ name: string, label: string, value: number, low: number, high: number, is_used: boolean }} Slider */
 
@@ -30,7 +33,8 @@ function withEntry(key, name, text) {
 function rowOf(name) {
   const row = $("#parameter").content.firstElementChild.cloneNode(true);
   const [value, low, range, high] = row.querySelectorAll("input");
-  row.dataset.parameter = name;
+  const slot = `parameter-${name}`;
+  Object.assign(row.dataset, { parameter: name, control: slot });
   range.id = row.querySelector("label").htmlFor = `parameter-${name}`;
   value.ariaLabel = `${name}, as a number`;
   low.ariaLabel = `The low end of ${name}`;
@@ -41,16 +45,16 @@ function rowOf(name) {
     const at = (low * (100 - range.valueAsNumber) + high * range.valueAsNumber) / 100;
     // The range goes along, or it would follow the value from under the hand.
     const ends = withEntry("ranges", name, `${low}..${high}`);
-    client.change({ ...ends, ...withEntry("parameters", name, String(Number(at.toPrecision(10)))) });
+    const moved = withEntry("parameters", name, String(Number(at.toPrecision(10))));
+    client.change({ ...ends, ...moved }, slide(range, { slot }));
   };
-  value.onchange = () => client.change(withEntry("parameters", name, value.value));
-  low.onchange = high.onchange = () => client.change(withEntry("ranges", name, `${low.value}..${high.value}`));
-  for (const box of [value, low, high]) {
-    box.oninput = () => box.classList.add("typing");
-    for (const event of ["change", "blur"]) box.addEventListener(event, () => box.classList.remove("typing"));
-  }
+  value.onchange = () => client.change(withEntry("parameters", name, value.value), { slot, typed: { value: value.value } });
+  low.onchange = high.onchange = () => {
+    const typed = { low: low.value, high: high.value };
+    client.change(withEntry("ranges", name, `${low.value}..${high.value}`), { slot, typed });
+  };
   row.querySelector("button").onclick = () =>
-    client.change({ ...withEntry("parameters", name), ...withEntry("ranges", name) });
+    client.change({ ...withEntry("parameters", name), ...withEntry("ranges", name) }, { slot });
   for (const event of ["pointerenter", "focusin"]) {
     row.addEventListener(event, () => $("#hint").replaceChildren(HELP));
   }
@@ -61,9 +65,9 @@ function rowOf(name) {
 function show(row, { label, value, low, high, is_used }, isLatest) {
   row.querySelector("label").textContent = label;
   row.querySelector("button").hidden = is_used;
+  const typed = refused.get(row.dataset.control)?.typed;
   for (const [part, number] of Object.entries({ value, low, high })) {
-    const box = row.querySelector(`.${part}:not(.typing)`);
-    if (box) box.value = number;
+    setNumber(row.querySelector(`.${part}`), typed?.[part] ?? String(number));
   }
   const range = row.querySelector("[type=range]");
   range.setAttribute("aria-valuetext", value);

@@ -4,6 +4,7 @@ import { curves, heat, watchField } from "spde/cards";
 import * as client from "spde/client";
 import { $, element, shape } from "spde/dom";
 import { unpack } from "spde/figure";
+import { hasHistory } from "spde/history";
 import * as player from "spde/player";
 import { BRUSH, between, clamp, Drawing } from "spde/strokes";
 
@@ -15,8 +16,6 @@ const sheet = shape("svg", { id: "sheet", "aria-hidden": true }, ink);
 const brush = $("#brush");
 /** @type {any} */
 let movie = null;
-/** @type {string[]} The drawings to go back to, and last the present one. */
-let drawings = [];
 /** @type {{ pointer: number, path: Point[] } | null} */
 let stroke = null;
 
@@ -84,29 +83,23 @@ function finish(path) {
   drawing.begin(texts[movie.shown], shownAt);
   if (movie.heat) drawing.paint(path, brush.valueAsNumber);
   else drawing.trace(path);
-  texts[movie.shown] = drawing.toString();
-  send(texts.join(";"));
+  send(drawing.toString());
 }
 
-/** @param {string} drawing */
-function send(drawing) {
-  if (drawing === drawings.at(-1)) return wipe();
-  drawings.push(drawing);
-  client.change({ drawing });
-  showButtons();
-}
-
-function undo() {
-  if (drawings.length < 2) return;
-  drawings.pop();
-  client.change({ drawing: drawings.at(-1) });
+/** Change the shown component's drawing, and no other. @param {string} entry */
+function send(entry) {
+  const texts = entries();
+  if (entry === (texts[movie.shown] ?? "")) return wipe();
+  texts[movie.shown] = entry;
+  client.change({ drawing: texts.join(";").replace(/;+$/, "") }, {});
   showButtons();
 }
 
 function showButtons() {
-  $("#undo").hidden = drawings.length < 2 && !isHeld();
-  $("#undo").disabled = drawings.length < 2;
-  $("#erase").disabled = !drawings.at(-1);
+  const isDrawn = entries().some(Boolean);
+  $("#undo").hidden = !isHeld() && !(isDrawn && hasHistory());
+  $("#redo").hidden = !isHeld();
+  $("#erase").disabled = !entries()[movie?.shown];
 }
 
 function wipe() {
@@ -138,21 +131,15 @@ $("#pencil").onclick = () => {
   if (!isHeld()) player.play(true);
 };
 $("#run").onclick = $("#pencil").onclick;
-$("#undo").onclick = undo;
 $("#erase").onclick = () => send("");
 brush.oninput = showBrush;
 
 document.addEventListener("keydown", (event) => {
   if ($("dialog[open]") || $("input[type=text]:focus, textarea:focus")) return;
   if (event.key === "Escape" && isHeld()) $("#pencil").click();
-  if (event.key === "z" && (event.ctrlKey || event.metaKey)) undo();
 });
 
-client.on("page", () => {
-  const present = entries().join(";");
-  if (present !== drawings.at(-1)) drawings = [present]; // another example, link or formula
-  showButtons();
-});
+client.on("page", showButtons);
 client.on("field", ({ status }) => status.state === "working" || wipe());
 
 watchField((next) => {
@@ -162,6 +149,7 @@ watchField((next) => {
   $("#pencil").hidden = Boolean(movie.heat?.z);
   if (isHeld() && (isNew || $("#pencil").hidden)) hold(!$("#pencil").hidden);
   showComponents();
+  showButtons();
 });
 
 function showComponents() {

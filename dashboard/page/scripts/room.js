@@ -1,7 +1,7 @@
 // For the lecture room: themes, presenter mode, dialogs and keys.
 
 import "spde/sight";
-import { pin, redraw } from "spde/cards";
+import { redraw } from "spde/cards";
 import * as client from "spde/client";
 import { $, all, root } from "spde/dom";
 import { isTaken } from "spde/focus";
@@ -40,7 +40,7 @@ const KEYS = {
   n: () => $("#new-noise")?.click(),
   c: () => $("#compare")?.click(),
   s: nextScheme,
-  p: pin,
+  p: () => $("#pin").click(),
   l: () => flip("presenter"),
   d: switchTheme,
   "?": () => $("#keys").showModal(),

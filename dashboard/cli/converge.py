@@ -72,6 +72,8 @@ def run(arguments: argparse.Namespace) -> None:
     settings = flags.read_settings(arguments, batch=True, not_from_link=["seed"])
     if arguments.observable is not None:
         settings = replace(settings, view="weak")
+    if arguments.vary is None:
+        flags.warn_of_another_view(arguments, settings, ["error", "weak"], "a convergence study")
     plan = _plan(settings, arguments)
     output.check_outputs(arguments.output, SUFFIXES)
     with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:

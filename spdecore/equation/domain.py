@@ -113,8 +113,39 @@ def _interval(pair: Any) -> Interval:
     return low, high
 
 
+class _Ends(tuple[str, str]):
+    """A pair that is known to mean the left and the right end, so a copy raises no doubt."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)
+
+
+def boundary_doubts(given: Any, components: int) -> list[str]:
+    """In a system of two, every other pair has one entry for each component."""
+    if components != 2 or not _is_listed(given) or isinstance(given, _Ends):
+        return []
+    if any(map(_is_listed, given)) or len(set(given)) == 1:
+        return []
+    pair = tuple(given)
+    return [
+        f"{pair} is read as the left and the right end of both components, not as one condition "
+        f"for u and one for v, which is not supported. Write [{pair}] * 2 if you mean the ends."
+    ]
+
+
 def checked_boundary(boundary: Any, dim: int) -> Boundary:
-    """One condition for the whole boundary or, on an interval, one for each end."""
+    """One condition for the whole boundary or, on an interval, one for each end.
+
+    A system may repeat the pair for each of its components.
+    """
+    if _is_listed(boundary) and (len(boundary) == 3 or any(map(_is_listed, boundary))):
+        first, *others = [tuple(entry) if _is_listed(entry) else entry for entry in boundary]
+        if any(other != first for other in others):
+            raise ValueError(
+                f"boundary is {reprlib.repr(boundary)}, but all components share one boundary "
+                "condition: give one name, or one pair for the left and the right end."
+            )
+        boundary = first
     if not _is_listed(boundary) or len(boundary) != 2:
         return checks.one_of("boundary", boundary, BOUNDARIES)
     left, right = (checks.one_of("An end of boundary", end, BOUNDARIES) for end in boundary)
@@ -129,7 +160,7 @@ def checked_boundary(boundary: Any, dim: int) -> Boundary:
             f"boundary is {boundary!r}, but the ends can differ only in one dimension: "
             "give one condition for the whole boundary."
         )
-    return left, right
+    return _Ends((left, right))
 
 
 def _is_listed(value: object) -> bool:

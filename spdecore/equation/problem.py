@@ -13,7 +13,14 @@ import sympy
 from spdecore.equation.arguments import doubts, flat, for_all, is_callable, read_all
 from spdecore.equation.basis import Boundary
 from spdecore.equation.dispersion import Dispersion
-from spdecore.equation.domain import UNIT, Domain, Interval, checked_boundary, checked_ends
+from spdecore.equation.domain import (
+    UNIT,
+    Domain,
+    Interval,
+    boundary_doubts,
+    checked_boundary,
+    checked_ends,
+)
 from spdecore.equation.grid_values import GridValues
 from spdecore.equation.linear_part import LAPLACIAN, Orders, check_bounded, split
 from spdecore.equation.noise import Noise
@@ -72,6 +79,7 @@ class Problem:
     calculus: str = "ito"
 
     def __post_init__(self) -> None:
+        boundary = self.boundary
         self._settle_setting()
         given = self._settle_terms()
         for state, linear in zip("uvw", linear_parts(self), strict=False):
@@ -83,6 +91,8 @@ class Problem:
             for name, value in given.items():
                 for doubt in doubts(value, scope_of(self, name)):
                     warnings.warn(f"In {name}, {doubt}", stacklevel=level)
+            for doubt in boundary_doubts(boundary, components(self)):
+                warnings.warn(f"In boundary, {doubt}", stacklevel=level)
 
     def _settle(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)

@@ -108,3 +108,9 @@ def test_the_editor_gives_a_typed_spectrum_its_constant_mode():
     assert (singular.spectrum, singular.constant) == ("j^-2", False)
     linked = decide(Settings.of(), {"address": f"?boundary=periodic&spectrum={gauss}"})
     assert not linked.settings.constant
+
+
+@pytest.mark.parametrize(("view", "is_another"), [("stability", True), ("error", False)])
+def test_converge_says_when_its_link_shows_another_view(view, is_another, capsys):
+    assert main(["converge", f"?view={view}", "--levels", "2", "4", "--paths", "2"]) == 0
+    assert ("shows the view 'Stability'" in capsys.readouterr().err) == is_another

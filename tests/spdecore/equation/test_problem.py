@@ -1,4 +1,5 @@
 import pickle
+import warnings
 from dataclasses import FrozenInstanceError, dataclass, replace
 
 import numpy as np
@@ -161,3 +162,29 @@ def test_milsteins_product_agrees_with_a_difference_quotient(g):
     terms = Terms(sc.Problem(1, g=g), np.array([[0.5]]))
     low, middle, high = terms.g(0.3 + np.array([[-1e-6, 0, 1e-6]]))
     assert correction(g, 0.3) == pytest.approx((high - low) / 2e-6 * middle, rel=1e-7)
+
+
+def test_a_pair_of_boundaries_in_a_system_of_two_is_doubted():
+    ends = ("dirichlet", "neumann")
+    with pytest.warns(UserWarning, match="left and the right end of both components") as caught:
+        doubted = sc.Problem((1, 1), boundary=ends)
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(action="error"):
+        plain = sc.Problem((1, 1), boundary=[ends] * 2)
+        assert plain == doubted == pickle.loads(pickle.dumps(plain))
+        assert replace(plain, T=2).boundary == ends
+        sc.Problem(1, boundary=ends)
+        sc.Problem((1, 1, 1), boundary=ends)
+
+
+@pytest.mark.parametrize(
+    "boundary",
+    [
+        ("dirichlet", "neumann", "neumann"),
+        (("dirichlet", "neumann"), ("neumann", "dirichlet")),
+        (("dirichlet", "neumann"), "neumann"),
+    ],
+)
+def test_a_boundary_for_each_component_is_refused(boundary):
+    with pytest.raises(ValueError, match="all components share one boundary"):
+        sc.Problem((1,) * len(boundary), boundary=boundary)

@@ -17,7 +17,7 @@ WIDE = sc.Problem(
     ("σ*u", 1),
     ("x < 1", 0),
     sc.Noise(basis="cosine", spectrum="exp(-a*omega)", constant=True, shared=False),
-    boundary=("dirichlet", "neumann"),
+    boundary=[("dirichlet", "neumann")] * 2,
     parameters={"a": 1 / 3, "σ": 0.3},
     domain=(-1, 4),
     edges=(("1 + sin(t)", 0.5), (0, 0)),

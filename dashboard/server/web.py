@@ -7,6 +7,7 @@ handlers of its routes are extended here, in the same way for `spde serve`.
 import asyncio
 import gc
 import gzip
+import json
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from bokeh.server.views.static_handler import StaticHandler
 from bokeh.server.views.ws import WSHandler
 from bokeh.util.token import get_session_id
 from cachetools import LRUCache
+from tornado.httputil import HTTPServerRequest
 from tornado.iostream import StreamClosedError
 from tornado.web import GZipContentEncoding, RequestHandler, StaticFileHandler
 
@@ -28,6 +30,8 @@ OWN_HOST_ONLY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'"
 FULL_LOAD = 0.9
 """The rest of the capacity is for pages that are still loading, or reconnecting."""
 CHUNK_BYTES = 2**16
+LONGEST_LOCATION = 2000
+"""By default, nginx answers 502 if our headers pass 4 kB."""
 
 
 def server_of(context: Any) -> BaseServer:
@@ -56,7 +60,26 @@ def adapt(server: BaseServer, context: Any) -> None:
 
 def _redirect(handler: RequestHandler, path: str) -> None:
     """`path` is relative, since a proxy may have taken a prefix off the address."""
-    handler.redirect(f"{path}?{handler.request.query}" if handler.request.query else path)
+    location = f"{path}?{handler.request.query}" if handler.request.query else path
+    if len(location) <= LONGEST_LOCATION:
+        handler.redirect(location)
+        return
+    target = json.dumps(path).replace("<", r"\u003c")
+    handler.finish(
+        '<!DOCTYPE html><title>spdecore</title><link rel="icon" href="data:,">'
+        f"<script>location.replace({target} + location.search + location.hash)</script>"
+    )
+
+
+def _forget_link(request: HTTPServerRequest) -> None:
+    """Bokeh copies the query and the headers into a token, which comes back as one header.
+
+    With a long link in it, that is more than a proxy accepts. Only the browser reads the link.
+    """
+    request.arguments = {
+        name: values for name, values in request.arguments.items() if name.startswith("bokeh-")
+    }
+    request.headers.pop("Referer", None)
 
 
 class _QuickGzip(GZipContentEncoding):
@@ -79,6 +102,7 @@ class _Page(RequestHandler):
                 self.set_header(name, value)
             self.finish(FULL_PAGE)
         else:
+            _forget_link(self.request)
             if self.application.resources().mode == "server":  # type: ignore[attr-defined]
                 self.set_header("Content-Security-Policy", OWN_HOST_ONLY)
             if waiting := super().prepare():

@@ -2,8 +2,10 @@
 
 import asyncio
 import gzip
+import random
 import re
 import socket
+import string
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -54,6 +56,16 @@ def test_behind_nginx_as_the_manual_has_it(server, nginx, open_page, tmp_path):
         assert len(screen.field()) == 8
         expect(screen.page.locator("#link")).to_have_value(re.compile(f"^{site}/spde/dashboard\\?"))
         screen.page.close()
+
+
+def test_the_longest_link_passes_nginx_with_a_redirect(server, nginx, open_page, tmp_path):
+    padding = "".join(random.Random(0).choices(string.ascii_letters + string.digits, k=7900))
+    with proxying(nginx, tmp_path, documented(server)) as site:
+        for path in ("spde/dashboard/", "spde/"):
+            screen = open_page(f"{site}/{path}?utm_id={padding}&{SMALL}&embed=field")
+            screen.page.wait_for_url(re.compile(r"/spde/dashboard\?"))
+            assert len(screen.settle().field()) == 8
+            screen.page.close()
 
 
 def test_spde_serve_under_a_prefix_and_nginxs_own_host(start_server, nginx, open_page, tmp_path):

@@ -18,7 +18,9 @@ class Speaker:
         self._host, self.cores = host, host.cores
         use_host(lambda job: host.run(*_plain(job)).to_bytes())
         warm_up()
-        asyncio.get_event_loop().set_exception_handler(_unless_cancelled)
+        loop = asyncio.get_event_loop()
+        loop.set_exception_handler(_unless_cancelled)
+        allow_past_times(loop)
         self._pool = Turns(self)
         self._session = Session(self._pool, lambda said: host.say(json.dumps(said)), lambda: True)
 
@@ -38,6 +40,18 @@ class Speaker:
 def _plain(job: Job) -> tuple[str, bytes, bytes, int]:
     """First a name for its module, which a worker then compiles only once."""
     return hashlib.sha256(job.module).hexdigest(), *job
+
+
+def allow_past_times(loop: Any) -> None:
+    """Unlike asyncio's own loop, Pyodide's raises when asked to call back at a time that is past.
+
+    On a busy device any deadline can be past already, such as that of `asyncio.wait_for`.
+    """
+
+    def call_at(when: float, callback: Any, *arguments: Any, context: Any = None) -> Any:
+        return loop.call_later(max(0, when - loop.time()), callback, *arguments, context=context)
+
+    loop.call_at = call_at
 
 
 def _unless_cancelled(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

@@ -42,7 +42,7 @@ AS_AN_IPAD = """{
 }"""
 LESSON = """# Our own $u$ and </script>
 
-A lesson of the lecturer's.
+A lesson of the lecturer's. ![A sketch](figures/a.svg)
 
 ## Double it
 
@@ -60,7 +60,9 @@ It sharpens.
 @pytest.fixture(scope="module")
 def folder(runtime_folder, chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("live")
-    (folder / "lessons").mkdir()
+    (folder / "lessons" / "figures").mkdir(parents=True)
+    sketch = '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="9"/>'
+    (folder / "lessons" / "figures" / "a.svg").write_text(sketch)
     (folder / "lessons" / "ours.md").write_text(LESSON)
     assert main(["export", str(folder / "page.html"), "--live", *SMALL]) == 0
     lessons = ["--lessons", str(folder / "lessons")]
@@ -189,6 +191,7 @@ def test_a_site_has_the_lecturers_lesson_on_a_slow_phone(host, open_page):
     page.goto(f"{host}/site/?lesson=ours&paths=4&N=2")
     started(screen)
     expect(page.locator("#lesson-title")).to_contain_text("</script>")
+    expect(page.get_by_alt_text("A sketch")).to_have_js_property("naturalWidth", 40)
     assert screen.click("#step-show").field() == pytest.approx(native_field("N=8"), abs=1e-4)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

@@ -22,7 +22,7 @@ const isStacked = () => getComputedStyle($("#side")).display === "contents";
 function fetchLesson(name) {
   const answer = client.ask("lesson", { name }).then(
     ({ lesson, troubles }) => ({ lesson: lesson && { ...lesson, macros: usableMacros(lesson.macros) }, troubles }),
-    ({ message }) => ({ lesson: null, troubles: [message] }),
+    ({ message }) => ({ lesson: null, troubles: [message], hasFailed: true }),
   );
   fetched = { name, answer };
   return answer;
@@ -224,7 +224,8 @@ client.on("page", async ({ values }, request) => {
   if (isOvertaken(values)) return;
   if (!values.lesson) return close();
   if (now?.lesson.name === values.lesson) return arrive(now.lesson, request);
-  const { lesson, troubles } = await (fetched?.name === values.lesson ? fetched.answer : fetchLesson(values.lesson));
+  const { lesson, troubles, hasFailed } = await (fetched?.name === values.lesson ? fetched.answer : fetchLesson(values.lesson));
+  if (hasFailed) fetched = null; // so that the next change asks again
   if (isOvertaken(values)) return;
   if (lesson) return arrive(lesson, request);
   close();

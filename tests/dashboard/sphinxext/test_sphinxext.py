@@ -118,6 +118,17 @@ def test_a_bad_option_gets_its_remedy(lines, message):
     assert message in trouble
 
 
+@pytest.mark.parametrize(("name", "markup"), [("a.rst", rst), ("a.md", myst)])
+def test_a_figure_takes_a_name_classes_and_a_description(build, name, markup):
+    options = [":name: The-walls", ":class: wide dark", ':alt: Two "walls"', ":caption: Walls"]
+    out, warnings = build({name: markup(*FIELD, *options), "b.rst": "B\n=\n\n:ref:`the-walls`\n"})
+    assert not warnings
+    page = (out / "a.html").read_text("utf-8")
+    assert re.search(r'<figure class="spde wide dark[^>]*id="the-walls"', page)
+    assert 'title="Two &quot;walls&quot;"' in page
+    assert re.search(r'href="a.html#the-walls".*?>Walls<', (out / "b.html").read_text("utf-8"))
+
+
 def test_a_value_may_be_quoted_or_go_on_over_lines():
     options, troubles = read_options([':g: "2*u"', ":caption: One", "  two", ":grid-decay: 1,3"])
     assert not troubles

@@ -79,8 +79,8 @@ def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
             then = terms.during(t, 1e-6, 0, None, [0.0] * len(terms.partials))
             if any(is_off_zero(getattr(then, name)(zero)) for name in names):
                 return True
-    except (ValueError, ArithmeticError):  # a callable that refuses 0, or that a file has lost
-        return True
+    except (ValueError, ArithmeticError, LookupError, AssertionError):
+        return True  # a callable refuses the state 0, or a file has lost it
     return False
 
 

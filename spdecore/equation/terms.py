@@ -59,7 +59,8 @@ class Terms:
         self.partials = partials([f for f in drift.formulas if not is_callable(f)])
         self._divergence_symbols = tuple(drift.divergences)
         self._divergences: Sequence[Any] = [0.0] * len(drift.divergences)
-        self._t, self._h, self._q, self._start = 0.0, 1e-6, 0.0, None
+        self._t, self._h, self._q = 0.0, 1e-6, 0.0
+        self._start: Any = None
         self._slopes: Sequence[Any] = [0.0] * len(self.partials)
         self._lifts = lifts(problem)
         self._delay, self._adds_correction = 0.0, problem.calculus == "stratonovich"

@@ -112,8 +112,8 @@ class ShortSteps:
         """
         h, Y = np.float64(1e-14 * self._time_scale), self._Y
         values = [self._after(h, 0, 0 * self._normals), *self._step.stages(Y, terms, self._q, h)]
-        moved = sum(abs(value - Y) > 1e-3 * abs(Y) for value in values)
-        kept: Array = ~self._mean(moved).any(axis=0)
+        moved = np.any([abs(value - Y) > 1e-3 * abs(Y) for value in values], axis=0)
+        kept = np.asarray(~self._mean(moved).any(axis=0))
         return kept if kept.any() else ~kept
 
     def _rest(self, h: float, with_A: bool, drift: Array) -> Array:

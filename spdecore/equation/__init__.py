@@ -19,7 +19,7 @@ from spdecore.equation.divergence import (
 )
 from spdecore.equation.fluxes import Drift, added_to, drift_of
 from spdecore.equation.grid_values import GridValues
-from spdecore.equation.interpolation import interpolate, unbound_components
+from spdecore.equation.interpolation import interpolate, unbound_components, with_more_modes
 from spdecore.equation.linear_part import symbol_of
 from spdecore.equation.noise import Noise
 from spdecore.equation.operators import SPACES, around_points, differentiated, eigenvalues, on_faces
@@ -128,5 +128,6 @@ __all__ = [
     "unbound_components",
     "variances",
     "variances_at",
+    "with_more_modes",
     "written_g",
 ]

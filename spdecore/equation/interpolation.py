@@ -47,6 +47,17 @@ def interpolate(problem: Problem, coefficients: Array, axes: Sequence[Array]) ->
     return along_axes(lines, values)
 
 
+def with_more_modes(problem: Problem, Y: Array, N: int) -> Array:
+    """The same field on N modes an axis. Y is shaped (components, …, n, …, n), with n ≤ N."""
+    domain, n = domain_of(problem), Y.shape[-1]
+    result = np.pad(Y, [(0, 0)] * (Y.ndim - domain.dim) + [(0, N - n)] * domain.dim)
+    if n < N:
+        for i in unbound_components(problem):
+            values = interpolate(problem, Y[i], domain.axes(N))
+            result[i] = domain.transform(N, N).analyse(values, domain.dim)
+    return result
+
+
 def _joined(grid: Array, x: Array, rows: Array) -> Array:
     position = np.interp(x, grid, np.arange(len(grid)))
     left = position.astype(int)

@@ -13,6 +13,7 @@ from spdecore.equation import (
     evaluate,
     explicit_drift,
     has_edges,
+    interpolate,
     is_callable,
     is_system,
     lacks_constant,
@@ -20,6 +21,7 @@ from spdecore.equation import (
     noise_family,
     read,
     symbolic,
+    unbound_components,
     variances,
 )
 from spdecore.formulas import POSITIONS, STATES, Parameter, is_constant
@@ -52,7 +54,7 @@ def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | 
     That holds in one dimension for f = 0, a constant g, and noise in the Laplacian's own
     eigenfunctions. For any other problem the result is None.
     """
-    if (found := _free_modes(problem, modes)) is None:
+    if (found := _free_modes(problem, modes)) is None or unbound_components(problem):
         return None
     sizes, rates = found
     of_modes = sizes * t[:, None] * exprel(-np.outer(t, 2 * rates))
@@ -127,6 +129,8 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
                 moments = whole[0] * moments + whole[1] * slope(middle)
             history.append(moments)
         at_x = domain_of(problem).values(method.space.waves, x)
+        if unbound_components(problem):
+            at_x = interpolate(problem, np.eye(run.N), [x])
         variance: Array = np.sum(np.array(history)[:, 1:] @ at_x * at_x, axis=1)
     return variance if np.isfinite(variance).all() else None
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from spdecore.equation import unbound_components
+from spdecore.equation import unbound_components, with_more_modes
 from spdecore.experiments import Observable
+from spdecore.stepping import make_run
+from spdecore.theory import linear_variance
 
 STOCK = sc.Problem(k=0, f="0.05*u", g="0.2*u", initial=100, noise=sc.Noise.scalar())
 
@@ -54,3 +56,14 @@ def test_the_integral_of_a_field_that_varies_has_order_two():
 )
 def test_a_field_that_meets_its_boundary_condition_remains_a_series(problem):
     assert not unbound_components(problem)
+
+
+def test_a_flat_field_is_the_same_on_more_modes():
+    coarse, fine = (sc.solve(STOCK, N=N, M=8, backend="numpy").coefficients for N in (4, 9))
+    assert with_more_modes(STOCK, coarse, 9) == pytest.approx(fine, abs=1e-10)
+
+
+def test_the_exact_variance_of_a_stock_is_flat():
+    x, t = np.linspace(0, 1, 9), np.array([0.0, 1.0])
+    variance = linear_variance(STOCK, make_run(STOCK, "rk", 4), t, x)
+    assert variance[-1] == pytest.approx(1e4 * np.exp(0.1) * np.expm1(0.04), rel=1e-4)

@@ -4,8 +4,9 @@ from collections.abc import Awaitable, Callable, Mapping
 from typing import Any, Protocol
 
 from dashboard.conversation.channel import Channel
-from dashboard.conversation.downloads import download_task
+from dashboard.conversation.downloads import DOWNLOADS, download
 from dashboard.conversation.pool import Pool
+from dashboard.exports.screen import read_screen
 from dashboard.exports.script import python_script
 from dashboard.lessons import find_lesson, in_parts, list_lessons
 from dashboard.page.messages import encode
@@ -37,12 +38,15 @@ async def _share(visitor: Visitor, details: Mapping[str, Any]) -> str:
 
 
 async def _script(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    return encode(await visitor.pool.read(visitor, python_script, visitor.settings))
+    screens = [read_screen(details[card]) if card in details else None for card in DOWNLOADS]
+    return encode(await visitor.pool.read(visitor, python_script, visitor.settings, *screens))
 
 
 async def _download(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    task = download_task(visitor.channels[details["channel"]], details["format"])
-    return str(await visitor.pool.run(task, visitor))
+    channel, screen = visitor.channels[details["channel"]], read_screen(details)
+    return await download(
+        visitor.pool, visitor, visitor.settings, channel, details["format"], screen
+    )
 
 
 SERVICES: dict[str, Callable[[Visitor, Mapping[str, Any]], Awaitable[str]]] = {

@@ -5,8 +5,10 @@ Every value goes in through `repr`, so nothing that a visitor typed can become c
 
 import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from dashboard.exports.screen import Pin, Screen, frame_at
 from dashboard.plans import FRAMES, STUDY_SEED, AveragePlan, page_ladders, run_of
 from dashboard.settings import OWN, Settings, unpack
 from dashboard.views.averages import WIENER_STEPS
@@ -24,8 +26,59 @@ _BESIDE = {
 }
 
 
-def python_script(settings: Settings) -> str:
-    """The problem, the moving field and the plot. The page's limits on work do not apply."""
+def python_script(
+    settings: Settings, field: Screen | None = None, plot: Screen | None = None
+) -> str:
+    """The problem, the moving field and the plot. The page's limits on work do not apply.
+
+    What the two cards show adds the frame on the screen, and the pinned curves.
+    """
+    parts = [*_equation(settings), _moving_field(settings, field), _plot(settings, plot)]
+    has_drawing = bool(settings.drawing)
+    if pin := (plot and plot.pin) or (field and field.pin):
+        parts.append(_pinned(pin, field, plot))
+        has_drawing |= bool(pin.settings().drawing)
+    imports = ["import numpy as np"] if has_drawing else []
+    return _joined([[*imports, "import spdecore as sc"], *parts]) + "\n"
+
+
+def _joined(parts: Iterable[Iterable[str]]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in parts)
+
+
+def _equation(settings: Settings) -> list[Iterable[str]]:
+    return [
+        *_drawings(settings),
+        _problem(settings.problem),
+        *([f"{OWN} = sc.{own!r}"] for own in settings.compared if isinstance(own, Scheme)),
+    ]
+
+
+def _pinned(pin: Pin, field: Screen | None, plot: Screen | None) -> Iterator[str]:
+    """The same again for the pinned settings, in a function, so that both keep their names."""
+    settings = pin.settings()
+    parts = _equation(settings)
+    if field and field.pin:
+        parts.append(_moving_field(settings, field))
+    if plot and plot.pin:
+        parts.append(_plot(replace(settings, paths=plot.pin.paths(settings.paths)), plot))
+    yield "\ndef pinned_curves():"
+    yield textwrap.indent(_joined([*parts, ["return locals()"]]), "    ")
+    yield f"\n\nprint('Pinned, in grey:', {pin.name!r})"
+    yield "pinned = pinned_curves()"
+
+
+def _moving_field(settings: Settings, screen: Screen | None) -> Iterator[str]:
+    run = run_of(settings)
+    yield from _comparison(settings, run) if settings.compare else _field(settings, run)
+    if screen is not None:
+        solution = f"runs[{_written(run.scheme)}]" if settings.compare else "run"
+        yield f"frame = {frame_at(screen.position, _frames(settings, run))}  # on the screen"
+        yield f"shown = {solution}.u[0, frame]"
+        yield f"print('At t =', {solution}.t[frame], 'from', shown.min(), 'to', shown.max())"
+
+
+def _plot(settings: Settings, screen: Screen | None) -> Iterator[str]:
     run = run_of(settings)
     plots = {
         "error": _studies,
@@ -35,16 +88,11 @@ def python_script(settings: Settings) -> str:
         "multilevel": _multilevel,
         "stability": _stability,
     }
-    plot = plots.get(settings.view, _sample)
-    parts = [
-        ["import numpy as np"] * bool(settings.drawing) + ["import spdecore as sc"],
-        *_drawings(settings),
-        _problem(settings.problem),
-        *([f"{OWN} = sc.{own!r}"] for own in settings.compared if isinstance(own, Scheme)),
-        _comparison(settings, run) if settings.compare else _field(settings, run),
-        plot(settings, run),
-    ]
-    return "\n\n".join("\n".join(lines) for lines in parts) + "\n"
+    yield from plots.get(settings.view, _sample)(settings, run)
+    if screen is not None and settings.view in ("ensemble", "variance", "wiener"):
+        paths = "W" if settings.view == "wiener" else "sample"
+        yield f"plotted = {paths}.u[:, int({screen.position!r} * (len({paths}.t) - 1) + 0.5)]"
+        yield "print('The plot shows these paths:', plotted.shape)"
 
 
 def _drawings(settings: Settings) -> Iterator[list[str]]:

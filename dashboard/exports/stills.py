@@ -1,7 +1,8 @@
-"""A view as a picture for a slide: SVG or PNG of its last frame, or a GIF of all of them."""
+"""A view as a picture for a slide: SVG or PNG of one frame, or a GIF of all of them."""
 
 from importlib.util import find_spec
 
+from dashboard.exports.scene import Scene
 from dashboard.views.chart import Report
 from dashboard.views.field import Movie
 from spdecore.support import IN_BROWSER
@@ -22,11 +23,11 @@ def require() -> None:
         )
 
 
-def picture_bytes(view: Report | Movie, format: str) -> bytes:
+def picture_bytes(view: Report | Movie | Scene, format: str) -> bytes:
     """The contents of a picture file. The GIF of a view that does not move has one frame."""
     if format not in FORMATS:
         raise ValueError(f"There is no picture format {format!r}: choose svg, png or gif.")
     require()
     from dashboard.exports.drawing.encoding import encode
 
-    return encode(view, format)
+    return encode(view if isinstance(view, Scene) else Scene(view), format)

@@ -14,6 +14,7 @@ from dashboard.page.editor import editor_state, stops
 from dashboard.settings import GALLERY, VIEWS, Complaint, Settings, is_fitted
 from dashboard.views import equation
 from dashboard.views.schemes import as_read, scheme_tex
+from dashboard.views.stated import stated
 from spdecore import Noise, Problem
 from spdecore.equation import variances
 from spdecore.support import Array
@@ -50,6 +51,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "values": settings.texts() | overruled,
         "address": write_query(settings),
         "title": exhibit.title,
+        "stated": stated(settings),
         "viewLabel": VIEWS[settings.view],
         "complaints": complaints,
         "dim": settings.dim,

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
+from spdecore.storage.beside import BESIDE
 from spdecore.storage.record import Unreadable
 
 _MARKS = {
@@ -19,7 +20,10 @@ _MARKS = {
 
 
 def read_rows(data: bytes, columns: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row below the header, with its line. Empty rows and other columns are passed over."""
+    """Each row below the header, with its line. Empty rows and other columns are passed over.
+
+    So are the rows of studies that stand beside the main one, unless the file holds no others.
+    """
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     text = data.decode(encoding, errors="replace")  # what we wrote is ASCII in any code page
     wanted, missing = [column.lower() for column in columns], list(columns)
@@ -34,10 +38,14 @@ def read_rows(data: bytes, columns: Sequence[str]) -> Iterator[tuple[int, dict[s
                     break
         if not missing:
             places = dict(zip(columns, map(header.index, wanted), strict=True))
+            found, beside = [], []
             for line, cells in rows:
                 cells += [""] * (len(header) - len(cells))
+                is_beside = BESIDE in header and cells[header.index(BESIDE)]
                 if any(row := [cells[place] for place in places.values()]):
-                    yield line, dict(zip(columns, row, strict=True))
+                    kind = beside if is_beside else found
+                    kind.append((line, dict(zip(columns, row, strict=True))))
+            yield from found or beside
             return
     raise Unreadable(
         f"no row names the columns {', '.join(missing)}. Give a file that Study.save wrote; "

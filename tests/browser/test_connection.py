@@ -1,5 +1,6 @@
 """A link that is cut or falls silent, through a proxy on loopback."""
 
+import re
 import socket
 import threading
 from contextlib import suppress
@@ -118,11 +119,14 @@ def test_a_cut_keeps_pinned_curves_an_open_answer_and_what_was_asked_meanwhile(p
     expect(page.locator("#offline")).to_be_visible()
     page.click("#new-noise")
     page.click("#open-share")
+    expect(page.locator("#link")).to_have_value(re.compile("&seed=1&"))
+    expect(page.locator("#code")).to_be_hidden()
     page.wait_for_timeout(2000)  # long enough for a retry to fail
     proxy.mend()
     expect(page.locator("#offline")).to_be_hidden()
     page.wait_for_url("**seed=1**")
-    page.wait_for_function("document.querySelector('#link').value.includes('seed=1')")
+    expect(page.locator("#code")).to_be_visible()
+    expect(page.locator("#link")).to_have_value(re.compile("&seed=1&"))
     screen.settle()
     expect(page.locator("#step-explanation")).to_have_text(answer)
     expect(page.locator("#pin")).to_have_attribute("aria-pressed", "true")

@@ -7,6 +7,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import spdecore as sc
@@ -14,6 +15,7 @@ from dashboard.address import read_query
 from dashboard.cli import main
 from dashboard.plans import field_plan, plot_plan
 from dashboard.serverless import bytecode, packing
+from dashboard.views.palette import look_of
 from spdecore.formulas.functions import ARGUMENTS, FUNCTIONS
 
 PATIENCE_MS = 180_000
@@ -136,9 +138,14 @@ def test_one_file_is_the_whole_app(folder, open_page, tmp_path):
         plan, study = plot_plan(native(query)), download(screen, "plot.csv", tmp_path)
         expected = plan.studies(plan.experiment.measure(range(4)))[0]
         assert study["rk"].error == pytest.approx(expected["rk"].error, rel=1e-6)
-    page.click("[data-download='field.gif']")
-    expect(page.locator("#download-error")).to_contain_text("cannot draw picture files")
+        with page.expect_download() as arrival:
+            page.click("[data-download='plot.png']")
+        colours = {colour for _, colour in Image.open(arrival.value.path()).getcolors(2**24)}
+        assert (*ImageColor.getrgb(look_of("rk").colour), 255) in colours
+    expect(page.locator("[data-download$=gif]")).to_have_count(0)
     page.keyboard.press("Escape")
+    assert len(screen.press("body", "Control+z").field()) == 4
+    assert len(screen.press("body", "Control+y").field()) == 7
 
     # A study of minutes is dropped for one that is not.
     page.click("#more summary")

@@ -13,8 +13,8 @@ from PIL import Image
 from dashboard.exports.drawing.marks import INK, MUTED
 from dashboard.exports.drawing.slide import STYLE, Slide, lay_out
 from dashboard.exports.resting import last_frame
+from dashboard.exports.scene import Scene
 from dashboard.page.shades import SHADES
-from dashboard.views.chart import Report
 from dashboard.views.field import Movie
 from dashboard.views.palette import AMBER, BLUE, GREEN, GREY, PURPLE, VERMILION
 
@@ -25,12 +25,12 @@ _DRAWING = threading.Lock()
 """matplotlib's settings and fonts are shared by all threads."""
 
 
-def encode(view: Report | Movie, format: str) -> bytes:
-    file = io.BytesIO()
+def encode(scene: Scene, format: str) -> bytes:
+    file, view = io.BytesIO(), scene.view
     with _DRAWING, matplotlib.style.context(["default", STYLE]):
-        if isinstance(view, Movie) and view.heat and format != "gif":
-            view = replace(view, heat=last_frame(view.heat))
-        slide = lay_out(view)
+        if isinstance(view, Movie) and view.heat and format != "gif" and scene.position is None:
+            scene = replace(scene, view=replace(view, heat=last_frame(view.heat)))
+        slide = lay_out(scene)
         if format == "gif":
             picture = view.heat or view.history if isinstance(view, Movie) else None
             _write_gif(slide, _palette(picture.shades if picture else "plain"), file)

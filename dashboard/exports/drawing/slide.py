@@ -1,5 +1,6 @@
 """Lays out a view with its title, legend, table and caption."""
 
+import math
 import re
 import textwrap
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from dashboard.exports.drawing.marks import (
     line_style,
 )
 from dashboard.exports.resting import what_is_shown
+from dashboard.exports.scene import Scene
+from dashboard.exports.screen import frame_at
 from dashboard.views.chart import Chart, Report, Table
 from dashboard.views.field import Movie
 from dashboard.views.words import clock_decimals
@@ -31,6 +34,7 @@ WIDE, SQUARE = (12.8, 7.2), (8.4, 7.2)
 STYLE = {
     "font.size": 20,
     "text.color": INK,
+    "text.parse_math": False,  # a label is the user's text, and may hold a dollar sign
     "axes.labelcolor": INK,
     "axes.edgecolor": RULE,
     "axes.axisbelow": True,
@@ -43,6 +47,8 @@ STYLE = {
 _MARGIN, _LINE = 0.25, 0.33
 """In inches: around the slide, and from one line of small type to the next."""
 _LETTERS_AN_INCH = 7.9
+_LEGEND_LINE, _SWATCH_LETTERS = 0.42, 9
+"""A line of a legend in inches, and the width of a swatch and its gaps in letters."""
 
 
 @dataclass(frozen=True)
@@ -57,41 +63,63 @@ class Slide:
             mover.move(frame)
 
 
-def lay_out(view: Report | Movie) -> Slide:
-    """The slide at its last frame. Its layout is settled, so nothing shifts between frames."""
+def lay_out(shown: Scene | Report | Movie) -> Slide:
+    """The slide at the scene's frame. Its layout is settled, so nothing shifts between frames."""
+    scene = shown if isinstance(shown, Scene) else Scene(shown)
+    view = scene.view
     heat = view.heat if isinstance(view, Movie) and not view.differences else None
     alone = heat is not None and (heat.aspect or 1) < 1.3
     figure = Figure(SQUARE if alone else WIDE, layout="constrained")
     canvas = FigureCanvasAgg(figure)
+    foot = _foot(figure, scene)
     if isinstance(view, Report):
-        t, movers = view.chart.t, _report(figure, view)
+        t, movers = view.chart.t, _report(figure, view, foot)
     else:
-        t, movers = view.t, _movie(figure, view)
+        t, movers = view.t, _movie(figure, view, foot)
     if t is not None:
         movers.append(_clock(figure, t))
     slide = Slide(figure, canvas, movers, t)
-    slide.move(-1)
+    slide.move(-1 if t is None or scene.position is None else frame_at(scene.position, len(t)))
     figure.draw_without_rendering()
     figure.draw_without_rendering()  # axes of a fixed shape need a second pass
     figure.set_layout_engine("none")
     return slide
 
 
-def _report(figure: Figure, report: Report) -> list[Mover]:
+def _foot(figure: Figure, scene: Scene) -> float:
+    """Add a strip below for the scene's notes and pinned legend, and return its height."""
+    width, height = figure.get_size_inches()
+    lines = [line for note in scene.notes for line in textwrap.wrap(note, _letters(figure))]
+    text = "\n".join(lines)
+    figure.text(_MARGIN, _MARGIN, text, size=SMALL, color=INK, transform=figure.dpi_scale_trans)
+    foot = _LINE * len(lines)
+    if scene.pinned:
+        foot += _legend(figure, *scene.pinned, _MARGIN + foot)
+    figure.set_size_inches(width, height + foot)
+    return foot
+
+
+def _letters(figure: Figure) -> int:
+    """How many fit on a line of small type."""
+    return int(_LETTERS_AN_INCH * (figure.get_figwidth() - 2 * _MARGIN))
+
+
+def _report(figure: Figure, report: Report, foot: float) -> list[Mover]:
     if report.summary.columns:
         left = _table(figure, report.summary, report.chart)
-        _surround(figure, report.title, report.caption, right=left - _MARGIN)
+        _surround(figure, report.title, report.caption, foot, right=left - _MARGIN)
     else:
-        _surround(figure, report.title, report.caption, legend=(report.summary, report.chart))
+        _surround(figure, report.title, report.caption, foot, legend=(report.summary, report.chart))
     return draw_chart(figure.add_subplot(), report.chart)
 
 
-def _movie(figure: Figure, movie: Movie) -> list[Mover]:
+def _movie(figure: Figure, movie: Movie, foot: float) -> list[Mover]:
     labelled = movie.differences or movie.curves
     _surround(
         figure,
         "One path" + what_is_shown(movie),
         movie.caption,
+        foot,
         legend=(movie.legend, labelled) if movie.legend and labelled else None,
     )
     parts = [part for part in (movie.curves, movie.heat, movie.history, movie.differences) if part]
@@ -105,6 +133,7 @@ def _surround(
     figure: Figure,
     title: str,
     caption: str,
+    foot: float,
     legend: tuple[Table, Chart] | None = None,
     right: float | None = None,
 ) -> None:
@@ -113,13 +142,12 @@ def _surround(
     inches = figure.dpi_scale_trans
     figure.text(_MARGIN, height - 0.55, title, size=24, weight="bold", transform=inches)
     sentences = re.sub(r"(?<!\.) ", "\u00a0", caption)  # a line breaks only after a full stop
-    letters = int(_LETTERS_AN_INCH * (width - 2 * _MARGIN))
-    lines = textwrap.wrap(sentences, letters, break_on_hyphens=False)
-    figure.text(_MARGIN, _MARGIN, "\n".join(lines), size=SMALL, color=MUTED, transform=inches)
-    bottom = _MARGIN + _LINE * len(lines)
+    lines = textwrap.wrap(sentences, _letters(figure), break_on_hyphens=False)
+    bottom = _MARGIN + foot
+    figure.text(_MARGIN, bottom, "\n".join(lines), size=SMALL, color=MUTED, transform=inches)
+    bottom += _LINE * len(lines)
     if legend:
-        _legend(figure, *legend, bottom)
-        bottom += 0.55
+        bottom += _legend(figure, *legend, bottom)
     left, right = _MARGIN - 0.1, right or width - _MARGIN
     room = (left / width, bottom / height, (right - left) / width, (height - 0.7 - bottom) / height)
     figure.set_layout_engine("constrained", rect=room, w_pad=0.1, h_pad=0.1, wspace=0.04)
@@ -136,17 +164,22 @@ def _swatch(chart: Chart, label: str) -> dict[str, Any]:
     return next((line_style(series) for series in chart.series if series.label == label), {})
 
 
-def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> None:
-    """One line, which the table's heading opens."""
+def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> float:
+    """The table's heading and then its rows, in as few lines as hold them. Returns its height."""
     handles = [Line2D([], [], linestyle="none") for _ in table.columns]
     handles += [Line2D([], [], **_swatch(chart, row[0])) for row in table.rows]
     labels = [f"{name}:" for name in table.columns] + [" ".join(row) for row in table.rows]
+    widths = [len(label) + _SWATCH_LETTERS for label in labels]
+    across = len(labels)
+    if sum(widths) > 1.1 * _letters(figure):
+        across = max(1, _letters(figure) // max(widths))
     legend = figure.legend(
         handles,
         labels,
         loc="lower center",
-        bbox_to_anchor=(0.5, bottom / figure.get_figheight()),
-        ncols=len(labels),
+        bbox_to_anchor=(figure.get_figwidth() / 2, bottom),
+        bbox_transform=figure.dpi_scale_trans,
+        ncols=max(1, across),
         frameon=False,
         fontsize=SMALL,
         borderaxespad=0,
@@ -154,6 +187,7 @@ def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> None:
         handletextpad=0.5,
     )
     legend.set_in_layout(False)
+    return 0.13 + _LEGEND_LINE * math.ceil(len(labels) / max(1, across))
 
 
 def _table(figure: Figure, table: Table, chart: Chart) -> float:

@@ -3,6 +3,7 @@
 // server would: client.js has kept what is unanswered.
 
 import "spde/live";
+import "spde/snapshot";
 import * as client from "spde/client";
 import { $, element, root } from "spde/dom";
 import { keepTellingHeight } from "spde/height";

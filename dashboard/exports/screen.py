@@ -1,0 +1,74 @@
+"""What a card shows beyond its settings, as the page reports it with a download."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dashboard.address import MAX_LENGTH, read_query
+from dashboard.settings import Settings
+from dashboard.views.chart import Landmark
+
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Pinned curves. A download computes them again from their address."""
+
+    address: str
+    name: str
+    """What sets them apart, such as "r = 2"."""
+    progress: float = 1
+    """The share of a study's paths that had been measured."""
+
+    def paths(self, planned: int) -> int:
+        """How many of a study's paths the pinned curves hold."""
+        return max(1, round(self.progress * planned))
+
+    def settings(self) -> Settings:
+        settings, complaints = read_query(self.address)
+        if any(not complaint.is_notice for complaint in complaints):
+            raise ValueError("The pinned curves cannot be computed again. Let them go with Pin.")
+        return settings
+
+
+@dataclass(frozen=True)
+class Screen:
+    position: float = 1
+    """Of the player, from 0 at the first frame to 1 at the last."""
+    slice: float = 0.5
+    """Through a box, from 0 to 1 along z."""
+    guide: Landmark | None = None
+    """The upright line that marks the field's own size in a study."""
+    pin: Pin | None = None
+
+
+def read_screen(details: Mapping[str, Any]) -> Screen:
+    """From `screenOf` in share.js. What is left out has its default."""
+    try:
+        guide, pin = details.get("guide"), details.get("pinned")
+        if guide:
+            guide = Landmark(float(guide["x"]), _one_line(guide["label"]))
+        if pin:
+            address = str(pin["address"])[: MAX_LENGTH + 1]
+            pin = Pin(address, _one_line(pin["name"]), _share(pin.get("progress", 1)))
+        position, depth = _share(details.get("position", 1)), _share(details.get("slice", 0.5))
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+        raise ValueError("The page did not say what it shows. Reload it, and try again.") from None
+    return Screen(position, depth, guide or None, pin or None)
+
+
+def frame_at(position: float, count: int) -> int:
+    """Which of `count` frames stands at a position, rounded as `frameAt` in figure.js rounds."""
+    return math.floor(position * (count - 1) + 0.5)
+
+
+def _share(value: Any) -> float:
+    if not 0 <= (number := float(value)) <= 1:
+        raise ValueError(value)
+    return number
+
+
+def _one_line(text: Any) -> str:
+    return "".join(c if c.isprintable() else " " for c in str(text)[:_LONGEST_NAME])

@@ -22,7 +22,14 @@ from dashboard.plans import (
 from dashboard.settings import SCHEME_LABELS, Settings
 from dashboard.views.beside import SQUARE_LABEL
 from dashboard.views.equation import equation_text
-from spdecore.experiments import Experiment, Ladder, Moments, make_ladder, running_totals
+from spdecore.experiments import (
+    Experiment,
+    Ladder,
+    Moments,
+    make_ladder,
+    running_totals,
+    square_ladder,
+)
 from spdecore.schemes import Scheme
 
 SUFFIXES = (".csv", ".svg", ".png")
@@ -44,7 +51,15 @@ def add_arguments(parser: Parser) -> None:
         nargs=3,
         type=int,
         metavar=("N", "M", "K"),
-        help="The Runge-Kutta run that stands in for the solution.",
+        help="The finer run that stands in for the solution. It is Runge-Kutta's, or in the space "
+        "and noise studies each scheme's own.",
+    )
+    parser.add_argument(
+        "--undamped",
+        action="store_const",
+        const=True,
+        help="Give the reference, and every run of a space or noise study, a step that damps no "
+        "mode. Without --reference, that is chosen where it is needed.",
     )
     parser.add_argument(
         "--schemes",
@@ -120,18 +135,17 @@ def _ladders(settings: Settings, arguments: argparse.Namespace) -> tuple[Ladder,
     if arguments.scheme or arguments.own:
         words.append(settings.scheme)
     schemes = [_scheme(word, settings) for word in words]
-    if levels := arguments.levels:
-        ladder = make_ladder(problem, vary, levels, schemes, N, reference, space=space)
-    else:
+    levels, undamped = arguments.levels, arguments.undamped
+    if not levels:
         page = page_ladders(settings, schemes)[0]
         levels = sorted({level for runs in page.runs.values() for level in runs})
-        reference = reference or (page.reference.N, page.reference.M, page.reference.K)
-        ladder = make_ladder(problem, vary, levels, schemes, N, reference, space=space)
-        if vary == "effort":
-            ladder = ladder.up_to(MOST_NORMALS[settings.ladder])
-    if settings.square and vary == "effort":
-        reference = ladder.reference.N, ladder.reference.M, ladder.reference.K
-        return ladder, make_ladder(problem, vary, levels, ["euler"], N, reference, "square", space)
+        if reference is None:
+            reference, undamped = page.sizes, undamped or page.undamped
+    ladder = make_ladder(problem, vary, levels, schemes, N, reference, "theory", space, undamped)
+    if vary == "effort" and not arguments.levels:
+        ladder = ladder.up_to(MOST_NORMALS[settings.ladder])
+    if vary == "effort" and settings.square:
+        return ladder, square_ladder(ladder, levels)
     return with_modes(ladder)
 
 

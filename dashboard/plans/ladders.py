@@ -33,7 +33,7 @@ def page_ladders(settings: Settings, schemes: Sequence[str | Scheme] = ()) -> tu
         return (time_ladder(problem, N, fewest_steps, live, *methods),)
     if fitted:
         return with_modes(fitted_modes_ladder(problem, settings.vary, N, live, *methods))
-    return with_modes(modes_ladder(problem, settings.vary, exhibit.levels, 1, *methods))
+    return with_modes(modes_ladder(problem, settings.vary, exhibit.levels, *methods))
 
 
 def with_modes(ladder: Ladder) -> tuple[Ladder, ...]:
@@ -41,8 +41,10 @@ def with_modes(ladder: Ladder) -> tuple[Ladder, ...]:
     if (ladder.vary, ladder.space) != ("space", "differences"):
         return (ladder,)
     *_, (name, scheme) = ladder.schemes.items()
-    reference = ladder.reference.N, ladder.reference.M, ladder.reference.K
-    return ladder, make_ladder(ladder.problem, "space", ladder.runs[name], scheme, None, reference)
+    levels, undamped = ladder.runs[name], ladder.undamped
+    return ladder, make_ladder(
+        ladder.problem, "space", levels, scheme, reference=ladder.sizes, undamped=undamped
+    )
 
 
 def effort_levels(settings: Settings) -> Sequence[int]:

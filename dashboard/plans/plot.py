@@ -22,6 +22,7 @@ from spdecore.experiments import (
     Observable,
     budget_pairs,
     read_budget,
+    read_study,
     running_totals,
 )
 from spdecore.solving import simulate
@@ -85,9 +86,7 @@ class ErrorPlan:
 
     @property
     def seconds_a_path(self) -> float:
-        pairs = self.experiment.pairs
-        runs = [*(pair.run for pair in pairs), *{pair.reference for pair in pairs}]
-        return limits.seconds(self.experiment.problem, runs)
+        return self.experiment.seconds_a_path
 
     def batches(self) -> Iterator[range]:
         return self.experiment.batches(self.paths)
@@ -99,7 +98,7 @@ class ErrorPlan:
 
     def studies(self, moments: Moments) -> list[Study]:
         """The study, and the one that stands beside it, if any does."""
-        return [ladder.study(self.experiment, moments, self.paths) for ladder in self.ladders]
+        return [read_study(ladder, self.experiment, moments, self.paths) for ladder in self.ladders]
 
     def report(self, moments: Moments) -> Report:
         if not self.ladders:

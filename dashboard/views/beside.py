@@ -1,7 +1,8 @@
-"""What stands beside a study's curves: exact errors, upper bounds, and a second study's curve."""
+"""What stands beside a study's curves: true errors, unfitted levels, and a second study."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -47,8 +48,9 @@ def closed_forms(study: Study, shown: list[Entry]) -> Iterator[Series]:
     limits = []
     for entry in shown:
         curve, look = entry.curve, Look(entry.look.colour)
-        if curve.exact is not None and (known := _drawable(study, curve, curve.exact)).any():
-            yield Series(curve.abscissa[known], curve.exact[known], look, 8, opacity=0.22)
+        true = curve.true_error
+        if true is not None and (known := _drawable(study, curve, true)).any():
+            yield Series(curve.abscissa[known], true[known], look, 8, opacity=0.22)
         if curve.limit is not None and (known := _drawable(study, curve, curve.limit)).any():
             limits.append(Series(curve.abscissa[known], curve.limit[known], look, 1))
     yield from limits
@@ -61,6 +63,16 @@ def closed_forms(study: Study, shown: list[Entry]) -> Iterator[Series]:
 
 def _drawable(study: Study, curve: Curve, values: Array) -> Array:
     return np.isfinite(values) & (values > study.rounding) & ~curve.unstable
+
+
+def limited_levels(study: Study, entry: Entry, x: Array, hover: list[str]) -> Iterator[Series]:
+    """Levels that the reference limits are grey, and have neither a line nor bars."""
+    curve = entry.curve
+    shown = curve.limited & (curve.error > study.rounding) & (x > 0)
+    if shown.any():
+        look = replace(entry.look, colour=GREY, hollow=True)
+        words = list(compress(hover, shown))
+        yield Series(x[shown], curve.error[shown], look, 0, scheme=entry.key, hover=words)
 
 
 def upper_bounds(entry: Entry, x: Array, hover: list[str]) -> Iterator[Series]:
@@ -78,8 +90,10 @@ def key_to(shown: list[Entry]) -> Iterator[str]:
     curves = [entry.curve for entry in shown]
     if any(curve.unresolved.any() for curve in curves):
         yield "▽: an upper bound."
-    if any(curve.exact is not None for curve in curves):
-        yield "Pale: the exact error."
+    if any(curve.limited.any() for curve in curves):
+        yield "Grey: limited by the reference."
+    if any(c.true_error is not None and np.isfinite(c.true_error).any() for c in curves):
+        yield "Pale: the true error."
     if limits := [curve.limit for curve in curves if curve.limit is not None]:
         finite = any(np.isfinite(limit).any() for limit in limits)
         yield "Thin: its limit as N\u00a0→\u00a0∞." if finite else "It grows without bound with N."

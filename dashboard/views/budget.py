@@ -4,7 +4,6 @@ import numpy as np
 
 from dashboard.views.chart import Axis, Chart, Report, Series, Table, linear_axis
 from dashboard.views.palette import AMBER, GREY, PURPLE, Look
-from dashboard.views.uncertainty import spread
 from dashboard.views.words import counted, listed, rounded, sizes, with_space
 from spdecore.experiments import Budget
 from spdecore.schemes import scheme_of
@@ -26,32 +25,37 @@ _NEARLY = 0.8
 
 def budget_report(budget: Budget, run: Run) -> Report:
     errors = {part: budget.error[part] for part in _ORDER if part in budget.error}
-    widths = {part: _width(budget, part) for part in errors}
+    finite = {part: error for part, error in errors.items() if np.isfinite(error)}
     top = max((errors[part] for part in errors if part != "total"), default=0)
     largest = [part for part in REMEDIES if errors.get(part, 0) >= _NEARLY * top > _ROUNDING]
+    ends = {part: _interval(budget, part) for part in finite}
+    highest = max([*(min(ends[part][1], 2 * error) for part, error in finite.items()), 1e-12])
+    if len(finite) < len(errors):  # an infinite part runs off the top
+        highest *= 1.5
 
     series = []
     for part, error in errors.items():
         colour = GREY if part == "total" else PURPLE if part in largest else AMBER
-        x, y = _ORDER.index(part) + np.array([-0.3, 0.3]), np.full(2, error)
-        series.append(Series(x, y, Look(colour), 3, low=0 * y, high=y, band=True))
-        x, y, width = x.mean(keepdims=True), y[:1], widths[part]
-        hover = [f"{part}: {rounded(error)}\nthe change from {_MEANINGS[part]}"]
-        dot = Look(colour, marker="circle", size=6)
-        series.append(
-            Series(x, y, dot, 0, low=np.maximum(y - width, 0), high=y + width, hover=hover)
-        )
+        x, y = _ORDER.index(part) + np.array([-0.3, 0.3]), np.full(2, min(error, 1.08 * highest))
+        width = 3 if part in finite and part not in budget.limited else 0
+        series.append(Series(x, y, Look(colour), width, low=0 * y, high=y, band=True))
+        x, y = x.mean(keepdims=True), y[:1]
+        hover = [f"{part}: {_written(budget, part)}\nthe change from {_MEANINGS[part]}"]
+        if part not in finite:
+            arrow = Look(colour, marker="triangle", size=11)
+            series.append(Series(x, np.array([highest]), arrow, 0, hover=hover))
+        elif part in budget.limited:
+            series.append(Series(x, y, Look(GREY, marker="circle", hollow=True), 0, hover=hover))
+        else:
+            low, high = np.array(ends[part])[:, None]
+            dot = Look(colour, marker="circle", size=6)
+            series.append(Series(x, y, dot, 0, low=low, high=high, hover=hover))
     parts = Axis("Source of error", -0.6, len(_ORDER) - 0.4, list(enumerate(_ORDER)))
-    highest = max(*(errors[part] + min(widths[part], errors[part]) for part in errors), 1e-12)
     heights = linear_axis("Strong error at time T", [0, 1.08 * highest], margin=0)
-
-    def written(part: str) -> str:
-        error, width = errors[part], widths[part]
-        return rounded(error) + (f" ± {100 * width / error:.0f} %" if width else "")
 
     table = Table(
         ["Error", "size", "the change from"],
-        [[part, written(part), _MEANINGS[part]] for part in errors],
+        [[part, _written(budget, part), _MEANINGS[part]] for part in errors],
     )
     return Report(
         title="Error budget",
@@ -61,19 +65,34 @@ def budget_report(budget: Budget, run: Run) -> Report:
         caption=f"{scheme_of(run.scheme).label} at {sizes(run.N, run.M, run.K)}"
         f"{with_space(run.space)}, {counted(budget.paths, 'path')}. "
         "Each part is what one refinement changes, so they do not add up to the total.",
-        sentence=" ".join([_sentence(errors, largest, run), *budget.notes]),
+        sentence=" ".join(filter(None, [_sentence(errors, largest, run), *budget.notes])),
     )
 
 
-def _width(budget: Budget, part: str) -> float:
-    if budget.stderr is None or budget.heavy_tails:
-        return 0.0
-    return spread(budget.paths) * budget.stderr[part]
+def _interval(budget: Budget, part: str) -> tuple[float, float]:
+    """The ends of a part's bar. Where none is claimed, both are the error itself."""
+    if budget.interval is None or part in budget.limited:
+        return budget.error[part], budget.error[part]
+    return budget.interval[part]
+
+
+def _written(budget: Budget, part: str) -> str:
+    """The ± is the longer arm of the 95 % interval."""
+    error, (low, high) = budget.error[part], _interval(budget, part)
+    if np.isinf(error):
+        return "∞"
+    if part in budget.limited:
+        return f"{rounded(error)} (limited)"
+    if high == low or error <= _ROUNDING:
+        return rounded(error)
+    return f"{rounded(error)} ± {np.ceil(100 * max(high - error, error - low) / error):.0f} %"
 
 
 def _sentence(errors: dict[str, float], largest: list[str], run: Run) -> str:
     if "total" not in errors:
         return "The parts of the error are being measured."
+    if np.isinf(errors["total"]):  # the budget's first note says why
+        return ""
     if not largest:
         return "The error is zero: there is nothing to refine."
     parts = listed([f"{part} ({rounded(errors[part], 2)})" for part in largest])

@@ -6,16 +6,23 @@ from itertools import compress
 
 import numpy as np
 
-from dashboard.views.beside import Entry, closed_forms, entries, key_to, upper_bounds
+from dashboard.views.beside import (
+    Entry,
+    closed_forms,
+    entries,
+    key_to,
+    limited_levels,
+    upper_bounds,
+)
 from dashboard.views.chart import Axis, Chart, Landmark, Report, Series, Table, log_axis
 from dashboard.views.palette import GREY, Look, looks_of
 from dashboard.views.reading import WIDE, read_study
-from dashboard.views.uncertainty import bars, spread
+from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, fraction, rounded, sizes, with_space
 from spdecore import Study, examples
-from spdecore.experiments import Curve, against, fitted, step_rules
+from spdecore.experiments import Curve, against, fitted, step_rules, written_order
 from spdecore.support import Array
-from spdecore.theory import NO_FUNCTION
+from spdecore.theory import NO_FUNCTION, theory
 
 ABSCISSAE = {
     "effort": "Effort: normal variables a path",
@@ -25,7 +32,7 @@ ABSCISSAE = {
 }
 _COLUMNS = ("Scheme", "N", "M", "K", "Error", "Standard error", "Normals", "Seconds")
 _UNTIMED = "A run no quicker than a finer one is only under Numbers."
-_KNOWN = {"exact": "Exact", "limit": "As N → ∞"}
+_KNOWN = {"true_error": "True error", "limit": "As N → ∞"}
 
 
 def study_report(
@@ -77,6 +84,8 @@ def study_report(
 def _why_empty(study: Study) -> str:
     if any(curve.unstable.any() for curve in study.values()):
         return "No level is stable." if study.complete else "No level is stable so far."
+    if any(curve.limited.any() for curve in study.values()):
+        return "The reference is too coarse to measure an error."
     if any(curve.unresolved.any() for curve in study.values()):
         return "One path bounds no weak error."
     return "The error is zero." if any(len(c.error) for c in study.values()) else "No points yet."
@@ -128,11 +137,10 @@ def _series(study: Study, entry: Entry, in_seconds: bool) -> Iterator[Series]:
     shown = fitted(curve, study.rounding) & (x > 0)
     if in_seconds:
         shown &= _quicker_than_finer_runs(curve)
-    stderr = None if curve.stderr is None or study.heavy_tails else curve.stderr[shown]
-    if curve.upper is None or stderr is None:
-        low, high = bars(curve.error[shown], stderr, study.paths)
-    else:  # a weak error is a plain mean, whose interval is even about it
-        low, high = 2 * curve.error[shown] - curve.upper[shown], curve.upper[shown]
+    low, high = None, None
+    if curve.interval is not None:
+        low, high = (end[shown] for end in curve.interval)
+        low = np.maximum(low, curve.error[shown] / 1000)  # a logarithmic axis has no 0
     yield Series(
         x[shown],
         curve.error[shown],
@@ -143,6 +151,7 @@ def _series(study: Study, entry: Entry, in_seconds: bool) -> Iterator[Series]:
         scheme=entry.key,
         hover=list(compress(hover, shown)),
     )
+    yield from limited_levels(study, entry, x, hover)
     yield from upper_bounds(entry, x, hover)
 
 
@@ -197,12 +206,7 @@ def _orders(study: Study, curve: Curve) -> list[str]:
     predicted = "none" if curve.predicted is None else fraction(curve.predicted)
     if curve.order is None:
         return ["–", "–", predicted]
-    measured = f"{curve.order:z.2f}"
-    if curve.order_stderr is not None and not study.heavy_tails:
-        measured += (
-            f" ± {np.ceil(100 * spread(study.paths) * curve.order_stderr - 1e-6) / 100:z.2f}"
-        )
-    return [measured.replace("-", "−"), _finest_order(study, curve), predicted]
+    return [written_order(curve).replace("-", "−"), _finest_order(study, curve), predicted]
 
 
 def _finest_order(study: Study, curve: Curve) -> str:
@@ -240,6 +244,8 @@ def _rows(curve: Curve) -> Iterator[list[str]]:
             continue
         stderr = "unknown" if curve.stderr is None else rounded(curve.stderr[i], 2)
         measured = rounded(error) + " (unstable)" * bool(curve.unstable[i])
+        if curve.limited[i]:
+            measured += " (limited)"
         if curve.unresolved[i] and curve.upper is not None:
             measured = f"< {rounded(curve.upper[i])}" if curve.stderr is not None else "unknown"
         yield [*counts, measured, stderr, cost, rounded(curve.seconds[i], 2)]
@@ -261,7 +267,7 @@ def _caption(study: Study, has_slopes: bool, marks: list[str]) -> str:
         parts.append("Predicted: the paper's bounds.")
     elif has_slopes:
         parts.append("Predicted: bounds that we derive from the paper's theorem.")
-    elif study.caveat.startswith(NO_FUNCTION):  # a still has no sentence beneath it
+    elif theory(study.problem).no_function:  # a still has no sentence beneath it
         parts.append(f"{NO_FUNCTION}.")
     elif study.coupled and all(curve.predicted is None for curve in study.values()):
         parts.append(f"The theorem guarantees no order {'for differences' if space else 'here'}.")

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, listed, rounded
 from spdecore import Study
-from spdecore.experiments import FEW_PATHS, LETTERS, Curve, fitted
+from spdecore.experiments import COINCIDE, FEW_PATHS, LETTERS, Curve, fitted, limited_note
 from spdecore.support import Array
 from spdecore.theory import inconsistency, probe
 
@@ -34,7 +34,10 @@ def read_study(study: Study, second: Study | None = None, in_seconds: bool = Fal
     if not any(len(curve.error) for curve in study.values()):
         return "No point has been measured yet."
     measured = _measured(_stable(study), second and _stable(second), in_seconds)
-    sentences = " ".join(filter(None, [measured, _flat(study), study.caveat]))
+    parts = [measured, _flat(study), study.caveat, limited_note(study)]
+    if COINCIDE in study.notes:
+        parts.insert(1, COINCIDE)
+    sentences = " ".join(dict.fromkeys(filter(None, parts)))
     sentences = sentences.replace("hλ_N", H_LAMBDA)
     return sentences.replace(" = ", "\u00a0=\u00a0")
 
@@ -54,14 +57,16 @@ def _flat(study: Study) -> str:
 
 
 def _stable(study: Study) -> Study:
-    """The study without unstable or unresolved levels, and the schemes that have no others."""
+    """The study without the levels that no fit takes, and the schemes that have no others."""
 
     def left_out(curve: Curve) -> Array:
-        return curve.unstable | curve.unresolved
+        return curve.unstable | curve.unresolved | curve.limited
 
     def cut(curve: Curve) -> Curve:
         arrays = {key: value for key, value in vars(curve).items() if isinstance(value, np.ndarray)}
         kept: dict[str, Any] = {key: value[~left_out(curve)] for key, value in arrays.items()}
+        if curve.interval is not None:
+            kept["interval"] = tuple(end[~left_out(curve)] for end in curve.interval)
         return replace(curve, **kept)
 
     curves = {name: cut(c) for name, c in study.items() if not (len(c.error) and left_out(c).all())}
@@ -205,6 +210,8 @@ def _orders(study: Study, unit: str = "") -> str:
             groups.setdefault(f"{curve.order:z.2f}".replace("-", "−"), []).append(name)
     kind = "order" if study.observable is None else "weak order"
     parts = [f"{order} for {_names(study, names)}" for order, names in groups.items()]
+    if COINCIDE in study.notes:
+        parts = list(groups)
     return f"the measured {kind}{unit} is {', '.join(parts)}" if parts else ""
 
 

@@ -1,9 +1,10 @@
 """Many runs on the same Brownian paths, compared: `convergence` and `error_budget`."""
 
 from spdecore.experiments.budget import Budget, budget_pairs, error_budget, read_budget
-from spdecore.experiments.caveats import FEW_PATHS, LETTERS, listed
+from spdecore.experiments.caveats import COINCIDE, FEW_PATHS, LETTERS, limited_note, listed
 from spdecore.experiments.convergence import convergence, running_totals
 from spdecore.experiments.corrections import Batch, Sample
+from spdecore.experiments.curves import read_study
 from spdecore.experiments.estimate import Estimate
 from spdecore.experiments.expectation import (
     MAX_SECONDS,
@@ -17,16 +18,18 @@ from spdecore.experiments.levels import (
     fitted_effort_levels,
     fitted_modes_ladder,
     modes_ladder,
+    square_ladder,
     time_ladder,
 )
 from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.sampling import Experiment, Moments
 from spdecore.experiments.steps import sound_steps, stable_steps
-from spdecore.experiments.study import Curve, Study, against, fitted, step_rules
+from spdecore.experiments.study import Curve, Study, against, fitted, step_rules, written_order
 from spdecore.experiments.tails import HEAVY_TAILS, few_carry
 
 __all__ = [
+    "COINCIDE",
     "FEW_PATHS",
     "HEAVY_TAILS",
     "LETTERS",
@@ -54,13 +57,17 @@ __all__ = [
     "fitted",
     "fitted_effort_levels",
     "fitted_modes_ladder",
+    "limited_note",
     "listed",
     "make_ladder",
     "modes_ladder",
     "read_budget",
+    "read_study",
     "running_totals",
     "sound_steps",
+    "square_ladder",
     "stable_steps",
     "step_rules",
     "time_ladder",
+    "written_order",
 ]

@@ -6,15 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spdecore.equation import Problem
+from spdecore.experiments.caveats import listed
 from spdecore.experiments.convergence import running_totals
-from spdecore.experiments.sampling import Experiment, Moments, Pair
-from spdecore.experiments.steps import chosen_M
+from spdecore.experiments.curves import ROUNDING, is_limited, widened
+from spdecore.experiments.intervals import strong_interval
+from spdecore.experiments.references import (
+    TOLERANCE,
+    UNDAMPED,
+    Pair,
+    coarser,
+    modes_factor,
+    overdamped,
+    pair_in_modes,
+    strong_estimate,
+)
+from spdecore.experiments.sampling import Experiment, Moments
+from spdecore.experiments.steps import chosen_M, stable_steps
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import Scheme, scheme_of
 from spdecore.solving import LARGEST_SEED, choose_backend, is_unstable, stable_M
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, checks
-from spdecore.theory import eigenvalue_range, inconsistency, probe
+from spdecore.theory import captured_share, eigenvalue_range, inconsistency, probe, theory
 
 PARTS = ("time", "aliasing", "space", "noise", "total")
 _SHORT_STEP = 1 / 16
@@ -23,6 +36,10 @@ _MOST_VALUES = 2**22
 """Short steps stop at this many grid values a path, so that a budget stays affordable."""
 _DAMPED = 1 / 4
 """The hλ above which the parts in space come out too small by a fifth or more."""
+_UNDAMPED_STEPS = 512
+"""The steps that undamped runs take at least, in order to follow f and g."""
+_UNBOUNDED = ("space", "noise", "total")
+"""The parts that are infinite where no solution is a function."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +53,10 @@ class Budget:
     notes: tuple[str, ...] = ()
     heavy_tails: bool = False
     """Whether a few paths carry the errors, so that `stderr` is no guide to them."""
+    limited: tuple[str, ...] = ()
+    """The parts that their references may put off by more than a fifth."""
+    interval: Mapping[str, tuple[float, float]] | None = None
+    """The ends of each part's 95 % interval. None with a single path, and under heavy tails."""
 
 
 def error_budget(
@@ -67,7 +88,8 @@ def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
     """Two runs for each of `PARTS`, which differ in that respect alone.
 
     Long steps would damp the modes that a run lacks, and few noise modes would not stir them. So
-    the parts in space are measured with short steps, and with N and K both fine.
+    the parts in space are measured with short steps, and with N and K both fine. Where that would
+    still lose a fifth of them, they take undamped steps instead, and more modes.
     Differences have a single grid, so here they lend their eigenvalues to a run on a finer one.
     """
     M, most = run.M, min(16 * run.G**2, _MOST_VALUES // (4 * run.G) ** problem.dim)
@@ -77,30 +99,69 @@ def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
     fine = make_run(problem, run.scheme, modes, M, modes, grid=4 * run.G)
     M = chosen_M(problem, fine, "lower N and K")
     fine = replace(fine, M=M)
+    best = replace(fine, scheme="rk", M=max(M, 16 * run.M))
+    if _loses_a_fifth(problem, run, fine):
+        M = run.M
+        while max(_UNDAMPED_STEPS // problem.dim**2, 4 * stable_steps(problem, modes)) > M:
+            M *= 2
+        factor = modes_factor(problem, max(run.N, run.K), M)
+        modes = factor * max(run.N, run.K)
+        fine = make_run(problem, UNDAMPED, modes, M, modes, grid=factor * run.G)
+        best = replace(fine, M=max(M, 16 * run.M))
+    short, in_time = replace(run, scheme=fine.scheme, M=M), replace(run, scheme="rk", M=16 * run.M)
     return (
-        Pair(run, replace(run, scheme="rk", M=16 * run.M)),
-        Pair(replace(run, M=M), replace(run, M=M, G=fine.G)),
-        Pair(replace(fine, N=run.N, space=run.space), fine),
-        Pair(replace(fine, K=run.K), fine),
-        Pair(run, replace(fine, scheme="rk", M=max(M, 16 * run.M))),
+        Pair(run, in_time, coarser=coarser(problem, in_time, M=4)),
+        pair_in_modes(problem, short, replace(short, G=4 * run.G), G=2),
+        pair_in_modes(problem, replace(fine, N=run.N, space=run.space), fine, N=2),
+        pair_in_modes(problem, replace(fine, K=run.K), fine, K=2),
+        Pair(run, best, coarser=coarser(problem, best, N=2, M=4, K=2, G=2)),
     )
+
+
+def _loses_a_fifth(problem: Problem, run: Run, fine: Run) -> bool:
+    """Whether the fine run's damping and cut-off would shrink the parts in space by that much."""
+    if _stiffness(problem, run) > _DAMPED * fine.M:
+        return True
+    share = captured_share(problem, max(run.N, run.K), fine)
+    return share is not None and 0 < share < TOLERANCE**-2
 
 
 def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     """The parts that have been measured so far."""
-    measured = list(range(len(moments.mean)))
+    problem, measured = experiment.problem, list(range(len(moments.mean)))
+    pairs, parts = experiment.pairs, PARTS[: len(measured)]
     error, covariance = moments.errors(measured)
+    rounding = ROUNDING * np.sqrt(moments.size)
     # An error at the level of rounding has no tail worth a warning.
-    heavy_tails = moments.heavy([i for i in measured if moments.mean[i] > 1e-24 * moments.size])
-    stderr = None if covariance is None else error * np.sqrt(np.diag(covariance))
-    reference = experiment.pairs[-1].reference
+    heavy_tails = moments.heavy([i for i in measured if error[i] > rounding])
+    estimate = np.array([strong_estimate(pairs[i], *moments.evidence_of(i)) for i in measured])
+    estimate[[overdamped(problem, pairs[i].reference) for i in measured]] = np.inf
+    no_function = theory(problem).no_function
+    infinite = np.isin(parts, _UNBOUNDED) & bool(no_function)
+    marked = is_limited(error, estimate, error, rounding) & ~infinite
+    limited = tuple(part for part, mark in zip(parts, marked, strict=True) if mark)
+
+    def by_part(values: Array) -> dict[str, float]:
+        return dict(zip(parts, np.where(infinite, np.inf, values).tolist(), strict=True))
+
+    stderr, interval = None, None
+    if covariance is not None:
+        stderr = error * np.sqrt(np.diag(covariance))
+        ends = widened(*strong_interval(error, stderr, moments.paths), error, estimate)
+        low, high = map(by_part, ends)
+        interval = None if heavy_tails else {part: (low[part], high[part]) for part in parts}
+    reference = pairs[-1].reference
+    notes = [no_function, HEAVY_TAILS if heavy_tails else "", *_doubts(experiment)]
+    notes += [_zero(problem, error), _limited(limited)]
     return Budget(
-        error=dict(zip(PARTS, error.tolist(), strict=False)),
-        stderr=None if stderr is None else dict(zip(PARTS, stderr.tolist(), strict=False)),
+        error=by_part(error),
+        stderr=None if stderr is None else by_part(stderr),
         paths=moments.paths,
         reference=(reference.N, reference.M, reference.K),
-        notes=(HEAVY_TAILS,) * heavy_tails + _doubts(experiment) + _notes(experiment, error),
+        notes=tuple(filter(None, notes)),
         heavy_tails=heavy_tails,
+        limited=limited,
+        interval=interval,
     )
 
 
@@ -114,15 +175,18 @@ def _doubts(experiment: Experiment) -> tuple[str, ...]:
     return tuple(filter(None, doubts))
 
 
-def _notes(experiment: Experiment, error: Array) -> tuple[str, ...]:
-    if not error.any() and probe(experiment.problem).stays_zero:
-        return ("The solution starts at 0, where f and g vanish, and so it stays there.",)
-    run, fine = experiment.pairs[0].run, experiment.pairs[PARTS.index("space")].reference
-    if _stiffness(experiment.problem, run) <= _DAMPED * fine.M:
-        return ()
+def _zero(problem: Problem, error: Array) -> str:
+    if not error.any() and probe(problem).stays_zero:
+        return "The solution starts at 0, where f and g vanish, and so it stays there."
+    return ""
+
+
+def _limited(parts: tuple[str, ...]) -> str:
+    if not parts:
+        return ""
     return (
-        f"Even {fine.M:,} steps damp the modes that are left out, "
-        "so space, noise and aliasing may be larger than shown.",
+        f"The finer runs are not fine enough, so {listed(parts)} may be off by over a fifth: "
+        "refine the run, or measure the error with a study that has a finer reference."
     )
 
 

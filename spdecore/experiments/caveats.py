@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from spdecore.equation import eigenvalues
+from spdecore.experiments.references import overdamped
 from spdecore.experiments.study import Study, fitted
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import amplifies
+from spdecore.stepping import Run
 from spdecore.theory import inconsistency, probe, theory
 
 FEW_PATHS = 8
 LETTERS = {"effort": "N", "time": "M", "space": "N", "noise": "K"}
 """What a level counts in each study."""
+COINCIDE = (
+    "The curves coincide: schemes differ only in time, so all take one step that damps no mode."
+)
 
 
 def with_notes(study: Study, failures: list[str]) -> Study:
@@ -23,6 +28,7 @@ def with_notes(study: Study, failures: list[str]) -> Study:
         theorem.no_function,
         _inconsistent(study),
         _unstable(study),
+        limited_note(study),
         _zero(study),
         HEAVY_TAILS * study.heavy_tails,
         _unresolved(study),
@@ -46,9 +52,38 @@ def listed(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
+def limited_note(study: Study) -> str:
+    """Which levels the reference limits, and the remedy. Nothing cures an infinite error."""
+    marked = {int(level) for curve in study.values() for level in curve.levels[curve.limited]}
+    if not marked or (theory(study.problem).no_function and study.vary != "time"):
+        return ""
+    N, M, K = study.reference
+    if not study.undamped and overdamped(study.problem, Run("rk", N, M, K, N, study.space)):
+        return (
+            f"Even the reference's {M:,} steps are too long for the slowest mode, so no error "
+            "can be measured: lower k, or shorten T."
+        )
+    finer = {
+        "effort": (2 * N, 4 * M, 2 * K),
+        "time": (N, 16 * M, K),
+        "space": (4 * N, 2 * M, 4 * K),
+        "noise": (4 * N, 2 * M, 4 * K),
+    }
+    remedy = f"take a finer reference, such as {finer[study.vary]}"
+    if study.own_reference or study.undamped:
+        remedy += ", on undamped steps"
+    where = f"At {LETTERS[study.vary]} = {listed([str(level) for level in sorted(marked)])}"
+    result = "the fit leaves it out"
+    if all(curve.order is None for curve in study.values()):
+        result = "no order is fitted"
+    return f"{where} the reference may put the error off by over a fifth, so {result}: {remedy}."
+
+
 def _inconsistent(study: Study) -> str:
     weak = study.observable is not None
-    if study.own_reference:
+    if study.undamped and study.own_reference:
+        result = "It approaches another equation, which this study of the modes cannot show."
+    elif study.own_reference:
         result = "It approaches another equation, which a study against itself cannot show."
     elif weak:
         result = "Its error does not fall to 0, unless this observable misses the difference."
@@ -77,13 +112,13 @@ def _unpredicted(study: Study) -> Iterator[str]:
     if study.observable is not None or study.space != "spectral":
         yield "No order is predicted: the theorem is about strong errors of the spectral method."
         return
-    yield from theorem.doubts
-    missing = [c.scheme for c in study.values() if theorem.order(c.scheme, study.vary) is None]
-    if theorem.doubts:
+    if theorem.doubts:  # the page lists them all, beside the equation
+        yield theorem.doubts[0]
         return
+    missing = [c.scheme for c in study.values() if theorem.order(c.scheme, study.vary) is None]
     if others := [scheme.label for scheme in missing if not theorem.known_as(scheme)]:
         yield f"No order is predicted for {listed(others)}: the theorem is about other schemes."
-    if ours := [scheme.label for scheme in missing if theorem.known_as(scheme)]:
+    elif ours := [scheme.label for scheme in missing if theorem.known_as(scheme)]:
         yield (
             "At this decay and dimension the theorem guarantees no order in effort."
             if study.vary == "effort"
@@ -99,24 +134,15 @@ def _choices(study: Study) -> Iterator[str]:
         yield f"For {listed(raised)}, M is doubled until the steps are stable."
     if study.space == "differences" and study.vary == "space":
         yield "Differences take K = N, so their error includes that of the noise left out."
-    if study.paths < FEW_PATHS or study.own_reference:
-        return
-    for curve in study.values():
-        if curve.exact is not None and curve.stderr is not None:
-            used = fitted(curve, study.rounding)
-            gaps = abs(curve.error[used] - curve.exact[used])
-            if (gaps > np.maximum(4 * curve.stderr[used], curve.exact[used] / 20)).any():
-                yield (
-                    "Some measured errors miss the exact ones, since the reference has an error "
-                    "of its own: raise its M."
-                )
+    if study.undamped and study.own_reference and len(study) > 1:
+        yield COINCIDE
 
 
 def _unresolved(study: Study) -> str:
     if not any(curve.unresolved.any() for curve in study.values()):
         return ""
     return (
-        "Where the 95\u00a0% interval holds 0, only an upper bound is known, and the fit leaves "
+        "Where the bias cannot be told from 0, only an upper bound is known, and the fit leaves "
         "it out: use more paths."
     )
 
@@ -158,7 +184,7 @@ def _unstable(study: Study) -> str:
 
 
 def _zero(study: Study) -> str:
-    exact = [name for name, curve in study.items() if (curve.error <= study.rounding).any()]
+    exact = [name for name, c in study.items() if (c.error[~c.limited] <= study.rounding).any()]
     if not exact:
         return ""
     facts = probe(study.problem)

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from contextlib import closing, suppress
 
 from spdecore.equation import Problem
+from spdecore.experiments.curves import read_study
 from spdecore.experiments.ladder import make_ladder
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.sampling import Experiment, Moments
@@ -32,11 +33,12 @@ def convergence(
     backend: str | None = None,
     space: str = "spectral",
     observable: str | None = None,
+    undamped: bool | None = None,
 ) -> Study:
     """Measure (E‖X_T − Y‖²)^½ at each level, against a finer run on the same paths.
 
-    That run is Runge-Kutta's; in the space and noise studies it is each scheme's own. If it blows
-    up, `BlowUp` is raised. A level that blows up or is unstable is marked, and is not fitted.
+    That reference is Runge-Kutta's, but see `undamped`. If it blows up, `BlowUp` is raised. A level
+    is marked, and is not fitted, if it blows up, is unstable, or is limited by the reference.
 
     Args:
         vary: "effort" (levels are N, with K = N and M by `rule`), "time" (levels are M, at a
@@ -44,7 +46,8 @@ def convergence(
         schemes: names or `Scheme`s; the paper's three by default. One that needs short steps to
             be stable gets them, unless `levels`, `reference` or `rule` says what M is.
         reference: its (N, M, K). By default it is 4 times finer in N and K, and 16 times in M,
-            than the finest Runge-Kutta level; in the space and noise studies M is 2048.
+            than the finest Runge-Kutta level; the space and noise studies take M = 2048, or
+            fewer steps and more modes where the noise is rough.
         rule: "theory" gives each scheme the M that balances its bounds; "square" gives all M = N².
         coupled: False drives the reference by other noise, to show that the error then stays.
         progress: called with the study so far, whenever a point or a batch of paths arrives.
@@ -52,8 +55,12 @@ def convergence(
         executor, backend, space: as for `solve`. Where N varies, the reference is spectral.
         observable: a formula such as "u^2", whose integral is φ. The error is then the weak one,
             |E φ(Y) − E φ(X_T)|.
+        undamped: whether the reference takes a step that gives each mode its right variance,
+            however long it is. In the space and noise studies all runs then take it, and otherwise
+            each scheme is its own reference. Unless `reference` is given, it is chosen for those
+            studies, and for the others where the noise is too rough for Runge-Kutta.
     """
-    ladder = make_ladder(problem, vary, levels, schemes, N, reference, rule, space)
+    ladder = make_ladder(problem, vary, levels, schemes, N, reference, rule, space, undamped)
     paths = checks.whole("paths", paths)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     if progress is not None and not callable(progress):
@@ -71,8 +78,8 @@ def convergence(
     with closing(arrivals), suppress(Stopped):
         for moments in arrivals:
             if progress is not None:
-                progress(ladder.study(experiment, moments, paths))
-    return ladder.study(experiment, moments, paths)
+                progress(read_study(ladder, experiment, moments, paths))
+    return read_study(ladder, experiment, moments, paths)
 
 
 def running_totals(

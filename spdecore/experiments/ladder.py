@@ -1,22 +1,26 @@
-"""The runs of a convergence study, and the `Study` that their errors make."""
+"""The runs of a convergence study."""
 
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
-
-from spdecore.equation import Problem, eigenvalues, noise_family, sources
-from spdecore.experiments.caveats import with_notes
-from spdecore.experiments.sampling import Experiment, Moments, Pair
-from spdecore.experiments.steps import chosen_M
-from spdecore.experiments.study import Curve, Study, fit_order, fitted, reference_space
-from spdecore.experiments.tails import ENOUGH_TO_TELL
-from spdecore.schemes import PAPER, Scheme, keyed, scheme_of, step_of
-from spdecore.solving import is_unstable, stable_M
-from spdecore.stepping import Run, make_run, power_of_two, share_a_path
-from spdecore.support import Array, checks, student_quantile
-from spdecore.theory import eigenvalue_range, exact_error, limit_error, squared_norm, theory
+from spdecore.equation import Problem, noise_family, sources
+from spdecore.experiments.references import (
+    UNDAMPED,
+    Pair,
+    coarser,
+    modes_factor,
+    needs_undamped,
+    pair_in_modes,
+)
+from spdecore.experiments.steps import chosen_M, stable_steps
+from spdecore.experiments.study import reference_space
+from spdecore.schemes import PAPER, Scheme, keyed, scheme_of
+from spdecore.solving import is_unstable, seconds, stable_M
+from spdecore.stepping import Run, make_run, share_a_path
+from spdecore.support import checks
+from spdecore.theory import theory
 
 DEFAULT_LEVELS = {
     "effort": (4, 8, 16, 32),
@@ -27,10 +31,8 @@ DEFAULT_LEVELS = {
 STABLE_LEVELS = 4
 """The fewest levels that a study in time chooses for a scheme that needs short steps."""
 RULES = ("theory", "square")
-ROUNDING = 1e-12
-"""Errors below this share of the solution's size are taken for rounding."""
-RUNAWAY, SPOILT = 3, 0.25
-"""Shares of the solution's size: an error that shows instability, and one that confirms it."""
+MODES_STEPS, FEWEST_MODES_STEPS = 2048, 512
+"""The M of a study in space or in noise. It gives way to more modes, down to the second number."""
 
 
 @dataclass(frozen=True)
@@ -45,27 +47,45 @@ class Ladder:
     schemes: Mapping[str, str | Scheme]
     """What each key of `runs` stands for."""
     space: str = "spectral"
-    _known: dict[tuple[Run, bool], tuple[float | None, float | None]] = field(
-        default_factory=dict, init=False, compare=False, repr=False
-    )
 
     @property
     def pairs(self) -> tuple[Pair, ...]:
         """Each run with its reference, the cheapest first."""
+        return tuple(self.pair_of.values())
+
+    @cached_property
+    def pair_of(self) -> dict[Run, Pair]:
         runs = [run for levels in self.runs.values() for run in levels.values()]
         runs.sort(key=lambda run: (run.M * run.G**self.problem.dim, run.N, run.K))
-        return tuple(
-            Pair(run, self._reference_of(run), may_fail=True, extrapolate=not self.own_reference)
-            for run in runs
-        )
+        return {run: self._pair(run) for run in dict.fromkeys(runs)}
 
     @property
     def own_reference(self) -> bool:
         """At the reference's own M, another scheme would differ from it by an error in time."""
         return self.vary in ("space", "noise")
 
-    def _reference_of(self, run: Run) -> Run:
-        return replace(self.reference, scheme=run.scheme) if self.own_reference else self.reference
+    @property
+    def undamped(self) -> bool:
+        return self.reference.scheme == UNDAMPED
+
+    @property
+    def sizes(self) -> tuple[int, int, int]:
+        """The reference's (N, M, K)."""
+        return self.reference.N, self.reference.M, self.reference.K
+
+    def holds_modes(self, run: Run) -> bool:
+        """Whether the run is measured in time alone: the solution on its modes is the truth."""
+        return self.vary == "time" and (run.N, run.K) == (self.reference.N, self.reference.K)
+
+    def _pair(self, run: Run) -> Pair:
+        problem, reference = self.problem, self.reference
+        if self.own_reference:
+            divisors = {"K": 2} if self.vary == "noise" else {"N": 2, "K": 2}
+            pair = pair_in_modes(problem, run, replace(reference, scheme=run.scheme), **divisors)
+            return pair._replace(may_fail=True)
+        divisors = {} if self.holds_modes(run) else {"N": 2, "K": 2, "G": 2}
+        controls = coarser(problem, reference, M=4, **divisors)
+        return Pair(run, reference, may_fail=True, extrapolate=True, coarser=controls)
 
     def cost(self, run: Run) -> int:
         return run.M * sources(self.problem) * run.K**self.problem.dim
@@ -78,138 +98,6 @@ class Ladder:
         }
         return replace(self, runs=runs)
 
-    def study(self, experiment: Experiment, moments: Moments | None, paths: int) -> Study:
-        """What has been measured so far, by an experiment that includes this ladder's pairs."""
-        moments = moments or Moments(0, np.empty(0), np.empty((0, 0)), np.empty(0), 0)
-        measured = {pair.run: i for i, pair in enumerate(experiment.pairs[: len(moments.mean)])}
-        size = max([moments.size, *(part.size for part in moments.observed)])
-        rounding = ROUNDING * float(np.sqrt(size))
-        curves = {
-            scheme: self._curve(scheme, measured, moments, rounding, experiment)
-            for scheme in self.runs
-        }
-        heavy_tails, failures = False, []
-        for scheme, curve in curves.items():
-            indices = np.array([measured[self.runs[scheme][level]] for level in curve.levels], int)
-            shown = list(indices[fitted(curve, rounding) | curve.unresolved])
-            heavy_tails |= (moments, *moments.observed)[-1].heavy(shown)
-            if len(indices) == len(self.runs[scheme]) > 0 and np.isinf(curve.error[-1]):
-                failures.append(moments.failures[indices[-1]])  # refining was no cure
-        N = max((run.N for runs in self.runs.values() for run in runs.values()), default=1)
-        resolving_steps = self.problem.T * float(eigenvalues(self.problem, N, self.space).max())
-        study = Study(
-            problem=self.problem,
-            vary=self.vary,
-            reference=(self.reference.N, self.reference.M, self.reference.K),
-            seed=experiment.seed,
-            coupled=experiment.coupled,
-            paths=moments.paths,
-            complete=moments.paths == paths and len(moments.mean) == len(experiment.pairs),
-            rounding=rounding,
-            notes=(),
-            curves=curves,
-            own_reference=self.own_reference,
-            heavy_tails=heavy_tails,
-            resolving_steps=resolving_steps
-            if self.vary == "time" and resolving_steps > 0
-            else None,
-            space=self.space,
-            observable=experiment.observable.text if experiment.observable else None,
-        )
-        return with_notes(study, failures)
-
-    def _curve(
-        self,
-        name: str,
-        measured: dict[Run, int],
-        moments: Moments,
-        rounding: float,
-        experiment: Experiment,
-    ) -> Curve:
-        scheme, coupled, weak = self.schemes[name], experiment.coupled, bool(moments.observed)
-        runs = {level: run for level, run in self.runs[name].items() if run in measured}
-        indices = [measured[run] for run in runs.values()]
-        error, covariance = (moments.weak_errors if weak else moments.errors)(indices)
-        levels = np.array(list(runs), int)
-        cost = np.array([self.cost(run) for run in runs.values()], np.int64)
-        abscissa = cost if self.vary == "effort" else levels
-        stderr = None if covariance is None else error * np.sqrt(np.diag(covariance))
-        blown = np.array([i in moments.failures for i in indices], bool)
-        error = np.where(blown, np.inf, error)
-        unstable = blown | self._unstable(list(runs.values()), indices, moments, coupled)
-        bias, upper, unresolved = None, None, np.zeros(len(runs), bool)
-        if weak:
-            bias = np.where(blown, np.inf, moments.observed[0].mean[indices])
-            width = student_quantile(moments.paths - 1, 0.975)
-            margin = np.inf if stderr is None else width * stderr
-            upper, unresolved = error + margin, (error <= margin) & (error > rounding) & ~unstable
-        order, order_stderr = fit_order(
-            abscissa, np.where(unstable | unresolved, 0, error), covariance, rounding
-        )
-        theorem = theory(self.problem)
-        exponent = theorem.step_exponent(scheme) if self.rule == "theory" else 2
-        ruled = all(power_of_two(run.N**exponent) == run.M for run in runs.values())
-        applies = coupled and (self.rule == "theory" or theorem.steps(scheme, 1024) == 1024**2)
-        applies &= experiment.observable is None and self.space == "spectral"
-        exact, limit = self._closed_forms(runs.values(), experiment)
-        return Curve(
-            levels=levels,
-            N=np.array([run.N for run in runs.values()], int),
-            M=np.array([run.M for run in runs.values()], int),
-            K=np.array([run.K for run in runs.values()], int),
-            cost=cost,
-            abscissa=abscissa,
-            error=error,
-            stderr=None if stderr is None else np.where(blown, np.inf, stderr),
-            seconds=moments.seconds[indices] / max(1, moments.paths),
-            order=order,
-            order_stderr=order_stderr,
-            predicted=theorem.order(scheme, self.vary) if applies else None,
-            unstable=unstable,
-            step_exponent=exponent if self.vary == "effort" and ruled else None,
-            scheme=scheme_of(scheme),
-            exact=exact,
-            limit=limit,
-            bias=bias,
-            upper=upper,
-            unresolved=unresolved,
-        )
-
-    def _closed_forms(self, runs: Iterable[Run], experiment: Experiment) -> list[Array | None]:
-        """A curve's `exact` and `limit`. They are kept, since each batch makes the study anew."""
-        problem, phi = self.problem, experiment.observable
-        if not experiment.coupled or (phi and phi.expression != squared_norm(problem)):
-            return [None, None]
-        rows, weak = [], phi is not None
-        for run in runs:
-            if (run, weak) not in self._known:
-                self._known[run, weak] = (
-                    exact_error(problem, run, self._reference_of(run), self.own_reference, weak),
-                    limit_error(problem, run.scheme, run.M, weak) if self.vary == "time" else None,
-                )
-            rows.append(self._known[run, weak])
-        columns = zip(*rows or [(None, None)], strict=True)
-        return [None if None in column else np.array(column) for column in columns]
-
-    def _unstable(
-        self, runs: list[Run], indices: list[int], moments: Moments, coupled: bool
-    ) -> Array:
-        """Where A's step amplifies, the error dwarfs the solution, or is large while f overshoots.
-
-        A step multiplies a disturbance of the slowest mode by damping(hλ_1) (1 + h ∂f/∂u). Below
-        −1 the disturbance grows, though a nonlinear f may keep it bounded.
-        """
-        error, size = np.sqrt(moments.mean[indices]), np.sqrt(moments.size)
-        # Heavy tails, or other noise, make errors of the solution's own size without instability.
-        tame = coupled and moments.paths >= ENOUGH_TO_TELL and not moments.heavy(indices)
-        runaway = RUNAWAY if tame else 30 * RUNAWAY
-        spoilt = error > runaway * max(size, np.sqrt(moments.initial_size))
-        for i in np.flatnonzero(error > SPOILT * size):
-            h, (slowest, _) = self.problem.T / runs[i].M, eigenvalue_range(self.problem, 1)
-            damping = step_of(scheme_of(runs[i].scheme)).response(np.array(slowest), h).a
-            spoilt[i] |= damping * (1 - h * moments.stiffness) <= -1
-        return spoilt | np.array([is_unstable(self.problem, run) for run in runs], bool)
-
 
 def make_ladder(
     problem: Problem,
@@ -220,6 +108,7 @@ def make_ladder(
     reference: Sequence[int] | None = None,
     rule: str = "theory",
     space: str = "spectral",
+    undamped: bool | None = None,
 ) -> Ladder:
     """Check the arguments of `convergence`, and lay out its runs."""
     make_run(problem, "rk", 1, space=space)
@@ -235,6 +124,8 @@ def make_ladder(
         raise ValueError(
             f"rule is {rule!r}, but only vary='effort' has a rule for M: leave it out."
         )
+    if undamped not in (None, True, False):
+        raise ValueError(f"undamped is {undamped!r}: give True or False.")
     N = 32 if N is None else checks.whole("N", N)
     choose = levels is None
     listed = DEFAULT_LEVELS[vary] if levels is None else _listed("levels", levels, "[4, 8, 16]")
@@ -244,32 +135,67 @@ def make_ladder(
     chosen = keyed(PAPER if schemes is None else _listed("schemes", schemes, "['euler', 'rk']"))
     given = None if reference is None else _checked_reference(problem, reference, vary, space)
 
+    by_default = undamped is None and given is None
     if vary in ("space", "noise"):
-        exact = _own_reference(problem, chosen.values(), given, 4 * common[-1], vary, space)
+        if undamped or by_default:
+            exact = given or modes_reference(problem, vary, common[-1], space)
+            exact = replace(exact, scheme=UNDAMPED)
+            steppers: Mapping[str, str | Scheme] = dict.fromkeys(chosen, UNDAMPED)
+        else:
+            exact = _own_reference(problem, chosen.values(), given, 4 * common[-1], vary, space)
+            steppers = chosen
         runs = {
             name: {n: _in_modes(problem, scheme, exact, n, vary, space) for n in common}
-            for name, scheme in chosen.items()
+            for name, scheme in steppers.items()
         }
     elif vary == "time":
         runs = {
             name: _in_time(problem, make_run(problem, scheme, N, space=space), common, choose)
             for name, scheme in chosen.items()
         }
-        exact = given or make_run(problem, "rk", N, 16 * max(map(max, runs.values())), space=space)
+        finest = make_run(problem, "rk", N, max(map(max, runs.values())), space=space)
+        exact = given or replace(finest, M=16 * finest.M)
+        if undamped or (by_default and needs_undamped(problem, finest, exact)):
+            exact = replace(exact, scheme=UNDAMPED)
     else:
         runs = {
             name: {n: _in_effort(problem, scheme, n, rule, space) for n in common}
             for name, scheme in chosen.items()
         }
-        finest = common[-1]
-        stable = max(stable_M(problem, replace(own[finest], M=1)) for own in runs.values())
-        M = max(16 * power_of_two(finest**2), 4 * stable * (rule == "theory"))
-        exact = given or make_run(problem, "rk", 4 * finest, M)
+        finest = make_run(problem, "rk", common[-1])
+        stable = max(stable_M(problem, replace(own[finest.N], M=1)) for own in runs.values())
+        M = max(16 * finest.M, 4 * stable * (rule == "theory"))
+        exact = given or make_run(problem, "rk", 4 * finest.N, M)
+        if undamped or (by_default and needs_undamped(problem, finest, exact)):
+            exact = replace(given or _with_more_modes(problem, finest.N, exact), scheme=UNDAMPED)
 
     for own in runs.values():
         for run in own.values():
             _check_against_reference(run, exact, vary, list(own))
     return Ladder(problem, vary, exact, runs, rule, chosen, space)
+
+
+def modes_reference(
+    problem: Problem, vary: str, finest: int, space: str, M: int = MODES_STEPS
+) -> Run:
+    """The reference of a study in space or in noise. Rough noise gets more modes, on fewer steps.
+
+    Undamped steps need only follow f and g. Half as many, which check them, must be stable too.
+    """
+    fewest = min(M, FEWEST_MODES_STEPS)
+    factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)))
+    N = factor * finest
+    M = max(fewest, M * 4 // factor, 4 * stable_steps(problem, N))
+    return make_run(problem, UNDAMPED, N, M, N, space=reference_space(vary, space))
+
+
+def _with_more_modes(problem: Problem, finest: int, reference: Run) -> Run:
+    """Undamped steps can be longer than Runge-Kutta's, which pays for more modes."""
+    M = max(reference.M // 4, min(reference.M, FEWEST_MODES_STEPS))
+    factor = modes_factor(problem, finest, M, 32, 2 * seconds(problem, [reference]))
+    if factor == 4 or 16 * stable_steps(problem, factor * finest) > M:
+        return reference
+    return make_run(problem, reference.scheme, factor * finest, M)
 
 
 def _checked_reference(problem: Problem, reference: Sequence[int], vary: str, space: str) -> Run:
@@ -289,7 +215,7 @@ def _own_reference(
     space: str,
 ) -> Run:
     """The reference of a study in which every run takes the same steps, stable for all schemes."""
-    exact = given or _checked_reference(problem, (N, 2048, N), vary, space)
+    exact = given or _checked_reference(problem, (N, MODES_STEPS, N), vary, space)
     for scheme in schemes:
         run = replace(exact, scheme=scheme)
         if given is None:

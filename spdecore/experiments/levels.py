@@ -3,8 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from spdecore.equation import Problem
-from spdecore.experiments.ladder import DEFAULT_LEVELS, Ladder, make_ladder
-from spdecore.experiments.steps import chosen_M, stable_steps
+from spdecore.experiments.ladder import (
+    DEFAULT_LEVELS,
+    MODES_STEPS,
+    Ladder,
+    make_ladder,
+    modes_reference,
+)
+from spdecore.experiments.steps import stable_steps
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import seconds
 from spdecore.stepping import make_run, power_of_two
@@ -24,10 +30,13 @@ def effort_ladders(
     ladder = make_ladder(problem, "effort", levels, schemes, space=space).up_to(most_normals)
     if not square:
         return (ladder,)
-    reference = ladder.reference.N, ladder.reference.M, ladder.reference.K
-    return ladder, make_ladder(
-        problem, "effort", levels, ["euler"], None, reference, "square", space
-    )
+    return ladder, square_ladder(ladder, levels)
+
+
+def square_ladder(ladder: Ladder, levels: Sequence[int]) -> Ladder:
+    """Euler at M = N², against the same reference."""
+    shared = ladder.sizes, "square", ladder.space, ladder.undamped
+    return make_ladder(ladder.problem, "effort", levels, ["euler"], None, *shared)
 
 
 def time_ladder(
@@ -53,15 +62,15 @@ def modes_ladder(
     problem: Problem,
     vary: str,
     levels: Sequence[int],
-    fewest_steps: int = 1,
     schemes: Schemes = PAPER,
     space: str = "spectral",
 ) -> Ladder:
-    """The study in "space" or in "noise", against four times the finest level, on stable steps."""
-    finest, M = 4 * levels[-1], max(2048 if problem.dim == 1 else 256, fewest_steps)
-    for scheme in schemes:
-        M = chosen_M(problem, make_run(problem, scheme, finest, M), "leave it out")
-    return make_ladder(problem, vary, levels, schemes, None, (finest, M, finest), space=space)
+    """The study in "space" or in "noise". In more dimensions it starts from fewer steps."""
+    fine = modes_reference(
+        problem, vary, levels[-1], space, MODES_STEPS if problem.dim == 1 else 256
+    )
+    reference = fine.N, fine.M, fine.K
+    return make_ladder(problem, vary, levels, schemes, None, reference, space=space, undamped=True)
 
 
 def fitted_modes_ladder(
@@ -76,8 +85,7 @@ def fitted_modes_ladder(
 
     def ladder(finest: int, schemes: Schemes) -> Ladder:
         levels = sorted({max(1, finest >> i) for i in range(4)})
-        fewest_steps = 2 * stable_steps(problem, 4 * finest)
-        return modes_ladder(problem, vary, levels, fewest_steps, schemes, space)
+        return modes_ladder(problem, vary, levels, schemes, space)
 
     def cost(finest: int) -> float:
         return seconds(problem, [ladder(finest, ["rk"]).reference])

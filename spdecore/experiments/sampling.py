@@ -1,29 +1,28 @@
 """Monte Carlo estimates of the distance at time T between two runs on the same Brownian paths."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from spdecore.equation import Problem, lift_coefficients
+from spdecore.experiments.intervals import paths_needed
 from spdecore.experiments.observables import Observable
+from spdecore.experiments.references import Evidence, Pair
+from spdecore.experiments.steps import stable_steps
 from spdecore.experiments.tails import too_few
-from spdecore.solving import discretise, integrate, paths_together
-from spdecore.stepping import Galerkin, Run
+from spdecore.solving import discretise, integrate, is_unstable, paths_together, seconds
+from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop, processor_time
+from spdecore.theory import probe
 
 _OTHER_PATHS = 2**48
 """An uncoupled reference takes its paths from here on, beyond any that a study can reach."""
-
-
-class Pair(NamedTuple):
-    run: Run
-    reference: Run
-    may_fail: bool = False
-    """Whether a blow-up of `run` is a result. That of a reference is always an error."""
-    extrapolate: bool = False
-    """Whether the reference stands for M → ∞, so that an observable is extrapolated there."""
+_PILOT_PATHS, _PILOT_SECONDS, _PILOT_COST = (128, 2048), 0.05, 2
+"""The pilot's paths lie in this range. They take this time, or that of so many of the study's."""
+_PILOT_STEPS = 64
+"""Where both runs take the same steps, the pilot needs no more of them than these."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,10 @@ class Moments:
     """Why the run of pair i blew up, on some path. The other entries for that pair mean nothing."""
     observed: tuple["Moments", ...] = ()
     """With an observable, the same sums for φ(Y) − φ(X), and then for its absolute value."""
+    evidence: tuple["Moments", ...] = ()
+    """For each pair, the same sums for the entries of its `Evidence`."""
+    paths_needed: float = 0
+    """With fewer paths, the tails are too heavy for an interval. The first batch finds this."""
 
     @classmethod
     def of(cls, samples: Array | list[Array], size: float = 0) -> "Moments":
@@ -70,14 +73,25 @@ class Moments:
             self.stiffness + share * (other.stiffness - self.stiffness),
             {**other.failures, **self.failures},
             tuple(a + b for a, b in zip(self.observed, other.observed, strict=True)),
+            tuple(a + b for a, b in zip(self.evidence, other.evidence, strict=True)),
+            max(self.paths_needed, other.paths_needed),
         )
 
+    def evidence_of(self, index: int) -> tuple[Evidence, Evidence]:
+        """The means of a pair's evidence, and their standard errors."""
+        sums = self.evidence[index]
+        variances = np.diag(sums.scatter) / max(1, self.paths * (self.paths - 1))
+        return Evidence(*sums.mean), Evidence(*np.sqrt(variances))
+
     def heavy(self, indices: list[int]) -> bool:
-        """Whether a few paths carry some errors, judged by the middle one among them."""
-        indices = [i for i in indices if self.mean[i] > 1e-150]
+        """Whether a few paths carry some errors, by the pilot or by the middle one among them."""
+        sizes = self.observed[1] if self.observed else self
+        indices = [i for i in indices if sizes.mean[i] > 1e-150]
         if not indices:
             return False
-        variation = np.diag(self.scatter)[indices] / (self.paths * self.mean[indices] ** 2)
+        if self.paths < self.paths_needed:
+            return True
+        variation = np.diag(sizes.scatter)[indices] / (self.paths * sizes.mean[indices] ** 2)
         return too_few(self.paths / (1 + np.median(variation)), self.paths)
 
     def weak_errors(self, indices: list[int]) -> tuple[Array, Array | None]:
@@ -111,6 +125,12 @@ class Experiment:
     coupled: bool = True
     observable: Observable | None = None
 
+    @property
+    def seconds_a_path(self) -> float:
+        """An estimate, in which each run counts once."""
+        runs = {run for p in self.pairs for run in (p.run, p.reference, *p.coarser, *p.twin)}
+        return seconds(self.problem, runs)
+
     def batches(self, paths: int) -> Iterator[range]:
         """Small batches first, for early results. They never depend on the number of workers."""
         smallest = 2 if self.backend == "numba" else 16
@@ -128,82 +148,185 @@ class Experiment:
 
     def measure_in_turn(self, paths: range, stop: Stop | None = None) -> Iterator[Moments]:
         """The moments of the first pair, of the first two, and so on."""
-        others = (
-            paths if self.coupled else range(paths[0] + _OTHER_PATHS, paths.stop + _OTHER_PATHS)
-        )
-        references: dict[Run, Array] = {}
-        aims: dict[Run, Array] = {}
-        squares, seconds, failures, gaps = [], [], {}, []
-        for i, (run, reference, may_fail, extrapolate) in enumerate(self.pairs):
-            if reference not in references:
-                references[reference], _ = self._final(reference, others, stop)
-                method = discretise(self.problem, reference, self.backend)
-                initial_size = float(np.sum(method.initial**2))
-                lift = float(
-                    np.sum(np.square(lift_coefficients(self.problem, reference.N, self.problem.T)))
-                )
-                stiffness = _stiffness(method, references[reference])
-                aims[reference] = self._aim(
-                    references[reference], reference, extrapolate, others, stop
-                )
-            aim = aims[reference]
+        coarse = fine = _Solved(self, self.seed, paths, stop)
+        if not self.coupled:
+            others = range(paths.start + _OTHER_PATHS, paths.stop + _OTHER_PATHS)
+            fine = _Solved(self, self.seed, others, stop)
+        scales: dict[Run, tuple[float, float, float]] = {}
+        squares, times, failures, gaps, evidence = [], [], {}, [], []
+        for i, pair in enumerate(self.pairs):
+            run, reference = pair.run, pair.reference
+            target, aim = fine.final(reference), fine.aim(reference, pair)
+            if reference not in scales:
+                scales[reference] = self._scales(reference, target)
             try:
-                final, taken = self._final(run, paths, stop)
-                gap = self._observed(final, run, reference) - aim
+                final, gap = coarse.final(run), coarse.observed(run, pair) - aim
             except BlowUp as error:
-                if not may_fail:
+                if not pair.may_fail:
                     raise
-                final, taken, failures[i], gap = references[reference], 0, str(error), 0 * aim
-            squares.append(self._squared_distance(final, references[reference]))
-            seconds.append(taken)
+                final, gap, failures[i] = target, 0 * aim, str(error)
+            squares.append(_product(*[_difference(final, target)] * 2))
+            times.append(0 if i in failures else coarse.seconds[run])
             gaps.append(gap)
+            if self.coupled:
+                evidence.append(Moments.of(np.array(fine.evidence(pair, squares[-1], gap))))
             observed = (Moments.of(gaps, float(np.mean(aim**2))), Moments.of(np.abs(gaps)))
+            size, initial_size, stiffness = scales[reference]
+            last_of_first = paths.start == 0 and len(paths) > 1 and i == len(self.pairs) - 1
             yield replace(
-                Moments.of(squares),
-                seconds=np.array(seconds),
-                size=float(np.sum(references[reference] ** 2)) / len(paths) + lift,
+                Moments.of(squares, size),
+                seconds=np.array(times),
                 initial_size=initial_size,
                 stiffness=stiffness,
                 failures=dict(failures),
                 observed=observed if self.observable else (),
+                evidence=tuple(evidence),
+                paths_needed=self._pilot(failures, size, stop) if last_of_first else 0,
             )
 
-    def _aim(
-        self, final: Array, reference: Run, extrapolate: bool, paths: range, stop: Stop | None
-    ) -> Array:
-        """φ(X) on each path. The reference's own weak error, of order h, can exceed that of a good
-        scheme. Richardson's extrapolation, from a run with half the steps, removes it.
-        """
-        aim = self._observed(final, reference, reference)
-        if self.observable is None or not extrapolate or reference.M % 2:
-            return aim
-        half = replace(reference, M=reference.M // 2)
-        return 2 * aim - self._observed(self._final(half, paths, stop)[0], half, reference)
+    def _scales(self, reference: Run, final: Array) -> tuple[float, float, float]:
+        """`size`, `initial_size` and `stiffness` of the moments."""
+        method = discretise(self.problem, reference, self.backend)
+        lift = np.sum(np.square(lift_coefficients(self.problem, reference.N, self.problem.T)))
+        size = np.sum(final**2) / final.shape[1] + lift
+        return float(size), float(np.sum(method.initial**2)), _stiffness(method, final)
 
-    def _observed(self, final: Array, run: Run, reference: Run) -> Array:
+    def _pilot(self, failures: Mapping[int, str], size: float, stop: Stop | None) -> float:
+        """How many paths an interval needs, judged from many paths of a coarse and cheap pair.
+
+        A study's own paths cannot tell: a sample that looks tame is often one that missed the rare
+        paths. The pilot has its own paths, the same for every seed, so no lucky sample gets by.
+        """
+        problem = self.problem
+        pairs = [pair for i, pair in enumerate(self.pairs) if i not in failures]
+        if not self.coupled or not pairs or probe(problem).noiseless:
+            return 0
+        pair = _pilot_pair(problem, pairs)
+        allowed = max(_PILOT_SECONDS, _PILOT_COST * self.seconds_a_path)
+        count = int(np.clip(allowed / seconds(problem, pair[:2]), *_PILOT_PATHS))
+        solved = _Solved(self, 0, range(2 * _OTHER_PATHS, 2 * _OTHER_PATHS + count), stop)
+        try:
+            if self.observable:
+                aim = solved.observed(pair.reference, pair)
+                sample, rounding = solved.observed(pair.run, pair) - aim, 1e-12 * abs(aim).max()
+            else:
+                difference = _difference(solved.final(pair.run), solved.final(pair.reference))
+                sample, rounding = _product(difference, difference), 1e-24 * size
+        except BlowUp:  # rare paths blow up, so the mean square may not even exist
+            return np.inf
+        if abs(sample).max() <= rounding:
+            return 0
+        return paths_needed(sample, weak=self.observable is not None)
+
+
+def _pilot_pair(problem: Problem, pairs: list[Pair]) -> Pair:
+    """The cheapest safely stable run, against the same refined once towards its reference."""
+
+    def is_safe(run: Run) -> bool:
+        return 4 * stable_steps(problem, run.N) <= run.M and not is_unstable(problem, run)
+
+    run, reference = next((pair for pair in pairs if is_safe(pair.run)), pairs[-1])[:2]
+    if run.M != reference.M:
+        N, K = min(2 * run.N, reference.N), min(2 * run.K, reference.K)
+        return Pair(
+            run, make_run(problem, reference.scheme, N, 2 * run.M, K, space=reference.space)
+        )
+    # In space or in noise, what the two runs share can be far coarser than in the study.
+    while run.M % 2 == 0 and run.M > _PILOT_STEPS and is_safe(replace(run, M=run.M // 2)):
+        run = replace(run, M=run.M // 2)
+    most = 4 * (run.N if run.N < reference.N else run.K)
+    coarse, fine = (
+        make_run(problem, run.scheme, min(r.N, most), run.M, min(r.K, most), space=r.space)
+        for r in (run, reference)
+    )
+    return Pair(coarse, fine)
+
+
+class _Solved:
+    """Runs on one batch of paths. Each is solved when it is first asked for, and only once."""
+
+    def __init__(self, experiment: Experiment, seed: int, paths: range, stop: Stop | None) -> None:
+        self.problem, self.backend = experiment.problem, experiment.backend
+        self.observable, self.seed, self.paths, self.stop = experiment.observable, seed, paths, stop
+        self.seconds: dict[Run, float] = {}
+        """The processor time of each run, over all paths."""
+        self._finals: dict[Run, Array | BlowUp] = {}
+        self._observed: dict[tuple[Run, int], Array] = {}
+
+    def final(self, run: Run) -> Array:
+        """The coefficients at time T, shaped (components, paths, N, …, N)."""
+        if run not in self._finals:
+            try:
+                self._finals[run] = self._solve(run)
+            except BlowUp as error:
+                self._finals[run] = error
+        if isinstance(found := self._finals[run], BlowUp):
+            raise found
+        return found
+
+    def observed(self, run: Run, pair: Pair) -> Array:
         """φ of each path. The reference's cells make it the same function for every run."""
         if self.observable is None:
-            return np.zeros(final.shape[1])
-        values = self.observable(final, reference.N + 1)
-        if abs(values).max() > 1e120:
+            return np.zeros(len(self.paths))
+        cells = pair.reference.N + 1
+        if (run, cells) not in self._observed:
+            self._observed[run, cells] = self.observable(self.final(run), cells)
+        if abs(self._observed[run, cells]).max() > 1e120:
             raise BlowUp(
                 f"The observable {self.observable.text} passed 1e120 (N = {run.N}, M = {run.M}), "
                 "too large to measure. Try more steps M, or one that grows more slowly.",
                 self.problem.T,
                 "observable",
             )
-        return values
+        return self._observed[run, cells]
 
-    def _final(self, run: Run, paths: range, stop: Stop | None) -> tuple[Array, float]:
-        """The coefficients at time T, shaped (components, paths, N, …, N), and the time taken."""
-        method = discretise(self.problem, run, self.backend)
+    def aim(self, reference: Run, pair: Pair) -> Array:
+        """φ(X) on each path. The reference's own weak error, of order h, can exceed that of a good
+        scheme. Richardson's extrapolation, from a run with half the steps, removes it.
+        """
+        aim = self.observed(reference, pair)
+        if self.observable is None or not pair.extrapolate or reference.M % 2:
+            return aim
+        return 2 * aim - self.observed(replace(reference, M=reference.M // 2), pair)
+
+    def evidence(self, pair: Pair, square: Array, gap: Array) -> Evidence:
+        """What the pair's further runs show. Whatever needs a run that blew up stays NaN."""
+        unknown, zero = np.full(len(square), np.nan), np.zeros(len(square))
+        found = Evidence(square, gap, *[unknown] * 8)
+        if not pair.twin:
+            found = found._replace(square_change=zero, gap_change=zero)
+        with suppress(BlowUp):
+            if pair.twin:
+                run, reference = pair.twin
+                apart = _difference(self.final(run), self.final(reference))
+                found = found._replace(
+                    square_change=_product(apart, apart) - square,
+                    gap_change=self.observed(run, pair) - self.observed(reference, pair) - gap,
+                )
+        with suppress(BlowUp):
+            if pair.coarser:
+                run, reference, once, twice = *pair.best, *pair.coarser
+                first = _difference(self.final(once), self.final(reference))
+                found = found._replace(
+                    along=_product(_difference(self.final(run), self.final(reference)), first),
+                    first=_product(first, first),
+                    first_gap=self.aim(once, pair) - self.aim(reference, pair),
+                )
+                second = _difference(self.final(twice), self.final(reference)) - first
+                found = found._replace(second=_product(second, second))
+                found = found._replace(product=_product(first, second))
+                found = found._replace(second_gap=self.aim(twice, pair) - self.aim(once, pair))
+        return found
+
+    def _solve(self, run: Run) -> Array:
+        method, paths = discretise(self.problem, run, self.backend), self.paths
         size, last = paths_together(self.problem, run, self.backend), np.array([run.M])
         began = processor_time()
         blocks = [
-            integrate(method, self.seed, paths[first : first + size], last, stop=stop)[0]
+            integrate(method, self.seed, paths[first : first + size], last, stop=self.stop)[0]
             for first in range(0, len(paths), size)
         ]
-        taken, final = processor_time() - began, np.concatenate(blocks, axis=1)
+        self.seconds[run], final = processor_time() - began, np.concatenate(blocks, axis=1)
         if abs(final).max() > 1e60:  # its fourth power, which the standard error needs, overflows
             raise BlowUp(
                 f"The solution passed 1e60 by t = {self.problem.T:g} (N = {run.N}, M = {run.M}), "
@@ -211,13 +334,19 @@ class Experiment:
                 self.problem.T,
                 "f or g",
             )
-        return final, taken
+        return final
 
-    def _squared_distance(self, coarse: Array, fine: Array) -> Array:
-        """‖coarse − fine‖² for each path, by Parseval: modes that `coarse` lacks count in full."""
-        difference = fine.copy()
-        difference[tuple(map(slice, coarse.shape))] -= coarse
-        return np.sum(difference**2, axis=(0, *range(2, fine.ndim)))
+
+def _difference(coarse: Array, fine: Array) -> Array:
+    """coarse − fine, on the modes of `fine`. Those that `coarse` lacks count in full."""
+    difference = -fine
+    difference[tuple(map(slice, coarse.shape))] += coarse
+    return difference
+
+
+def _product(a: Array, b: Array) -> Array:
+    """The inner product in L² for each path, by Parseval."""
+    return np.sum(a * b, axis=(0, *range(2, a.ndim)))
 
 
 def _stiffness(method: Galerkin, coefficients: Array) -> float:

@@ -1,5 +1,6 @@
 """What `convergence` returns."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from spdecore.equation import Problem
+from spdecore.experiments.intervals import strong_interval, weak_interval
 from spdecore.schemes import SCHEMES, Scheme
 from spdecore.storage import record_of, tables
-from spdecore.support import Array
+from spdecore.support import Array, student_quantile
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -51,14 +53,25 @@ class Curve:
     upper: Array | None = None
     """For a weak error, the end of its 95 % interval that lies further from 0."""
     unresolved: Array = None  # type: ignore[assignment]
-    """True where that interval holds 0. Only `upper` is known there, and nothing is fitted."""
+    """True where the bias cannot be told from 0. Only `upper` is known there; it is not fitted."""
+    limited: Array = None  # type: ignore[assignment]
+    """True where the reference may put the error off by more than a fifth. It is not fitted."""
+    true_error: Array | None = None
+    """The distance from the equation's own solution, where a closed form gives it. In a study in
+    time, that is the solution on the study's N modes."""
+    interval: tuple[Array, Array] | None = None
+    """The ends of each error's 95 % interval. It allows for the sampling, and for the reference's
+    estimated error. None with a single path, and under heavy tails."""
+    order_margin: float | None = None
+    """The ± of the order: half its 95 % interval. None where there is no `interval`, for a fit to
+    two points, and for a bent curve."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the newer fields."""
         Curve.__init__(self, **state)
 
     def __post_init__(self) -> None:
-        for marks in ("unstable", "unresolved"):
+        for marks in ("unstable", "unresolved", "limited"):
             if getattr(self, marks) is None:
                 object.__setattr__(self, marks, np.zeros(len(self.levels), bool))
 
@@ -93,17 +106,32 @@ class Study(Mapping[str, Curve]):
     space: str = "spectral"
     observable: str | None = None
     """The φ of a weak error, |E φ(Y) − E φ(X)|. Without one, the errors are strong."""
+    undamped: bool = False
+    """Whether the reference takes a step that damps no mode. In a study in space or in noise, all
+    runs then take that step, and so the schemes' curves coincide."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Study.__init__(self, **state)
 
     def __post_init__(self) -> None:
-        """Older files and pickles know a scheme only by its name."""
+        """Older files and pickles know a scheme only by its name, and hold no intervals."""
         curves = {
             name: curve if curve.scheme else replace(curve, scheme=SCHEMES[name])
             for name, curve in self.items()
         }
+        if not self.heavy_tails:
+            curves = {name: self._with_intervals(curve) for name, curve in curves.items()}
         object.__setattr__(self, "curves", curves)
+
+    def _with_intervals(self, curve: Curve) -> Curve:
+        if curve.interval is not None or curve.stderr is None:
+            return curve
+        interval = strong_interval if self.observable is None else weak_interval
+        margin = None
+        if curve.order_stderr is not None and fitted(curve, self.rounding).sum() > 2:
+            margin = student_quantile(self.paths - 1, 0.975) * curve.order_stderr
+        ends = interval(curve.error, curve.stderr, self.paths)
+        return replace(curve, interval=ends, order_margin=margin)
 
     def __getitem__(self, scheme: str) -> Curve:
         return self.curves[scheme]
@@ -140,21 +168,28 @@ class Study(Mapping[str, Curve]):
         ]
         lines += filter(None, [step_rules(self)])
         for curve in self.values():
-            lines += [
-                "",
-                f"{curve.scheme.label}: {_orders(curve, self.heavy_tails)}",
-                *_table(curve),
-            ]
+            lines += ["", f"{curve.scheme.label}: {_orders(curve)}", *_table(curve)]
         return "\n".join([*lines, *([""] if self.notes else []), *self.notes])
 
 
 def fitted(curve: Curve, rounding: float) -> Array:
     """True at the levels that enter the fit."""
-    return (curve.error > rounding) & ~curve.unstable & ~curve.unresolved
+    return (curve.error > rounding) & ~curve.unstable & ~curve.unresolved & ~curve.limited
+
+
+def written_order(curve: Curve) -> str:
+    """A fitted order, with its ± if it has one. That is rounded up, so that it still holds."""
+    if curve.order_margin is None:
+        return f"{curve.order:z.2f}"
+    return f"{curve.order:z.2f} ± {math.ceil(100 * curve.order_margin - 1e-6) / 100:z.2f}"
 
 
 def against(study: Study) -> str:
     spectral = study.space != reference_space(study.vary, study.space)
+    if study.undamped and study.own_reference:
+        return f"all on undamped steps, against {'modes' if spectral else 'a run'}"
+    if study.undamped:
+        return f"against undamped steps{' on modes' if spectral else ''}"
     if study.own_reference:
         return f"each scheme against {'its spectral form' if spectral else 'itself'}"
     return f"against {'spectral ' * spectral}Runge-Kutta"
@@ -184,15 +219,16 @@ def step_rules(study: Study) -> str:
     return f"M = {rules}{', rounded up to a power of two' * rounded_up}."
 
 
-def _orders(curve: Curve, heavy_tails: bool) -> str:
-    measured = "no order" if curve.order is None else f"order {curve.order:.2f}"
-    if curve.order_stderr is not None and not heavy_tails:
-        measured += f" ± {curve.order_stderr:.2f} (one standard error)"
+def _orders(curve: Curve) -> str:
+    measured = "no order" if curve.order is None else f"order {written_order(curve)}"
+    if curve.order_margin is not None:
+        measured += " (95 %)"
     return measured + ("" if curve.predicted is None else f", predicted {curve.predicted:.3g}")
 
 
 def _table(curve: Curve) -> Iterator[str]:
-    known = {name: c for name in ("exact", "limit") if (c := getattr(curve, name)) is not None}
+    columns = {"true": curve.true_error, "limit": curve.limit}
+    known = {name: column for name, column in columns.items() if column is not None}
     header = f"{'N':>6}{'M':>9}{'K':>6}{'cost':>12}{'error':>11}{'stderr':>10}"
     yield header + "".join(f"{name:>11}" for name in known)
     for i, error in enumerate(curve.error):
@@ -200,23 +236,10 @@ def _table(curve: Curve) -> Iterator[str]:
         shown, mark = f"{error:.3e}", "  unstable, not fitted" * bool(curve.unstable[i])
         if not np.isfinite(error):
             shown, stderr = "blew up", ""
+        elif curve.limited[i]:
+            mark = "  limited by the reference, not fitted"
         elif curve.unresolved[i] and curve.upper is not None:
             shown, mark = f"< {curve.upper[i]:.1e}", "  upper bound, not fitted"
         sizes = f"{curve.N[i]:6}{curve.M[i]:9}{curve.K[i]:6}{curve.cost[i]:12}"
         closed = "".join(f"{column[i]:11.3e}" for column in known.values())
         yield f"{sizes} {shown:>10}{stderr:>10}{closed}{mark}".rstrip()
-
-
-def fit_order(
-    abscissa: Array, error: Array, covariance: Array | None, rounding: float
-) -> tuple[float | None, float | None]:
-    """The order, and its standard error from the covariance of the errors' logarithms."""
-    used = error > rounding
-    x = np.log(abscissa[used].astype(float))
-    if len(set(x)) < 2:
-        return None, None
-    weights = (x.mean() - x) / np.sum((x - x.mean()) ** 2)
-    order = float(weights @ np.log(error[used]))
-    if covariance is None:
-        return order, None
-    return order, float(np.sqrt(max(0, weights @ covariance[np.ix_(used, used)] @ weights)))

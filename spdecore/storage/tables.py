@@ -25,13 +25,22 @@ from spdecore.storage.record import (
 from spdecore.storage.spreadsheets import read_rows, shows
 from spdecore.support import replacing, require, suffix_of
 
-VERSION = 2
+VERSION = 3
 COUNTS = ("level", "N", "M", "K", "cost")
 MEASURES = ("error", "stderr", "seconds")
 FITS = ("order", "order_stderr", "predicted")
 COLUMNS_1 = ("scheme", *COUNTS, *MEASURES, *FITS)
-COLUMNS = (*COLUMNS_1, "unstable")
-OPTIONAL = {"closed_form": "exact", "limit": "limit", "bias": "bias", "upper": "upper"}
+COLUMNS = (*COLUMNS_1, "unstable", "limited", "order_margin")
+_OF_A_CURVE = (*FITS, "order_margin")
+OPTIONAL = {
+    "low": "low",
+    "high": "high",
+    "true_error": "true_error",
+    "closed_form": "exact",
+    "limit": "limit",
+    "bias": "bias",
+    "upper": "upper",
+}
 """The columns that only some studies have, and the field of a curve that each shows."""
 _SINCE_2 = ("caveat", "own_reference", "heavy_tails", "resolving_steps", "space", "observable")
 _REMEDY = "Load the file as it was saved, or read this one with pandas."
@@ -39,6 +48,7 @@ _REMEDY = "Load the file as it was saved, or read this one with pandas."
 
 def save(study: Record, path: str | os.PathLike[str]) -> None:
     suffix_of(path, (".csv",))
+    study = _with_ends(study)
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as file:
         writer = csv.writer(file)
         writer.writerow([*_columns(study), "exact", "settings"])
@@ -49,8 +59,9 @@ def save(study: Record, path: str | os.PathLike[str]) -> None:
 
 def frame(study: Record) -> Any:
     pandas = require("pandas", "Study.to_frame")
+    study = _with_ends(study)
     measured, columns = [row for row in _rows(study) if row[1] is not None], _columns(study)
-    whole = (*COUNTS, "unstable", "unresolved")
+    whole = (*COUNTS, "unstable", "limited", "unresolved")
     types = {name: "int64" if name in whole else "float64" for name in columns[1:]}
     table = pandas.DataFrame(measured, columns=columns).astype(types)
     table.attrs["settings"] = _record(study)
@@ -75,10 +86,20 @@ def read_csv(file: IO[bytes]) -> Record:
         **{key: record[key] for key in ("problem", "vary", "seed", "paths")},
         **{key: record[key] for key in ("coupled", "complete", "rounding")},
         **{key: record[key] for key in _SINCE_2 if record["version"] > 1},
+        undamped=record.get("undamped", False),
         reference=(N, M, K),
         notes=tuple(record["notes"]),
         curves={scheme: _curve(scheme, exact, record) for scheme in record["levels"]},
     )
+
+
+def _with_ends(study: Record) -> Record:
+    """With each curve's interval as the two fields "low" and "high"."""
+    curves = {}
+    for name, curve in study["curves"].items():
+        low, high = curve["interval"] or (None, None)
+        curves[name] = {**curve, "low": low, "high": high}
+    return {**study, "curves": curves}
 
 
 def _columns(study: Record) -> tuple[str, ...]:
@@ -108,9 +129,12 @@ def _rows(study: Record) -> Iterator[list[Any]]:
     fields = [{"level": "levels", **OPTIONAL}.get(name, name) for name in _columns(study)[1:]]
     for scheme, curve in study["curves"].items():
         for i in range(len(curve["levels"])):
-            yield [scheme, *(curve[n] if n in FITS else _number(curve[n], i) for n in fields)]
+            yield [
+                scheme,
+                *(curve[n] if n in _OF_A_CURVE else _number(curve[n], i) for n in fields),
+            ]
         if not len(curve["levels"]):
-            yield [scheme, *(curve[name] if name in FITS else None for name in fields)]
+            yield [scheme, *(curve[name] if name in _OF_A_CURVE else None for name in fields)]
 
 
 def _number(column: Any, i: int) -> float | None:
@@ -137,6 +161,7 @@ def _record(study: Record) -> str:
         step_exponents={name: curve["step_exponent"] for name, curve in curves},
         schemes={name: written_scheme(checked_scheme("scheme", c["scheme"])) for name, c in curves},
         columns=_columns(study),
+        undamped=study["undamped"],
         optional={name: _optional(curve) for name, curve in curves},
         **{key: study[key] for key in _SINCE_2},
     )
@@ -170,6 +195,9 @@ def _curve(scheme: str, exact: list[dict[str, Any]], record: dict[str, Any]) -> 
         return np.array([np.inf if row[column] is None else row[column] for row in rows], float)
 
     error, stderr, seconds = map(measured, MEASURES)
+    held = record.get("optional", {}).get(scheme, ())
+    optional = {OPTIONAL[name]: measured(name) for name in held}
+    interval = (optional.pop("low"), optional.pop("high")) if "low" in held else None
     return dict(
         levels=levels,
         N=N,
@@ -183,7 +211,9 @@ def _curve(scheme: str, exact: list[dict[str, Any]], record: dict[str, Any]) -> 
         unstable=np.array([row.get("unstable", 0) for row in rows], bool),
         unresolved=np.array([row.get("unresolved", 0) for row in rows], bool),
         scheme=rule,
-        **{OPTIONAL[name]: measured(name) for name in record.get("optional", {}).get(scheme, ())},
+        limited=np.array([row.get("limited", 0) for row in rows], bool),
+        interval=interval,
+        **optional,
         step_exponent=record.get("step_exponents", {}).get(scheme),
-        **{name: own[0][name] for name in FITS},
+        **{name: own[0].get(name) for name in _OF_A_CURVE},
     )

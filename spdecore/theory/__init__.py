@@ -2,7 +2,16 @@
 
 from spdecore.theory.assumptions import probe
 from spdecore.theory.consistency import SchemeDoubt, explicit_in_effect, inconsistency, scheme_notes
-from spdecore.theory.exact import exact_error, limit_error, squared_norm
+from spdecore.theory.exact import (
+    captured_share,
+    exact_bias,
+    exact_error,
+    limit_error,
+    linear_error,
+    missing_variance,
+    squared_norm,
+    true_error,
+)
 from spdecore.theory.existence import NO_FUNCTION
 from spdecore.theory.linear import (
     exact_variance,
@@ -15,17 +24,22 @@ from spdecore.theory.orders import eigenvalue_range, theory
 __all__ = [
     "NO_FUNCTION",
     "SchemeDoubt",
+    "captured_share",
     "eigenvalue_range",
+    "exact_bias",
     "exact_error",
     "exact_variance",
     "explicit_in_effect",
     "inconsistency",
     "limit_error",
+    "linear_error",
     "linear_variance",
+    "missing_variance",
     "probe",
     "scheme_notes",
     "squared_norm",
     "stationary_variances",
     "theory",
+    "true_error",
     "wiener_terms",
 ]

@@ -1,0 +1,198 @@
+"""The reference of a study, and how much of each measured error is the reference's doing.
+
+A study measures ‖Y − R‖, where the reference R stands in for the solution X. To estimate R − X,
+the reference is computed twice more, each time coarser: R₁ and R₂. The differences δ₁ = R₁ − R and
+δ₂ = R₂ − R₁ are then continued as a geometric series, as in Richardson's extrapolation.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from spdecore.equation import Problem, effective_decay, eigenvalues, points_needed
+from spdecore.schemes import Scheme
+from spdecore.solving import seconds
+from spdecore.stepping import Run
+from spdecore.support import Array
+from spdecore.theory import linear_error, missing_variance
+
+UNDAMPED = Scheme("exp(h A) Y + h phi(h A) f(Y) + sqrt(phi(2 h A)) g(Y) dW", "Undamped")
+"""A step that gives each mode its right variance and its right steady state, however long it is.
+
+Milstein's correction is left out on purpose. Where the step does not resolve the noise's modes, the
+correction adds a variance that depends on K, and that would pass for an error of the noise.
+"""
+
+TOLERANCE = 1.2
+"""A level is limited by its reference if the true error may differ from it by this factor."""
+_RATIOS = (1 / 4, 0.9)
+"""The least and the most that one refinement of the reference is taken to leave of its error."""
+_SIGNIFICANT = 3
+"""The standard errors by which a mean must differ from 0 before it is extrapolated."""
+_MOST_SECONDS = 0.02
+"""A default reference gets more modes only while one path of it is quicker than this."""
+_SLOW_REFERENCE = 0.22
+"""Runge-Kutta is no reference where its own error is above this share of the finest level's."""
+
+
+class Pair(NamedTuple):
+    """A run, its reference, and the further runs that show how good the reference is."""
+
+    run: Run
+    reference: Run
+    may_fail: bool = False
+    """Whether a blow-up of `run` is a result. That of a reference is always an error."""
+    extrapolate: bool = False
+    """Whether the reference stands for M → ∞, so that an observable is extrapolated there."""
+    coarser: tuple[Run, ...] = ()
+    """R₁ and R₂, or nothing if the reference is not to be checked."""
+    twin: tuple[Run, ...] = ()
+    """Where both runs take the same steps: the two on other steps, to show what the steps do."""
+
+    @property
+    def is_damped(self) -> bool:
+        """Whether the twin is the better measurement of the two."""
+        return bool(self.twin) and self.run.scheme != UNDAMPED
+
+    @property
+    def best(self) -> tuple[Run, ...]:
+        """The run and the reference that `coarser` belongs to."""
+        return self.twin if self.is_damped else (self.run, self.reference)
+
+
+class Evidence(NamedTuple):
+    """What a pair's further runs show, on each path or on average. NaN stands for a blow-up."""
+
+    square: Array
+    """‖Y − R‖², and with an observable `gap` is φ(Y) − φ(R)."""
+    gap: Array
+    square_change: Array
+    """How much larger those two are for the twin."""
+    gap_change: Array
+    along: Array
+    """⟨Y − R, δ₁⟩"""
+    first: Array
+    """‖δ₁‖², and `second` is ‖δ₂‖²."""
+    second: Array
+    product: Array
+    """⟨δ₁, δ₂⟩"""
+    first_gap: Array
+    """φ(R₁) − φ(R), and `second_gap` is φ(R₂) − φ(R₁)."""
+    second_gap: Array
+
+
+def coarser(
+    problem: Problem, reference: Run, *, N: int = 1, M: int = 1, K: int = 1, G: int = 1
+) -> tuple[Run, ...]:
+    """R₁ and R₂: the reference with its sizes divided once and twice by the given numbers."""
+    while reference.M % M**2:  # a Brownian path is shared only between doublings
+        M //= 2
+        if M == 1:
+            return ()
+
+    def divided(times: int) -> Run:
+        modes, noises, points = (
+            max(1, size // divisor**times)
+            for size, divisor in ((reference.N, N), (reference.K, K), (reference.G, G))
+        )
+        grid = max(points, modes, points_needed(problem, noises))
+        return replace(reference, N=modes, M=reference.M // M**times, K=noises, G=grid)
+
+    return divided(1), divided(2)
+
+
+def pair_in_modes(problem: Problem, run: Run, reference: Run, **divisors: int) -> Pair:
+    """Two runs on the same steps. Undamped steps are checked by longer ones, others by them."""
+    undamped = replace(reference, scheme=UNDAMPED)
+    twin: tuple[Run, ...] = (replace(run, scheme=UNDAMPED), undamped)
+    if run.scheme == UNDAMPED:
+        twin = () if run.M % 2 else tuple(replace(each, M=run.M // 2) for each in twin)
+    return Pair(run, reference, coarser=coarser(problem, undamped, **divisors), twin=twin)
+
+
+def modes_factor(
+    problem: Problem, finest: int, M: int, most: int = 16, most_seconds: float = 0
+) -> int:
+    """How many times the finest level's modes a reference takes: 4, or more for rough noise.
+
+    It is doubled, up to `most`, until the reference lacks no more than 1/`most` of the variance
+    that the level lacks.
+    """
+    factor, missing = 4, missing_variance(problem, finest)
+    if missing is None or not np.isfinite(missing):
+        return factor
+    while factor < most:
+        modes = 2 * factor * finest
+        if seconds(problem, [Run(UNDAMPED, modes, M, modes, modes)]) > max(
+            _MOST_SECONDS, most_seconds
+        ):
+            break
+        if (missing_variance(problem, factor * finest) or 0) <= missing / most:
+            break
+        factor *= 2
+    return factor
+
+
+def needs_undamped(problem: Problem, finest: Run, reference: Run) -> bool:
+    """Whether the noise is so rough that a Runge-Kutta reference lacks much of what levels lack."""
+    if effective_decay(problem) >= problem.dim + 1:
+        return False
+    holds_modes = finest.N == reference.N
+    level, own = (linear_error(problem, run, holds_modes) for run in (finest, reference))
+    return level is not None and own is not None and own > _SLOW_REFERENCE * level
+
+
+def overdamped(problem: Problem, reference: Run) -> bool:
+    """Whether each of the reference's steps all but erases even the slowest mode."""
+    slowest = eigenvalues(problem, min(2, reference.N), reference.space).min()
+    return reference.scheme != UNDAMPED and slowest * problem.T > reference.M
+
+
+def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
+    """The error that a perfect reference would show. It is infinite if that cannot be told.
+
+    The part of R − X that lies along δ₁ continues by the regression of δ₁ on δ₂. The rest is new
+    detail, orthogonal to all that was computed, so that its square adds to the error's.
+    """
+    if not pair.coarser or np.isnan(mean.first):
+        return np.inf
+    ratio = _ratio(mean)
+    with np.errstate(all="ignore"):
+        cosine = np.nan_to_num(mean.product / np.sqrt(mean.first * mean.second), nan=0.5)
+    slope = ratio * np.clip(cosine, 0, 1)
+    own = mean.first * ratio**2 / (1 - ratio**2) * (1 + slope) / (1 - slope)
+    square = mean.square + _from_steps(pair, mean.square_change, stderr.square_change)
+    square += 2 * mean.along * slope / (1 - slope) + own
+    return np.inf if np.isnan(square) else float(np.sqrt(max(square, 0)))
+
+
+def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
+    """The same for the mean of φ(Y) − φ(X), with its sign."""
+    if not pair.coarser or np.isnan(mean.first_gap):
+        return np.inf
+    bias = mean.gap + _from_steps(pair, mean.gap_change, stderr.gap_change)
+    if abs(mean.first_gap) > _SIGNIFICANT * stderr.first_gap:
+        ratio = _ratio(mean)
+        resolved = abs(mean.second_gap) > _SIGNIFICANT * stderr.second_gap
+        if resolved and mean.first_gap * mean.second_gap > 0:
+            ratio = min(float(mean.first_gap / mean.second_gap), _RATIOS[1])
+        bias += mean.first_gap * ratio / (1 - ratio)
+    return np.inf if np.isnan(bias) else float(bias)
+
+
+def _ratio(mean: Evidence) -> float:
+    """‖δ₁‖ / ‖δ₂‖. Where R₂ blew up, a slow order of ¼ in time is assumed."""
+    if not mean.second > 0:
+        return 0.7
+    return float(np.clip(np.sqrt(mean.first / mean.second), *_RATIOS))
+
+
+def _from_steps(pair: Pair, change: Array, stderr: Array) -> float:
+    """What M → ∞ would add to a measurement. A change within the sampling error counts for less."""
+    if pair.is_damped and abs(change) > _SIGNIFICANT * stderr:
+        return float(change)
+    if pair.is_damped and not np.isnan(change):
+        return 0.0
+    # The twin has half the steps, and their effect is of first order.
+    return float(-np.sign(change) * np.maximum(abs(change) - _SIGNIFICANT * stderr, 0))

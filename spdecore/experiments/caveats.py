@@ -28,12 +28,12 @@ def with_notes(study: Study, failures: list[str]) -> Study:
         theorem.no_function,
         _inconsistent(study),
         _unstable(study),
+        _flat(study),
         limited_note(study),
         _zero(study),
         HEAVY_TAILS * study.heavy_tails,
         _unresolved(study),
         _changing_sign(study),
-        _flat(study),
         _fixed_N(study),
     ]
     notes = [*by_weight, *failures, *_choices(study), *_unpredicted(study)]
@@ -58,7 +58,7 @@ def limited_note(study: Study) -> str:
     if not marked or (theory(study.problem).no_function and study.vary != "time"):
         return ""
     N, M, K = study.reference
-    if not study.undamped and overdamped(study.problem, Run("rk", N, M, K, N, study.space)):
+    if _overdamped(study):
         return (
             f"Even the reference's {M:,} steps are too long for the slowest mode, so no error "
             "can be measured: lower k, or shorten T."
@@ -79,6 +79,11 @@ def limited_note(study: Study) -> str:
     return f"{where} the reference may put the error off by over a fifth, so {result}: {remedy}."
 
 
+def _overdamped(study: Study) -> bool:
+    N, M, K = study.reference
+    return not study.undamped and overdamped(study.problem, Run("rk", N, M, K, N, study.space))
+
+
 def _inconsistent(study: Study) -> str:
     weak = study.observable is not None
     if study.undamped and study.own_reference:
@@ -97,7 +102,12 @@ def _flat(study: Study) -> str:
     """A consistent scheme whose error ignores M is measuring something else."""
     if study.vary != "time" or not study.coupled or _inconsistent(study):
         return ""
-    errors = {c.scheme.label: c.error[fitted(c, study.rounding)] for c in study.values()}
+    if _overdamped(study):
+        return ""
+    errors = {
+        curve.scheme.label: curve.error[fitted(curve, study.rounding) | curve.limited]
+        for curve in study.values()
+    }
     flat = [label for label, e in errors.items() if len(e) > 2 and e.max() < 1.05 * e.min()]
     if not flat:
         return ""

@@ -1,8 +1,9 @@
 """Rules that choose a study's levels, and its reference, when time is short."""
 
+import math
 from collections.abc import Callable, Sequence
 
-from spdecore.equation import Problem
+from spdecore.equation import Problem, explicit_partials
 from spdecore.experiments.ladder import (
     DEFAULT_LEVELS,
     MODES_STEPS,
@@ -90,7 +91,10 @@ def fitted_modes_ladder(
     def cost(finest: int) -> float:
         return seconds(problem, [ladder(finest, ["rk"]).reference])
 
-    return ladder(_affordable(max(N, 4), cost, most_seconds), schemes)
+    finest = _affordable(max(N, 4), cost, most_seconds)
+    if explicit_partials(problem):  # with fewer modes than the field, the reference can blow up
+        finest = max(finest, math.ceil(N / 4))
+    return ladder(finest, schemes)
 
 
 def fitted_effort_levels(problem: Problem, N: int, most_seconds: float) -> list[int]:

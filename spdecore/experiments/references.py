@@ -15,7 +15,7 @@ from spdecore.schemes import Scheme
 from spdecore.solving import seconds
 from spdecore.stepping import Run
 from spdecore.support import Array
-from spdecore.theory import linear_error, missing_variance
+from spdecore.theory import linear_error, missing_variance, probe
 
 UNDAMPED = Scheme("exp(h A) Y + h phi(h A) f(Y) + sqrt(phi(2 h A)) g(Y) dW", "Undamped")
 """A step that gives each mode its right variance and its right steady state, however long it is.
@@ -32,8 +32,9 @@ _SIGNIFICANT = 3
 """The standard errors by which a mean must differ from 0 before it is extrapolated."""
 _MOST_SECONDS = 0.02
 """A default reference gets more modes only while one path of it is quicker than this."""
-_SLOW_REFERENCE = 0.22
-"""Runge-Kutta is no reference where its own error is above this share of the finest level's."""
+_SLOW_REFERENCE, _SLOW_IF_ADDITIVE = 0.22, 0.1
+"""Runge-Kutta gives way as the reference where its error is above this share of the finest level's.
+It does so sooner for additive noise, where Milstein's correction is 0 and nothing is lost."""
 
 
 class Pair(NamedTuple):
@@ -140,7 +141,8 @@ def needs_undamped(problem: Problem, finest: Run, reference: Run) -> bool:
         return False
     holds_modes = finest.N == reference.N
     level, own = (linear_error(problem, run, holds_modes) for run in (finest, reference))
-    return level is not None and own is not None and own > _SLOW_REFERENCE * level
+    share = _SLOW_IF_ADDITIVE if probe(problem).additive else _SLOW_REFERENCE
+    return level is not None and own is not None and own > share * level
 
 
 def overdamped(problem: Problem, reference: Run) -> bool:

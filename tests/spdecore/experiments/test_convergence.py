@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import spdecore as sc
 from spdecore.experiments.ladder import make_ladder
-from spdecore.experiments.study import fit_order
+from spdecore.experiments.fitting import fit_order
 
 
 @pytest.mark.parametrize("name", ["wang-gan-1", "wang-gan-2"])

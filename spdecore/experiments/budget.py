@@ -168,7 +168,7 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
 def _doubts(experiment: Experiment) -> tuple[str, ...]:
     """What is wrong with the scheme itself."""
     problem, run = experiment.problem, experiment.pairs[0].run
-    doubts = [inconsistency(problem, scheme_of(run.scheme))]
+    doubts = [inconsistency(problem, scheme_of(run.scheme), N=run.N, K=run.K)]
     if is_unstable(problem, run):
         cure = f" M = {M} will do." if (M := stable_M(problem, run)) > run.M else ""
         doubts.append(f"The steps are unstable: they amplify modes that A damps.{cure}")

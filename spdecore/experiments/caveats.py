@@ -11,7 +11,7 @@ from spdecore.experiments.study import Study, fitted
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import amplifies
 from spdecore.stepping import Run
-from spdecore.theory import inconsistency, probe, theory
+from spdecore.theory import explicit_in_effect, inconsistency, probe, theory
 
 FEW_PATHS = 8
 LETTERS = {"effort": "N", "time": "M", "space": "N", "noise": "K"}
@@ -94,7 +94,12 @@ def _inconsistent(study: Study) -> str:
         result = "Its error does not fall to 0, unless this observable misses the difference."
     else:
         result = "Its error does not fall to 0."
-    reasons = [inconsistency(study.problem, curve.scheme, weak) for curve in study.values()]
+    reasons = [
+        inconsistency(
+            study.problem, c.scheme, weak, int(c.N.max(initial=2)), int(c.K.max(initial=1))
+        )
+        for c in study.values()
+    ]
     return " ".join(f"{reason} {result}" for reason in reasons if reason)
 
 
@@ -144,7 +149,9 @@ def _choices(study: Study) -> Iterator[str]:
         yield f"For {listed(raised)}, M is doubled until the steps are stable."
     if study.space == "differences" and study.vary == "space":
         yield "Differences take K = N, so their error includes that of the noise left out."
-    if study.undamped and study.own_reference and len(study) > 1:
+    if not (study.undamped and study.own_reference):
+        yield from (explicit_in_effect(study.problem, c.scheme) or "" for c in study.values())
+    elif len(study) > 1:
         yield COINCIDE
 
 

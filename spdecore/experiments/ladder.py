@@ -20,7 +20,7 @@ from spdecore.schemes import PAPER, Scheme, keyed, scheme_of
 from spdecore.solving import is_unstable, seconds, stable_M
 from spdecore.stepping import Run, make_run, share_a_path
 from spdecore.support import checks
-from spdecore.theory import theory
+from spdecore.theory import probe, theory
 
 DEFAULT_LEVELS = {
     "effort": (4, 8, 16, 32),
@@ -178,11 +178,12 @@ def make_ladder(
 def modes_reference(
     problem: Problem, vary: str, finest: int, space: str, M: int = MODES_STEPS
 ) -> Run:
-    """The reference of a study in space or in noise. Rough noise gets more modes, on fewer steps.
+    """The reference of a study in space or in noise. Rough noise gets more modes.
 
     Undamped steps need only follow f and g. Half as many, which check them, must be stable too.
+    Where g depends on the solution, more noise modes shake it harder, so no steps can be spared.
     """
-    fewest = min(M, FEWEST_MODES_STEPS)
+    fewest = min(M, FEWEST_MODES_STEPS) if probe(problem).additive else M
     factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)))
     N = factor * finest
     M = max(fewest, M * 4 // factor, 4 * stable_steps(problem, N))

@@ -49,9 +49,32 @@ def test_few_modes_of_one_kind_do_not_shrink_the_part_of_the_other(part, N, K):
     assert budget.error[part] == pytest.approx(exact, rel=0.15)
 
 
-def test_a_budget_says_when_no_affordable_step_is_short_enough():
-    (note,) = sc.error_budget(sc.Problem(10, g=1), N=4, paths=1).notes
-    assert "may be larger than shown" in note
+def test_a_budget_marks_the_part_whose_reference_is_too_coarse():
+    budget = sc.error_budget(sc.Problem(10, g=1), N=4, paths=8)
+    assert budget.limited == ("time",)
+    assert "time may be off by over a fifth" in budget.notes[0]
+
+
+@pytest.mark.parametrize(("k", "decay"), [(0.02, 0), (1, 2)])
+def test_neither_damping_nor_a_near_reference_shrinks_the_parts_in_space(k, decay):
+    j = np.arange(17.0, 10**6)
+    rate = 2 * k * (np.pi * j) ** 2
+    true = np.sqrt(np.sum(-np.expm1(-rate) / rate / j**decay))  # 0.392 for white noise
+    budget = sc.error_budget(sc.Problem(k, g=1, noise=sc.Noise(decay)), N=16, paths=16)
+    for part in ("space", "noise"):
+        assert part not in budget.limited
+        assert abs(budget.error[part] - true) < 4 * budget.stderr[part] + 0.05 * true
+
+
+def test_where_no_solution_is_a_function_the_total_is_infinite():
+    square = sc.Problem(0.02, g=1, noise=sc.Noise.white(), dim=2)
+    budget = sc.error_budget(square, N=4, paths=2)
+    assert [part for part, error in budget.error.items() if np.isinf(error)] == [
+        "space",
+        "noise",
+        "total",
+    ]
+    assert "no solution among functions" in budget.notes[0]
 
 
 def test_a_budget_of_zeros_says_that_the_solution_stays_zero():

@@ -101,7 +101,9 @@ def test_under_heavy_tails_the_intervals_would_fail_and_are_withheld():
 
 
 def test_a_printed_study_names_its_plus_minus_and_has_none_under_heavy_tails(example):
-    assert "(one standard error)" in repr(in_time(example, [4, 8]))
+    study = in_time(example, [4, 8, 16], reference=(4, 1024, 4), schemes="rk")
+    margin = stdtrit(15, 0.975) * study["rk"].order_stderr
+    assert f"± {np.ceil(100 * margin) / 100:.2f} (95 %)" in repr(study)
     heavy = in_time(sc.Problem(0.005, g="2u", initial="sin(pi x)"), [16, 32], paths=32)
     assert heavy.caveat == HEAVY_TAILS
     assert "±" not in repr(heavy)
@@ -109,9 +111,7 @@ def test_a_printed_study_names_its_plus_minus_and_has_none_under_heavy_tails(exa
 
 def test_the_order_at_fixed_N_is_named_and_falls_once_N_outruns_the_steps():
     white = sc.Problem(0.005, g=1, noise=sc.Noise(0))
-    few, many = (
-        in_time(white, [16, 32, 64], N=N, reference=(N, 512, N), schemes="rk") for N in (8, 256)
-    )
+    few, many = (in_time(white, [16, 32, 64], N=N, reference=None, schemes="rk") for N in (8, 256))
     assert many.resolving_steps == pytest.approx(0.005 * (256 * np.pi) ** 2)
     assert "orders at fixed N" in few.caveat
     assert not many.caveat

@@ -138,7 +138,8 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     estimate[[overdamped(problem, pairs[i].reference) for i in measured]] = np.inf
     no_function = theory(problem).no_function
     infinite = np.isin(parts, _UNBOUNDED) & bool(no_function)
-    marked = is_limited(error, estimate, error, rounding) & ~infinite
+    paths = np.inf if probe(problem).noiseless else moments.paths
+    marked = is_limited(error, estimate, error, rounding, paths) & ~infinite
     limited = tuple(part for part, mark in zip(parts, marked, strict=True) if mark)
 
     def by_part(values: Array) -> dict[str, float]:

@@ -30,6 +30,7 @@ from spdecore.theory import (
     exact_bias,
     exact_error,
     limit_error,
+    probe,
     squared_norm,
     theory,
     true_error,
@@ -137,7 +138,9 @@ def _curve(
         unresolved = _unresolved(error, stderr, ~unstable & (error > rounding), paths)
     # Of an unresolved level only the bound is shown, so that is what the reference may spoil.
     scale = error if stderr is None else np.where(unresolved, high, error)
-    limited = is_limited(signed, estimate, scale, rounding) & ~unstable
+    sampled = true is None and not probe(problem).noiseless
+    limited = is_limited(signed, estimate, scale, rounding, paths if sampled else np.inf)
+    limited &= ~unstable
     unresolved &= ~limited
 
     used = (error > rounding) & ~(unstable | unresolved | limited)
@@ -180,10 +183,16 @@ def _curve(
 
 
 @np.errstate(invalid="ignore")
-def is_limited(measured: Array, estimate: Array, scale: Array, rounding: float) -> Array:
-    """Where the estimate of the truth is off the measurement by a fifth of the smaller one."""
+def is_limited(
+    measured: Array, estimate: Array, scale: Array, rounding: float, paths: float
+) -> Array:
+    """Where the estimate of the truth is off the measurement by a fifth of the smaller one.
+
+    An estimate from six paths or fewer wavers by more than that, and must be off by more.
+    """
     smaller = scale - np.maximum(abs(measured) - abs(estimate), 0)
-    return abs(estimate - measured) > (TOLERANCE - 1) * smaller + rounding
+    share = max(TOLERANCE - 1, 0.5 / np.sqrt(max(paths, 1)))
+    return abs(estimate - measured) > share * smaller + rounding
 
 
 @np.errstate(invalid="ignore")

@@ -31,8 +31,8 @@ DEFAULT_LEVELS = {
 STABLE_LEVELS = 4
 """The fewest levels that a study in time chooses for a scheme that needs short steps."""
 RULES = ("theory", "square")
-MODES_STEPS, FEWEST_MODES_STEPS = 2048, 512
-"""The M of a study in space or in noise. It gives way to more modes, down to the second number."""
+MODES_STEPS = 2048
+"""The M of a study in space or in noise, unless it gives way to more modes."""
 
 
 @dataclass(frozen=True)
@@ -181,10 +181,11 @@ def modes_reference(
     """The reference of a study in space or in noise. Rough noise gets more modes.
 
     Undamped steps need only follow f and g. Half as many, which check them, must be stable too.
-    Where g depends on the solution, more noise modes shake it harder, so no steps can be spared.
+    Where g depends on the solution, more noise modes shake it harder, so fewer steps can be spared.
     """
-    fewest = min(M, FEWEST_MODES_STEPS) if probe(problem).additive else M
-    factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)))
+    most = 16 if probe(problem).additive else 8
+    fewest = min(M, MODES_STEPS * 4 // most)
+    factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)), most)
     N = factor * finest
     M = max(fewest, M * 4 // factor, 4 * stable_steps(problem, N))
     return make_run(problem, UNDAMPED, N, M, N, space=reference_space(vary, space))
@@ -192,7 +193,7 @@ def modes_reference(
 
 def _with_more_modes(problem: Problem, finest: int, reference: Run) -> Run:
     """Undamped steps can be longer than Runge-Kutta's, which pays for more modes."""
-    M = max(reference.M // 4, min(reference.M, FEWEST_MODES_STEPS))
+    M = max(reference.M // 4, min(reference.M, 512))
     factor = modes_factor(problem, finest, M, 32, 2 * seconds(problem, [reference]))
     if factor == 4 or 16 * stable_steps(problem, factor * finest) > M:
         return reference

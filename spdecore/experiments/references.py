@@ -28,8 +28,6 @@ TOLERANCE = 1.2
 """A level is limited by its reference if the true error may differ from it by this factor."""
 _RATIOS = (1 / 4, 0.9)
 """The least and the most that one refinement of the reference is taken to leave of its error."""
-_SLOW_RATIO, _ENOUGH_PATHS = 0.7, 8
-"""The ratio of white noise. Fewer paths than these cannot show that a reference is slower still."""
 _SIGNIFICANT = 3
 """The standard errors by which a mean must differ from 0 before it is extrapolated."""
 _MOST_SECONDS = 0.02
@@ -153,7 +151,7 @@ def overdamped(problem: Problem, reference: Run) -> bool:
     return reference.scheme != UNDAMPED and slowest * problem.T > reference.M
 
 
-def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence, paths: int) -> float:
+def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
     """The error that a perfect reference would show. It is infinite if that cannot be told.
 
     The part of R − X that lies along δ₁ continues by the regression of δ₁ on δ₂. The rest is new
@@ -161,7 +159,7 @@ def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence, paths: int) ->
     """
     if not pair.coarser or np.isnan(mean.first):
         return np.inf
-    ratio = _ratio(mean, paths)
+    ratio = _ratio(mean)
     with np.errstate(all="ignore"):
         cosine = np.nan_to_num(mean.product / np.sqrt(mean.first * mean.second), nan=0.5)
     slope = ratio * np.clip(cosine, 0, 1)
@@ -171,13 +169,13 @@ def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence, paths: int) ->
     return np.inf if np.isnan(square) else float(np.sqrt(max(square, 0)))
 
 
-def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence, paths: int) -> float:
+def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
     """The same for the mean of φ(Y) − φ(X), with its sign."""
     if not pair.coarser or np.isnan(mean.first_gap):
         return np.inf
     bias = mean.gap + _from_steps(pair, mean.gap_change, stderr.gap_change)
     if abs(mean.first_gap) > _SIGNIFICANT * stderr.first_gap:
-        ratio = _ratio(mean, paths)
+        ratio = _ratio(mean)
         resolved = abs(mean.second_gap) > _SIGNIFICANT * stderr.second_gap
         if resolved and mean.first_gap * mean.second_gap > 0:
             ratio = min(float(mean.first_gap / mean.second_gap), _RATIOS[1])
@@ -185,12 +183,11 @@ def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence, paths: int) -> f
     return np.inf if np.isnan(bias) else float(bias)
 
 
-def _ratio(mean: Evidence, paths: int) -> float:
-    """‖δ₁‖ / ‖δ₂‖, within its bounds. Where R₂ blew up, a slow convergence is assumed."""
+def _ratio(mean: Evidence) -> float:
+    """‖δ₁‖ / ‖δ₂‖. Where R₂ blew up, a slow order of ¼ in time is assumed."""
     if not mean.second > 0:
-        return _SLOW_RATIO
-    most = _RATIOS[1] if paths >= _ENOUGH_PATHS else _SLOW_RATIO
-    return float(np.clip(np.sqrt(mean.first / mean.second), _RATIOS[0], most))
+        return 0.7
+    return float(np.clip(np.sqrt(mean.first / mean.second), *_RATIOS))
 
 
 def _from_steps(pair: Pair, change: Array, stderr: Array) -> float:

@@ -77,11 +77,11 @@ class Moments:
             max(self.paths_needed, other.paths_needed),
         )
 
-    def evidence_of(self, index: int) -> tuple[Evidence, Evidence, int]:
-        """The means of a pair's evidence, their standard errors, and the number of paths."""
+    def evidence_of(self, index: int) -> tuple[Evidence, Evidence]:
+        """The means of a pair's evidence, and their standard errors."""
         sums = self.evidence[index]
         variances = np.diag(sums.scatter) / max(1, self.paths * (self.paths - 1))
-        return Evidence(*sums.mean), Evidence(*np.sqrt(variances)), self.paths
+        return Evidence(*sums.mean), Evidence(*np.sqrt(variances))
 
     def heavy(self, indices: list[int]) -> bool:
         """Whether a few paths carry some errors, by the pilot or by the middle one among them."""

@@ -8,16 +8,14 @@ import numpy as np
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, listed, rounded
 from spdecore import Study
-from spdecore.experiments import COINCIDE, FEW_PATHS, LETTERS, Curve, fitted, limited_note
+from spdecore.experiments import COINCIDE, FEW_PATHS, LETTERS, Curve, limited_note
 from spdecore.support import Array
-from spdecore.theory import inconsistency, probe
+from spdecore.theory import probe
 
 LEAST_GAP, LEAST_GAP_IN_SECONDS = 1.1, 1.25
 """Errors closer than this factor count as level, however many paths there are. Timings waver."""
 WIDE = 0.2
 """An order whose 95 % interval is wider than this, either way, is called uncertain."""
-_FLAT = 0.01
-"""Errors that differ by less than this share make a flat curve."""
 
 
 @dataclass(frozen=True)
@@ -34,26 +32,12 @@ def read_study(study: Study, second: Study | None = None, in_seconds: bool = Fal
     if not any(len(curve.error) for curve in study.values()):
         return "No point has been measured yet."
     measured = _measured(_stable(study), second and _stable(second), in_seconds)
-    parts = [measured, _flat(study), study.caveat, limited_note(study)]
+    parts = [measured, study.caveat, limited_note(study)]
     if COINCIDE in study.notes:
         parts.insert(1, COINCIDE)
     sentences = " ".join(dict.fromkeys(filter(None, parts)))
     sentences = sentences.replace("hλ_N", H_LAMBDA)
     return sentences.replace(" = ", "\u00a0=\u00a0")
-
-
-def _flat(study: Study) -> str:
-    """A scheme that is exact here is measured at the error of the reference, at every level."""
-    if not study.coupled or study.own_reference:
-        return ""
-    flat = [
-        name
-        for name, curve in study.items()
-        if curve.order is not None
-        and np.ptp(np.log(curve.error[fitted(curve, study.rounding)])) < _FLAT
-        and not inconsistency(study.problem, curve.scheme, study.observable is not None)
-    ]
-    return f"The flat error of {_names(study, flat)} may be the reference's own." if flat else ""
 
 
 def _stable(study: Study) -> Study:

@@ -28,12 +28,12 @@ def with_notes(study: Study, failures: list[str]) -> Study:
         theorem.no_function,
         _inconsistent(study),
         _unstable(study),
-        _flat(study),
-        limited_note(study),
         _zero(study),
         HEAVY_TAILS * study.heavy_tails,
         _unresolved(study),
         _changing_sign(study),
+        _flat(study),
+        limited_note(study),
         _fixed_N(study),
     ]
     notes = [*by_weight, *failures, *_choices(study), *_unpredicted(study)]

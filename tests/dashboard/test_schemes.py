@@ -159,5 +159,5 @@ def test_an_exact_scheme_shows_the_references_error_and_no_noise_leaves_no_doubt
     problem = sc.Problem(1, f=8, g=0, initial="4 x (1 - x)")
     common = {"N": 4, "paths": 2, "schemes": ["exponential", "etd"], "backend": "numpy"}
     sentence = study_report(sc.convergence(problem, "time", [8, 16], **common)).sentence
-    assert "The flat error of ETD may be the reference's own." in sentence
+    assert "the reference may put the error off" in sentence
     assert "uncertain" not in sentence

@@ -32,6 +32,7 @@ class Compiled(Galerkin):
         self._rows = fluxes.rows_of(problem)
         self._factors = self.factors + fluxes.extra_factors(self)
         """One for each result of the formula."""
+        self._early = fluxes.early_factors(self)
         self._symmetry = symmetry_of(problem, run)
         self._own = threading.local()  # working memory, which each thread has for itself
 
@@ -63,8 +64,8 @@ class Dense(Compiled):
         run = self.run
         if run.G >= 2 * run.N or run.M * run.G ** (self.dim - 1) < 16 * run.G:
             return np.empty(0)
-        if self._rows or len(self._factors) > 1 or self.direct.any():  # these need the modes
-            return np.empty(0)
+        if self._rows or self._early or len(self._factors) > 1 or self.direct.any():
+            return np.empty(0)  # these need the modes
         # The factor has to be the same for all components, and a product over the axes.
         edge = self.eigenvalues[0].reshape(run.N, -1)[:, 0]
         one_axis = self.rule.multipliers(edge - edge[0] * (1 - 1 / self.dim), self.h)[1]
@@ -80,8 +81,11 @@ class Dense(Compiled):
         depth, points = bridge_depth(self.run.M), paths * G**dim
         together = 4 if dim == 1 else 1
         terms, direct = len(self._factors), int(self.direct.any())
-        widest = paths * max(together * sources, terms * components) * max(N, K, G) ** dim
+        early, results = len(self._early), terms * components
+        widest = paths * max(together * sources, results, early) * max(N, K, G) ** dim
         rows, noises = self._rows, sources * paths
+        on_grid = (max(components + len(rows), results) + early) * points
+        early_factors = np.reshape(self._early, (early, *self.eigenvalues.shape[1:]))
         transforms = [each for row in rows for each in row.transforms(self.problem, self.run)]
         matrices = [derivative_synthesis(each, space) for each in transforms]
         flips = mesh([np.repeat([1, -1 if self._symmetry == "mirror" else 1], G // 2)] * dim)
@@ -112,6 +116,8 @@ class Dense(Compiled):
             differentiated=np.array([row.component for row in rows], np.intp),
             derivative_synthesis=aligned(np.ravel(matrices)),
             signs=_each_path(np.reshape(signs, (len(signs), G**dim)), paths, axis=1),
+            early=early,
+            early_factors=_each_path(take_cube(early_factors, space.modes, dim), paths, axis=1),
             amplitudes=_each_path(take_cube(np.sqrt(self.h * self.mu), noise.modes, dim), noises),
             factors=on_modes([self.direct] * direct + self._factors),
             q=_each_path(take_cube(self.q, space.points, dim), paths),
@@ -119,9 +125,10 @@ class Dense(Compiled):
             tree=scratch(bridge.tree_rows(depth) * noises * K**dim),
             noise=scratch(4 * noises * K**dim),
             dW=scratch(together * sources * points),
-            on_grid=scratch(max(components + len(rows), terms * components) * points),
+            on_grid=scratch(on_grid),
             next_on_grid=scratch(components * points),
-            analysed=scratch(terms * components * paths * N**dim),
+            first_pass=scratch(on_grid if early else 0),
+            analysed=scratch(max(results, early) * paths * N**dim),
             spare=scratch((dim - 1) * widest),
         )
 

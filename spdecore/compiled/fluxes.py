@@ -1,12 +1,13 @@
-"""How the kernels take a drift in divergence form, with no loop of their own for it.
+"""How the kernels take a drift in divergence form.
 
 A kernel makes some rows of values at the grid points, applies one formula to them, and multiplies
 the coefficients of each result by a factor. Each part of a divergence (see
 `spdecore.equation.divergence`) is one more such result. For a flux, every point needs the state on
 both faces of its cell. It gets them from two more rows: their mean, and half their difference.
 
-This needs a scheme that is linear in f, and divergences that are just added to f. NumPy takes the
-other cases.
+That serves a scheme that is linear in f, if each divergence is just added to f. Otherwise the
+formula needs the divergences on the grid. The dense kernel then applies it twice: the first pass
+finds the parts, which go to the coefficients and back, and the second takes them as further rows.
 """
 
 from collections.abc import Mapping, Sequence
@@ -36,7 +37,8 @@ from spdecore.equation import (
     parts_of,
 )
 from spdecore.formulas import POSITIONS, Parameter, component_and_orders, partials
-from spdecore.stepping import Galerkin, Run
+from spdecore.schemes import Step
+from spdecore.stepping import Galerkin, Run, needs_two_passes
 from spdecore.support import Array
 
 
@@ -82,16 +84,33 @@ def rows_of(problem: Problem) -> list[Row]:
     """The derivatives that stand alone in f, and then what its fluxes need."""
     written = [f for f in drift_of(problem).formulas if not callable(f)]
     rows = [_row(symbol, problem.dim) for symbol in partials(written)]
-    for result in extra_results(problem):
-        for part in result:
+    for divergence in drift_of(problem).divergences.values():
+        for part in parts_of(problem, divergence):
             if isinstance(part, FaceFlux):
                 for symbol in part.unknowns:
                     rows += _face_rows(symbol, problem.dim, part.axes[0])
     return list(dict.fromkeys(rows))
 
 
-def extra_results(problem: Problem) -> list[tuple[Part | None, ...]]:
+def early_parts(problem: Problem, step: Step) -> list[tuple[Any, Part]]:
+    """The parts that a first pass finds, each with the symbol of its divergence."""
+    if not needs_two_passes(problem, step):
+        return []
+    divergences = drift_of(problem).divergences.items()
+    return [(symbol, part) for symbol, each in divergences for part in parts_of(problem, each)]
+
+
+def early_factors(method: Galerkin) -> list[Array]:
+    """What the coefficients of each of those parts are multiplied by."""
+    problem, run = method.problem, method.run
+    parts = [part for _, part in early_parts(problem, method.rule)]
+    return [part.factors(domain_of(problem), run.N, run.G, run.space) for part in parts]
+
+
+def extra_results(problem: Problem, step: Step) -> list[tuple[Part | None, ...]]:
     """For each result that the formula gains, the part that it holds for each component."""
+    if needs_two_passes(problem, step):
+        return []
     divergences = drift_of(problem).divergences
     symbols = map(added_to, range(components(problem)))
     return list(zip_longest(*[parts_of(problem, divergences.get(s, ())) for s in symbols]))
@@ -99,7 +118,8 @@ def extra_results(problem: Problem) -> list[tuple[Part | None, ...]]:
 
 def extra_factors(method: Galerkin) -> list[Array]:
     """What the coefficients of each of those results are multiplied by in a step."""
-    run, domain, results = method.run, domain_of(method.problem), extra_results(method.problem)
+    run, domain = method.run, domain_of(method.problem)
+    results = extra_results(method.problem, method.rule)
     if not results:
         return []
     weights = method.rule.drift_weights(method.h)

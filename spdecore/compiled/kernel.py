@@ -45,6 +45,9 @@ class Plan(NamedTuple):
     """Their matrices, one for each axis."""
     signs: Array
     """What each must then be multiplied by."""
+    early: int
+    """How many parts of divergences are found in a first pass of the formula: see `fluxes`."""
+    early_factors: Array
     amplitudes: Array
     factors: Array
     """R₀, unless it is 0, and the Rᵢ."""
@@ -56,6 +59,7 @@ class Plan(NamedTuple):
     dW: Array
     on_grid: Array
     next_on_grid: Array
+    first_pass: Array
     analysed: Array
     spare: Array
 
@@ -108,7 +112,18 @@ def advance(
             products(of, matrices, stride, slope, spare, plan.paths, dim, N, G, TO_POINTS)
             multiply(points, (slope, signs, slope))
         own_dW = at(dW, (step - first) * plan.sources * points)
-        call_formula(plan.formula, y, own_dW, q, x, constants, step * constants[0], points)
+        now = step * constants[0]
+        if plan.early:
+            inputs, trial = plan.components + plan.differentiated.size, at(plan.first_pass, 0)
+            parts, batch = at(trial, plan.terms * plan.components * points), plan.early * plan.paths
+            copy(inputs * points, (trial, y))
+            call_formula(plan.formula, trial, own_dW, q, x, constants, now, points)
+            butterflies(parts, batch, dim, G)
+            products(parts, analysis, SAME, analysed, spare, batch, dim, G, N, TO_MODES)
+            multiply(plan.early_factors.size, (analysed, at(plan.early_factors, 0), analysed))
+            sums = at(y, inputs * points)
+            products(analysed, synthesis, SAME, sums, spare, batch, dim, N, G, TO_POINTS)
+        call_formula(plan.formula, y, own_dW, q, x, constants, now, points)
         butterflies(y, plan.terms * fields, dim, G)
 
         count = step + 1

@@ -6,7 +6,8 @@ from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.compiled.sums import lengths, ranked_alike
 from spdecore.equation import Problem, domain_of, entries, noise_transform
-from spdecore.stepping import Galerkin, Run
+from spdecore.schemes import scheme_of
+from spdecore.stepping import Galerkin, Run, needs_two_passes, step_for
 
 KEPT_UP_TO = 256
 """On so few points, setting out is a good part of a run, and takes little room to keep."""
@@ -38,6 +39,8 @@ def transforms_win(problem: Problem, run: Run) -> bool:
 
 
 def _chosen(problem: Problem, run: Run, threads: int = 1) -> Galerkin:
+    if needs_two_passes(problem, step_for(problem, scheme_of(run.scheme))):
+        return Dense(problem, run)
     fast = transforms_win(problem, run)
     if fast or LARGE_FROM[problem.dim] <= run.G:
         return Large(problem, run, fast, threads)

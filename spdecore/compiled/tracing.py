@@ -87,13 +87,17 @@ def trace(problem: Problem, step: Step) -> str:
     rows = {row: traced(f"y[{i}]") for i, row in enumerate(fluxes.rows_of(problem), len(states))}
     slopes = list(rows.values())[: len(terms.partials)]
     dW, q, h = traced(*[f"dW[{i}]" for i in range(sources(problem))]), traced("q[0]"), traced("h")
-    terms = terms.during(traced("now"), h, q, Y, slopes)
+    early, divergences = fluxes.early_parts(problem, step), {}
+    for i, (symbol, _) in enumerate(early, len(states) + len(rows)):
+        divergences[symbol] = divergences.get(symbol, 0.0) + traced(f"y[{i}]")
+    terms = terms.during(traced("now"), h, q, Y, slopes, list(divergences.values()))
     results = [np.broadcast_to(_names(p), len(states)) for p in step.pointwise(Y, terms, dW, q, h)]
     names = np.concatenate(results).tolist()
     variables = constants | {TIME: traced("now")} | dict(zip(POSITIONS, x, strict=False))
     variables |= dict(zip(STATES, map(traced, states), strict=False))
-    for parts in fluxes.extra_results(problem):
-        names += [_names(fluxes.values_of(part, problem, variables, rows))[0] for part in parts]
+    extra = [part for result in fluxes.extra_results(problem, step) for part in result]
+    for part in (*extra, *[part for _, part in early]):
+        names += _names(fluxes.values_of(part, problem, variables, rows))
     body = [f"{name} = {code}" for code, name in lines.items()]
     if any(code.startswith("special.") for code in lines):
         body.insert(0, "from scipy import special")

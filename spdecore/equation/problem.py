@@ -250,12 +250,11 @@ def _check_edges(problem: Problem) -> None:
                 "edges are not supported with a fourth derivative, which needs two conditions "
                 "at each end: leave them out."
             )
-        f = read(problem, "f")[i]
-        has_curvature = not is_callable(f) and split(f, i)[1].has(Partial(f"{'uvw'[i]}_xx"))
-        if not (linear[2, 0, 0] or has_curvature):
+        curvature = Partial(f"{'uvw'[i]}_xx")  # a wave has it in another component's equation
+        if not (linear[2, 0, 0] or curvature in partials(dispersion(problem).explicit)):
             raise ValueError(
                 f"{'uvw'[i]} has edges but no diffusion, which alone carries them into "
-                f"the domain: give a k above 0, or a term with {'uvw'[i]}_xx in f."
+                f"the domain: give a k above 0, or a term with {curvature} in f."
             )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from spdecore.equation import Problem, components, explicit_partials
-from spdecore.stepping import Run
+from spdecore.stepping import Run, fits_kernels
 
 
 def seconds(problem: Problem, runs: Iterable[Run]) -> float:
@@ -11,10 +11,12 @@ def seconds(problem: Problem, runs: Iterable[Run]) -> float:
     dim, fields = problem.dim, components(problem) + len(explicit_partials(problem)) / 2
     products = 0.08 if isinstance(problem.boundary, str) else 0.24  # quarter waves are not folded
     transforms = 24  # for a point and axis: they take over where products would cost more
-    nanoseconds = sum(
-        run.M * (200 + fields * run.G**dim * (6 + dim * min(products * run.G, transforms)))
-        for run in runs
-    )
+    nanoseconds = 0.0
+    for run in runs:
+        step = 200 + fields * run.G**dim * (6 + dim * min(products * run.G, transforms))
+        if not fits_kernels(problem, run):  # NumPy steps it
+            step = 5 * step + 1e5
+        nanoseconds += run.M * step
     return nanoseconds / 1e9
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from spdecore.equation import Problem, is_symbolic
-from spdecore.stepping import Galerkin, Run, power_of_two
+from spdecore.stepping import Galerkin, Run, fits_kernels, power_of_two
 from spdecore.support import Array, BlowUp, Stop, Stopped, checks
 
 BACKENDS = ("numba", "numpy")
@@ -33,7 +33,7 @@ def discretise(problem: Problem, run: Run, backend: str, threads: int = 1) -> Ga
 
 def paths_together(problem: Problem, run: Run, backend: str) -> int:
     """How many paths to step side by side. NumPy needs many to hide the cost of its calls."""
-    values = 2**9 if backend == "numba" else 2**13
+    values = 2**9 if backend == "numba" and fits_kernels(problem, run) else 2**13
     return max(1, values // run.G**problem.dim)
 
 

@@ -27,6 +27,9 @@ from spdecore.schemes import (
 )
 from spdecore.support import checks
 
+TWO_PASSES_UP_TO = {1: 512, 2: 256, 3: 64}
+"""The points an axis, by dimension, up to which compiled products are no slower than NumPy."""
+
 
 @dataclass(frozen=True)
 class Run:
@@ -89,21 +92,25 @@ def step_for(problem: Problem, scheme: Scheme) -> Step:
     return with_lift(step) if has_edges(problem) else step
 
 
+def needs_two_passes(problem: Problem, step: Step) -> bool:
+    """Whether a divergence in f must be known on the grid, and not just added to the modes."""
+    drift = drift_of(problem)
+    return bool(drift.divergences) and not (drift.is_additive and step.is_linear_in_f)
+
+
 def fits_kernels(problem: Problem, run: Run) -> bool:
     """Whether the compiled kernels can take the divergence terms of f. Otherwise NumPy does.
 
-    They add them to the coefficients, past the scheme's formula. They also evaluate a flux twice
-    on each face, so rounding could put the state there on both sides of a jump.
+    They evaluate a flux twice on each face, so rounding could put the state there on both sides of
+    a jump. And only the kernel without fast transforms can make two passes.
     """
-    drift = drift_of(problem)
-    if not drift.divergences:
+    for divergence in drift_of(problem).divergences.values():
+        jumps = [jump for d in divergence if d.times == 1 for jump in spatial_jumps(d.flux)]
+        if any(jump.has(*STATES, Partial) for jump in jumps):
+            return False
+    if TWO_PASSES_UP_TO[problem.dim] >= run.G:
         return True
-    fluxes = [
-        each.flux for terms in drift.divergences.values() for each in terms if each.times == 1
-    ]
-    if any(jump.has(*STATES, Partial) for flux in fluxes for jump in spatial_jumps(flux)):
-        return False
-    return drift.is_additive and step_for(problem, scheme_of(run.scheme)).is_linear_in_f
+    return not needs_two_passes(problem, step_for(problem, scheme_of(run.scheme)))
 
 
 def power_of_two(least: float) -> int:

@@ -89,7 +89,9 @@ class Case:
             "initial": typed(exact.subs({t: 0, W: 0})),
             "edges": self._edges(),
         }
+        boundary = BOUNDARIES[self.choices["boundary"]][0]
         if self.has_noise:
+            boundary = boundary if isinstance(boundary, str) else [boundary] * 2
             second = {"k": 0, "f": "0", "initial": "0", "edges": (0, 0)}
             terms = {name: (terms[name], second[name]) for name in terms}
             terms["g"] = (typed(SIGMA * (u - EDGES[self.choices["edges"]])), "1")
@@ -98,7 +100,7 @@ class Case:
             **terms,
             T=T,
             dim=len(self.axes),
-            boundary=BOUNDARIES[self.choices["boundary"]][0],
+            boundary=boundary,
             domain=[tuple(map(float, ends)) for ends in DOMAIN[: len(self.axes)]],
         )
 

@@ -12,7 +12,7 @@ from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.equation.basis import BASES, BOUNDARIES
 from spdecore.solving import integrate
-from spdecore.stepping import Galerkin, make_run
+from spdecore.stepping import Galerkin, make_run, needs_two_passes
 
 TWO_TERMS = sc.Scheme("exp(h A) (Y + g(Y) dW + h f(Y)/3) + phi(h A) h f(Y)/1.5")
 CASES = {
@@ -38,7 +38,9 @@ def assert_kernels_agree(problem, scheme):
         for options in ({}, {"grid": N + 3}, {"space": "differences"}):
             run = make_run(problem, scheme, N, 3, **options)
             expected = steps(Galerkin(problem, run))
-            kernels = Dense(problem, run), Large(problem, run, False), Large(problem, run, True)
+            kernels = [Dense(problem, run)]
+            if not needs_two_passes(problem, kernels[0].rule):
+                kernels += [Large(problem, run, fast) for fast in (False, True)]
             for kernel in kernels:
                 assert_allclose(steps(kernel), expected, atol=1e-12, err_msg=f"{kernel} {run}")
 
@@ -65,12 +67,25 @@ def test_the_kernels_agree_with_numpy_between_moving_edges():
 
 
 @pytest.mark.parametrize(
-    ("f", "scheme"),
-    [("dx(u^2)", "tamed"), ("dx(exp(x) u_x)/(2 + x)", "rk"), ("dx((u > 0) u_x)", "rk")],
+    ("case", "boundary"),
+    [("line", ("dirichlet", "neumann")), ("system", "periodic"), ("box", "neumann")],
 )
-def test_numpy_takes_what_the_kernels_cannot(f, scheme):
+def test_a_tamed_divergence_takes_two_passes_and_agrees_with_numpy(case, boundary):
+    assert_kernels_agree(replace(CASES[case][0], T=1e-4, boundary=boundary), "tamed")
+
+
+@pytest.mark.parametrize(
+    ("f", "N", "kind"),
+    [
+        ("dx(u^2)", 1024, Large),
+        ("dx(exp(x) u_x)/(2 + x)", 512, Dense),
+        ("dx(exp(x) u_x)/(2 + x)", 1024, Galerkin),
+        ("dx((u > 0) u_x)", 8, Galerkin),
+    ],
+)
+def test_numpy_takes_what_the_kernels_cannot(f, N, kind):
     problem = sc.Problem(1, f)
-    assert type(discretise(problem, make_run(problem, scheme, 8))) is Galerkin
+    assert type(discretise(problem, make_run(problem, "rk", N))) is kind
 
 
 def test_cahn_hilliard_costs_one_transform_more_than_a_pointwise_drift():

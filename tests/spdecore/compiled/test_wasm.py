@@ -82,6 +82,7 @@ WIDER = {
     "time and parameters": sc.Problem(0.1, "a sin(t) x", "a u", "x", parameters={"a": 0.7}),
     "derivatives": sc.Problem(0.1, "u u_x - u_y", "0.2 u", "sin(pi x) y", dim=2),
     "edges": sc.Problem(0.1, "-u", "u", "x", boundary=("dirichlet", "neumann"), edges=("t", 1)),
+    "fluxes in two passes": sc.Problem(0.1, "dx((x < 0.5) u_x)/(9 + x)", "u", "x"),
     "fluxes": sc.Problem(0.1, "dx((x < 0.5) u_x/9 - u^2) + Δ(u^3)/99", "u", "x", edges=(0, 1)),
     "independent noises": sc.Problem((0.1, 0.2), ("v", "-u"), "1", noise=sc.Noise(shared=False)),
     "erf": sc.Problem(0.1, "erf(u + x) - erfc(3 u)", "where(u > 0.1, u, 0.1)", "x"),

@@ -167,3 +167,10 @@ def test_a_call_option_has_the_price_of_black_and_scholes(space, tolerance):
     run = sc.solve(call, N=64, space=space)
     assert run.at(100)[0, -1, 0] == pytest.approx(11.836, abs=tolerance)
     assert not run.notes
+
+
+def test_a_string_that_is_shaken_at_one_end_carries_a_wave():
+    edges = (("sin(t)", "sin(t - 1)"), (0, 0))
+    string = sc.Problem((0, 0), ("v", "u_xx"), initial=("-sin(x)", "cos(x)"), edges=edges)
+    run = sc.solve(string, N=16, M=2**13)
+    assert abs(run.u[0, -1, 0] - np.sin(1 - run.x)).max() < 1e-3

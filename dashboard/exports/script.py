@@ -121,7 +121,9 @@ def _problem(problem: Problem) -> Iterator[str]:
     yield f"    initial=({', '.join(starts)})," if starts[1:] else f"    initial={starts[0]},"
     yield f"    noise=sc.{problem.noise!r},"
     for name in ("T", "dim", "domain", "boundary", "edges", "parameters", "calculus"):
-        if getattr(problem, name) != getattr(Problem, name):
+        if name == "boundary" and len(starts) == len(entries(problem.boundary)) == 2:
+            yield f"    boundary=[{problem.boundary!r}] * 2,"  # a lone pair would bring a warning
+        elif getattr(problem, name) != getattr(Problem, name):
             yield f"    {name}={getattr(problem, name)!r},"
     yield ")"
 

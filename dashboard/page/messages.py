@@ -65,7 +65,10 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "asRead": as_read(settings.chosen),
         "curves": settings.curve_names,
         **editor_state(settings),
-        "derivative": [equation.formula_tex(problem, "g"), equation.derivative_tex(problem)],
+        "derivative": [
+            equation.formula_tex(problem, "g"),
+            equation.derivative_tex(problem, settings.chosen),
+        ],
         "doubts": theorem.doubts,
         "guide": guides.get(settings.vary) if has_guide else None,
         "fullLadder": "Run the paper's ladder"

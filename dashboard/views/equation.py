@@ -24,6 +24,7 @@ from spdecore.equation import (
     symbolic,
 )
 from spdecore.formulas import MODE, POSITIONS, STATES, as_written, partials
+from spdecore.schemes import Scheme, for_stratonovich, scheme_of, step_of
 
 _LONGEST_INLINE = 160
 """Characters of TeX. A longer formula stands in the equation by its name."""
@@ -127,12 +128,13 @@ def formula_note(problem: Problem, name: str) -> str:
     return ""
 
 
-def derivative_tex(problem: Problem) -> str:
+def derivative_tex(problem: Problem, scheme: str | Scheme = "rk") -> str:
     """g′, which Milstein needs and Runge-Kutta does not, and what a step takes for A and f."""
     parts = [_jacobian(problem)]
     if explicit_drift(problem) != read(problem, "f"):
         parts.append(r"A \text{ takes the linear, even derivatives from } f")
-    if _is_stratonovich(problem):
+    step = step_of(scheme_of(scheme))
+    if _is_stratonovich(problem) and not for_stratonovich(step).makes_correction:
         parts.append(r"f \text{ gains } \tfrac12 g' g \textstyle\sum_j \mu_j \eta_j^2")
     return r",\quad ".join(parts)
 

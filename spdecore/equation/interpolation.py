@@ -50,7 +50,8 @@ def interpolate(problem: Problem, coefficients: Array, axes: Sequence[Array]) ->
 def with_more_modes(problem: Problem, Y: Array, N: int) -> Array:
     """The same field on N modes an axis. Y is shaped (components, …, n, …, n), with n ≤ N."""
     domain, n = domain_of(problem), Y.shape[-1]
-    result = np.pad(Y, [(0, 0)] * (Y.ndim - domain.dim) + [(0, N - n)] * domain.dim)
+    result = np.zeros((*Y.shape[: -domain.dim], *[N] * domain.dim))
+    result[tuple(map(slice, Y.shape))] = Y
     if n < N:
         for i in unbound_components(problem):
             values = interpolate(problem, Y[i], domain.axes(N))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from spdecore.equation import Problem, lift_coefficients
+from spdecore.equation import Problem, lift_coefficients, with_more_modes
 from spdecore.experiments.intervals import paths_needed
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.references import Evidence, Pair
@@ -165,7 +165,7 @@ class Experiment:
                 if not pair.may_fail:
                     raise
                 final, gap, failures[i] = target, 0 * aim, str(error)
-            squares.append(_product(*[_difference(final, target)] * 2))
+            squares.append(_product(*[_difference(self.problem, final, target)] * 2))
             times.append(0 if i in failures else coarse.seconds[run])
             gaps.append(gap)
             if self.coupled:
@@ -210,7 +210,9 @@ class Experiment:
                 aim = solved.observed(pair.reference, pair)
                 sample, rounding = solved.observed(pair.run, pair) - aim, 1e-12 * abs(aim).max()
             else:
-                difference = _difference(solved.final(pair.run), solved.final(pair.reference))
+                difference = _difference(
+                    problem, solved.final(pair.run), solved.final(pair.reference)
+                )
                 sample, rounding = _product(difference, difference), 1e-24 * size
         except BlowUp:  # rare paths blow up, so the mean square may not even exist
             return np.inf
@@ -298,7 +300,7 @@ class _Solved:
         with suppress(BlowUp):
             if pair.twin:
                 run, reference = pair.twin
-                apart = _difference(self.final(run), self.final(reference))
+                apart = _difference(self.problem, self.final(run), self.final(reference))
                 found = found._replace(
                     square_change=_product(apart, apart) - square,
                     gap_change=self.observed(run, pair) - self.observed(reference, pair) - gap,
@@ -306,13 +308,15 @@ class _Solved:
         with suppress(BlowUp):
             if pair.coarser:
                 run, reference, once, twice = *pair.best, *pair.coarser
-                first = _difference(self.final(once), self.final(reference))
+                first = _difference(self.problem, self.final(once), self.final(reference))
                 found = found._replace(
-                    along=_product(_difference(self.final(run), self.final(reference)), first),
+                    along=_product(
+                        _difference(self.problem, self.final(run), self.final(reference)), first
+                    ),
                     first=_product(first, first),
                     first_gap=self.aim(once, pair) - self.aim(reference, pair),
                 )
-                second = _difference(self.final(twice), self.final(reference)) - first
+                second = _difference(self.problem, self.final(twice), self.final(reference)) - first
                 found = found._replace(second=_product(second, second))
                 found = found._replace(product=_product(first, second))
                 found = found._replace(second_gap=self.aim(twice, pair) - self.aim(once, pair))
@@ -337,11 +341,9 @@ class _Solved:
         return final
 
 
-def _difference(coarse: Array, fine: Array) -> Array:
+def _difference(problem: Problem, coarse: Array, fine: Array) -> Array:
     """coarse − fine, on the modes of `fine`. Those that `coarse` lacks count in full."""
-    difference = -fine
-    difference[tuple(map(slice, coarse.shape))] += coarse
-    return difference
+    return with_more_modes(problem, coarse, fine.shape[-1]) - fine
 
 
 def _product(a: Array, b: Array) -> Array:

@@ -114,3 +114,11 @@ def test_the_editor_gives_a_typed_spectrum_its_constant_mode():
 def test_converge_says_when_its_link_shows_another_view(view, is_another, capsys):
     assert main(["converge", f"?view={view}", "--levels", "2", "4", "--paths", "2"]) == 0
     assert ("shows the view 'Stability'" in capsys.readouterr().err) == is_another
+
+
+def test_f_is_said_to_gain_stratonovichs_drift_only_where_it_does():
+    def says_so(query):
+        return "gains" in page_state(opened(f"calculus=stratonovich&{query}"))["derivative"][1]
+
+    assert says_so("scheme=rk")
+    assert not says_so("own=exp(h A) (Y %2B h f(Y) %2B g(Y %2B g(Y) dW/2) dW)")

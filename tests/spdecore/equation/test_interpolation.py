@@ -67,3 +67,9 @@ def test_the_exact_variance_of_a_stock_is_flat():
     x, t = np.linspace(0, 1, 9), np.array([0.0, 1.0])
     variance = linear_variance(STOCK, make_run(STOCK, "rk", 4), t, x)
     assert variance[-1] == pytest.approx(1e4 * np.exp(0.1) * np.expm1(0.04), rel=1e-4)
+
+
+def test_a_flat_field_has_no_error_in_space():
+    options = {"schemes": "rk", "reference": (8, 16, 1), "backend": "numpy"}
+    study = sc.convergence(STOCK, "space", [2, 4], 2, **options)
+    assert study["rk"].error.max() < 1e-10

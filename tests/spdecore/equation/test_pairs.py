@@ -58,6 +58,7 @@ def assert_backends_agree(problem, scheme="rk", **arguments):
     ("shape", "scheme"),
     [("rod", "rk"), *[("system", s) for s in SCHEMES], ("rectangle", "euler"), ("box", "milstein")],
 )
+@pytest.mark.filterwarnings("ignore:In boundary")
 @seeded
 @given(data=st.data())
 def test_the_compiled_loop_agrees_with_numpy(shape, scheme, data):

@@ -121,11 +121,11 @@ def test_an_explicit_scheme_takes_stable_steps_on_every_level():
     assert (estimate.stderr, estimate.levels[0].paths) == (0, 2)
 
 
-def test_a_typed_scheme_gives_its_original_s_numbers_and_a_caution():
+def test_a_typed_scheme_gives_its_original_s_numbers_and_notes():
     mine = sc.Scheme("exp(h A) (Y + h f(Y) + g(Y) dW)")
     typed, named = (expect(LINEAR, "u^2", 0.05, scheme=s) for s in (mine, "exponential"))
     assert typed.value == pytest.approx(named.value)
-    assert "consistent" in typed.notes[0]
+    assert typed.notes == named.notes
 
 
 def test_an_equation_that_blows_up_has_no_mean():

@@ -19,13 +19,13 @@ def test_pinned_curves_are_named_downloaded_and_let_go_with_their_axes(visit):
     page.locator("#time").fill("40")
     order = " ".join(page.locator("#summary tbody tr td").first.text_content().split())
     screen.click("#pin").type("decay", "3")
-    expect(page.locator("#plot-pinned")).to_contain_text("Pinned, in grey: r = 2.")
+    expect(page.locator("#plot-pinned")).to_contain_text("Pinned, in grey: decay r = 2.")
     expect(page.locator("#plot-pinned")).to_contain_text(f"Euler {order}")
-    expect(page.locator("#field-pinned")).to_have_text("Pinned, in grey: r = 2.")
+    expect(page.locator("#field-pinned")).to_have_text("Pinned, in grey: decay r = 2.")
 
     page.click("#open-share")
     field, plot = svg_words(page, "field"), svg_words(page, "plot")
-    for words in ("t = 0.31", "k = 0.005", "r = 3", "Pinned, in grey: r = 2."):
+    for words in ("t = 0.31", "k = 0.005", "r = 3", "Pinned, in grey: decay r = 2."):
         assert words in field
     assert f"Euler {order}" in plot
     page.click("#open-python")

@@ -47,7 +47,7 @@ STYLE = {
 _MARGIN, _LINE = 0.25, 0.33
 """In inches: around the slide, and from one line of small type to the next."""
 _LETTERS_AN_INCH = 7.9
-_LEGEND_LINE, _SWATCH_LETTERS = 0.42, 9
+_LEGEND_LINE, _SWATCH_LETTERS = 0.42, 7
 """A line of a legend in inches, and the width of a swatch and its gaps in letters."""
 
 
@@ -170,16 +170,17 @@ def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> float:
     handles += [Line2D([], [], **_swatch(chart, row[0])) for row in table.rows]
     labels = [f"{name}:" for name in table.columns] + [" ".join(row) for row in table.rows]
     widths = [len(label) + _SWATCH_LETTERS for label in labels]
-    across = len(labels)
+    across = max(1, len(labels))
     if sum(widths) > 1.1 * _letters(figure):
         across = max(1, _letters(figure) // max(widths))
+    order = sorted(range(len(labels)), key=lambda i: i % across)  # matplotlib fills by columns
     legend = figure.legend(
-        handles,
-        labels,
+        [handles[i] for i in order],
+        [labels[i] for i in order],
         loc="lower center",
         bbox_to_anchor=(figure.get_figwidth() / 2, bottom),
         bbox_transform=figure.dpi_scale_trans,
-        ncols=max(1, across),
+        ncols=across,
         frameon=False,
         fontsize=SMALL,
         borderaxespad=0,
@@ -187,7 +188,7 @@ def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> float:
         handletextpad=0.5,
     )
     legend.set_in_layout(False)
-    return 0.13 + _LEGEND_LINE * math.ceil(len(labels) / max(1, across))
+    return 0.13 + _LEGEND_LINE * math.ceil(len(labels) / across)
 
 
 def _table(figure: Figure, table: Table, chart: Chart) -> float:

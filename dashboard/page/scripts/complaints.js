@@ -158,7 +158,8 @@ function reminder(slot, complaint, control) {
     (control.querySelector("[aria-invalid=true]") ?? boxesOf(control)[0]).focus();
   };
   discard.onclick = () => client.change({}, { slot });
-  const heading = element("strong", {}, `${control.querySelector("label").textContent} was not changed.`);
+  const label = slot === "own" ? "Your scheme" : control.querySelector("label").textContent;
+  const heading = element("strong", {}, `${label} was not changed.`);
   return element("p", { class: "error" }, heading, " ", ...explained(complaint, control), edit, discard);
 }
 

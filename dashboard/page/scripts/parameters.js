@@ -50,7 +50,9 @@ function rowOf(name) {
   };
   value.onchange = () => client.change(withEntry("parameters", name, value.value), { slot, typed: { value: value.value } });
   low.onchange = high.onchange = () => {
-    const typed = { low: low.value, high: high.value };
+    const slider = /** @type {any} */ (sliders.get(name));
+    const moved = [low, high].filter((box) => box.value !== String(slider[box.name]));
+    const typed = Object.fromEntries(moved.map((box) => [box.name, box.value]));
     client.change(withEntry("ranges", name, `${low.value}..${high.value}`), { slot, typed });
   };
   row.querySelector("button").onclick = () =>

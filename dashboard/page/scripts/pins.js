@@ -17,7 +17,7 @@ const NOT_NAMED = {
   plot: [...NEVER_NAMED, "compare"],
 };
 /** @type {Record<string, string>} */
-const SHORT_LABELS = { N: "N", M: "M", K: "K", k: "k", T: "T", f: "f", g: "g", decay: "r", own: "your scheme" };
+const SHORT_LABELS = { N: "N", M: "M", K: "K", k: "k", T: "T", f: "f", g: "g", decay: "decay r", own: "your scheme" };
 
 /** @type {Partial<Record<Card, Pin>>} */
 let pins = {};

@@ -62,8 +62,13 @@ def test_a_figure_follows_the_sites_dark_mode(site, open_page):
 
 
 def test_the_front_page_starts_python_at_the_first_touch(runtime_folder, site, open_page):
-    figure = figure_in(open_page((site / "index.html").as_uri()))
+    """On a phone the figure is taller than the screen, and its messages must still be seen."""
+    figure = figure_in(open_page((site / "index.html").as_uri(), size=(390, 720)))
     assert figure.page.evaluate("spdePieces.size") == 0
+    figure.page.click("[data-opens=numbers]")
+    for part in ("#numbers", "#starting"):
+        expect(figure.page.locator(part)).to_be_in_viewport(ratio=0.99)
+    figure.page.press("#numbers button", "Escape")
     figure.page.fill("#N", "11")
     figure.page.press("#N", "Enter")
     figure.page.wait_for_selector("html[data-computed]", state="attached", timeout=180_000)

@@ -1,6 +1,7 @@
 """Lessons, as a student meets them."""
 
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -171,3 +172,101 @@ def test_an_edited_lesson_shows_when_it_is_chosen_again(own_server, open_page, f
     path.write_text(text.replace("Draft", "Final").replace("Fewer", "Four"), "utf-8")
     choose(page, "Final")
     expect(page.locator("#step-title")).to_have_text("Four modes")
+
+
+FORMULAS = r"""# On $k^2$
+
+$\newcommand{\E}{\mathbb{E}}$ Take $kπ²$, $\text{Itô is}$ and $\E u$.
+
+## Wide
+
+$$a+b+c+d+e+f+g+h+i+j+k+l+m+n+o+p+q+r+s+t$$
+
+| Scheme | Order |
+| --- | --- |
+| Runge-Kutta | 1 |
+
+Not $\frac{a}{b$,
+nor $x^2^3$.
+
+```settings
+view = wiener
+```
+
+Nor $\unknown$,
+nor $\sqrt$.
+"""
+GLYPHS = """(svg) => [...svg.querySelectorAll("use, text")].map((glyph) => {
+    const { left, right } = glyph.getBoundingClientRect();
+    return [left, right];
+})"""
+TEXT_LEFT = """(cell) => {
+    const range = document.createRange();
+    range.selectNodeContents(cell);
+    return range.getBoundingClientRect().left;
+}"""
+
+
+def test_a_formula_is_shown_as_written_or_its_line_is_named(own_server, open_page, folder):
+    (folder / "tex.md").write_text(FORMULAS, "utf-8")
+    page = open_page(f"{own_server}?lesson=tex&view=wiener").page
+    expect(page.locator("#lesson-notes")).to_contain_text("5 notes")
+    notes = " ".join(page.locator("#lesson-notes p").all_text_contents())
+    assert sorted(map(int, re.findall(r"tex\.md, line (\d+)", notes))) == [7, 13, 14, 20, 21]
+    assert page.locator("#step-question code").all_inner_texts() == [r"\frac{a}{b", "x^2^3"]
+
+    square, name, mean = page.locator("#lesson-introduction svg:visible").all()
+    for formula in (square, name):
+        box, glyphs = formula.bounding_box(), formula.evaluate(GLYPHS)
+        assert glyphs[-1][1] <= box["x"] + box["width"] + 1
+        assert all(first[1] <= second[0] + 1.5 for first, second in pairwise(glyphs))
+    assert mean.locator("use[data-c='1D53C']").count() == 1  # a double-struck E
+
+    for column in (1, 2):
+        cells = page.locator(f"#step-question tr > :nth-child({column})").all()
+        assert cells[0].evaluate(TEXT_LEFT) == cells[1].evaluate(TEXT_LEFT)
+
+    wide = page.locator("#step-question .block svg")
+    width = wide.bounding_box()["width"]
+    assert width <= page.locator("#step-question").bounding_box()["width"]
+    wide.click()
+    assert page.locator("#enlarged-part svg").bounding_box()["width"] > 3 * width
+    page.keyboard.press("Escape")
+    page.click("#open-lessons")
+    expect(page.locator("#lesson-list").get_by_role("img", name="k^2")).to_be_visible()
+
+
+def test_no_quick_press_is_lost_and_the_editor_makes_way(visit):
+    screen = visit("lesson=q-wiener")
+    page = screen.page
+    page.click("#open-editor")
+    # All before the server's first answer.
+    page.evaluate(
+        """(keys) => keys.forEach((key) =>
+            document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true })))""",
+        ["PageDown"] * 6 + ["PageUp"],
+    )
+    expect(page).to_have_url(re.compile("decay=4&.*step=3"))
+    screen.settle()
+    expect(page.locator("#step-count")).to_have_text("3 of 4")
+    expect(page.locator("#step-explanation")).not_to_be_empty()
+    expect(page.locator("#editor")).to_be_hidden()
+    expect(page.locator("#chart")).to_be_visible()
+
+
+def test_each_step_shows_the_picture_that_it_names(visit):
+    screen = visit("lesson=taming", size=(390, 720))
+    page = screen.page
+    for pictures in (["#curves"], ["#curves", "#chart"]):
+        screen.click("#step-show")
+        for part in ("#step-explanation", *pictures):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+        screen.click("#step-next")
+
+    page.set_viewport_size({"width": 1024, "height": 768})
+    screen.press("body", "l")
+    for part in ("#curves", "#chart"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    screen.click("#step-back")
+    expect(page.locator("#chart")).not_to_be_in_viewport()
+    assert page.locator("#curves").bounding_box()["width"] > 600

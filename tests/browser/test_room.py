@@ -1,6 +1,12 @@
 """Projectors, keyboards and phones."""
 
+import re
+from urllib.parse import unquote
+
+import numpy as np
 from playwright.sync_api import expect
+
+from dashboard.settings.drawing import encode
 
 GREY = "#9aa2ad"
 
@@ -86,11 +92,81 @@ def test_on_a_phone_the_parts_stack_and_nothing_overflows(visit):
     assert page.locator("#share").bounding_box()["width"] <= 390
 
 
-def test_after_a_choice_by_pointer_a_letter_is_a_shortcut_again(visit):
+def test_the_shortcuts_work_whatever_was_used_last(visit):
     screen = visit("paths=2")
-    screen.page.focus("#example")
-    screen.page.dispatch_event("#example", "pointerdown")
-    screen.page.select_option("#example", "wang-gan-2")
-    screen.settle().page.keyboard.press("s")
-    expect(screen.page.locator("#field-caption")).to_contain_text("Euler")
-    expect(screen.page.locator("#example")).to_have_value("wang-gan-2")
+    page, keys = screen.page, screen.page.keyboard
+    page.focus("#example")
+    keys.press("n")  # with which "Nagumo fronts" begins
+    expect(page.locator("#seed")).to_have_value("1")
+    expect(page.locator("#example")).to_have_value("wang-gan-1")
+
+    clicked = ["#new-noise", "#more summary", "#formula", "[data-opens=numbers]", "#other-views"]
+    for number, control in enumerate(clicked):
+        screen.click(control)
+        keys.press("Escape")
+        keys.press("Space")
+        expect(page.locator("#play")).to_have_attribute("aria-label", ["Pause", "Play"][number % 2])
+    expect(page.locator("#seed")).to_have_value("2")
+    expect(page.locator("#formula")).to_be_checked()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+
+    page.fill("#N", "8")
+    keys.press("Escape")
+    keys.press("n")
+    expect(page.locator("#seed")).to_have_value("3")
+    assert len(screen.settle().field()) == 8
+
+    # Space still presses what Tab has reached, and a button that hides hands on the focus.
+    page.focus("#compare")
+    keys.press("Tab")
+    keys.press("Space")
+    expect(page.locator("#seed")).to_have_value("4")
+    page.evaluate("document.activeElement.hidden = true")
+    expect(page.locator("#controls button:visible:focus")).to_have_count(1)
+    expect(page.locator(".figure [tabindex='0']")).to_have_count(0)
+
+
+TEXT_SIZES = """() => [...document.querySelectorAll("#app *")].map((part) => {
+    const hasText = [...part.childNodes].some((node) => node.data?.trim()) || part.matches("input");
+    const size = part.checkVisibility() && hasText && parseFloat(getComputedStyle(part).fontSize);
+    return (part.sizes ??= []).push(size) && [part.outerHTML.slice(0, 60), ...part.sizes.slice(-2)];
+})"""
+TITLES_FIT = """["curves", "history", "chart"].every((id) => {
+    const { view, holder } = document.getElementById(id).figure;
+    const ruler = document.createElement("canvas").getContext("2d");
+    const { width, height, hcenter, vcenter } = view.frame.bbox;
+    const rooms = [Math.min(hcenter, holder.clientWidth - hcenter), vcenter];
+    return width && height && [view.model.below[0], view.model.left[0]].every((axis, i) => {
+        ruler.font = `${axis.axis_label_text_font_size} ${axis.axis_label_text_font}`;
+        const lines = axis.axis_label.split("\\n");
+        return lines.every((line) => ruler.measureText(line).width <= 2 * rooms[i]);
+    });
+})"""
+
+
+def test_presenter_mode_is_larger_on_any_projector(visit):
+    screen = visit("paths=2&vary=time")
+    page = screen.page
+    for width, height in [(1280, 720), (1920, 1080), (1024, 768)]:
+        page.set_viewport_size({"width": width, "height": height})
+        page.evaluate(TEXT_SIZES)
+        screen.press("body", "l")
+        sizes = [entry for entry in page.evaluate(TEXT_SIZES) if len(entry) == 3 and all(entry)]
+        assert len(sizes) > 40
+        assert [text for text, usual, large in sizes if large < usual] == []
+        page.wait_for_function(TITLES_FIT)
+        page.wait_for_function("document.getElementById('curves').figure.frame().width > 280")
+        assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+        screen.press("body", "l")
+
+
+def test_a_drawings_qr_code_has_squares_nearly_as_large_as_a_plain_links(visit):
+    x = np.linspace(-1, 1, 32)
+    drawing = encode(np.exp(-((np.hypot(x[:, None], x - 0.3) / 0.4) ** 4)))
+    page = visit(f"example=heat&dim=2&N=4&view=wiener&drawing={drawing}", size=(1024, 768)).page
+    page.click("#open-share")
+    code = page.locator("#code")
+    expect(code).to_be_in_viewport(ratio=0.99)
+    svg = unquote(code.get_attribute("src"))
+    side, scale = (float(re.search(rf"{key}\D+(\d+)", svg)[1]) for key in ("width", "scale"))
+    assert code.bounding_box()["width"] / (side / scale) >= 7

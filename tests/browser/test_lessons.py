@@ -209,7 +209,7 @@ TEXT_LEFT = """(cell) => {
 
 def test_a_formula_is_shown_as_written_or_its_line_is_named(own_server, open_page, folder):
     (folder / "tex.md").write_text(FORMULAS, "utf-8")
-    page = open_page(f"{own_server}?lesson=tex&view=wiener").page
+    page = open_page(f"{own_server}?lesson=tex&view=wiener&N=4").page
     expect(page.locator("#lesson-notes")).to_contain_text("5 notes")
     notes = " ".join(page.locator("#lesson-notes p").all_text_contents())
     assert sorted(map(int, re.findall(r"tex\.md, line (\d+)", notes))) == [7, 13, 14, 20, 21]

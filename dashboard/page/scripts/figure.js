@@ -54,15 +54,32 @@ const ruler = document.createElement("canvas").getContext("2d");
 /** An axis title on as many lines as it needs, since Bokeh would cut its ends off. A bracket stays whole. */
 function wrapped(title, font, length) {
   ruler.font = font;
-  const whole = ruler.measureText(title).width;
-  const even = Math.min(length, (1.3 * whole) / Math.ceil(whole / length)); // so that no word stands alone
-  const lines = [];
-  for (const word of title.split(/ (?![^(]*\))/)) {
-    const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length && ruler.measureText(longer).width <= even) lines[lines.length - 1] = longer;
-    else lines.push(word);
+  const linesWithin = (most) => {
+    const lines = [];
+    for (const word of title.split(/ (?![^(]*\))/)) {
+      const longer = `${lines.at(-1)} ${word}`;
+      if (lines.length && ruler.measureText(longer).width <= most) lines[lines.length - 1] = longer;
+      else lines.push(word);
+    }
+    return lines;
+  };
+  const full = linesWithin(length);
+  const even = linesWithin(Math.min(length, (1.3 * ruler.measureText(title).width) / full.length));
+  return (even.length === full.length ? even : full).join("\n");
+}
+
+/** An axis of `length` pixels, with every second or third label alone if all would overlap. */
+function thinned(axis, length, sizeOf) {
+  const scale = length / Math.abs(place(axis, axis.high) - place(axis, axis.low));
+  const isClear = ([a, first], [b, second]) => scale * Math.abs(place(axis, b) - place(axis, a)) >= (sizeOf(first) + sizeOf(second)) / 2;
+  if (axis.ticks.some(([, label]) => /^[a-z]/i.test(label))) return axis; // a name cannot be left out
+  const sorted = axis.ticks.toSorted(([a], [b]) => a - b);
+  for (const stride of [1, 2, 3]) {
+    const kept = sorted.filter((_, i) => i % stride === 0);
+    const fits = kept.every((tick, i) => i === 0 || isClear(kept[i - 1], tick));
+    if (fits) return { ...axis, ticks: sorted.map(([value, label], i) => [value, i % stride ? "" : label]) };
   }
-  return lines.join("\n");
+  return axis;
 }
 
 export class Figure {
@@ -123,11 +140,17 @@ export class Figure {
       min_border_right: Math.round(this.margin * look.rem),
       min_border_top: Math.round(0.6 * look.rem),
     });
-    // A title is centred on its axis, and may reach as far as the nearer edge of the figure.
     const { clientWidth, clientHeight } = this.holder;
+    const widthOf = (label) => {
+      ruler.font = `${0.87 * look.rem}px ${look.font}`;
+      return ruler.measureText(label).width + 2;
+    };
+    const across = thinned(x, clientWidth - (4.6 + this.margin) * look.rem, widthOf);
+    const up = thinned(y, clientHeight - (x.label ? 4.2 : 2.4) * look.rem, () => 0.87 * look.rem);
+    // A title is centred on its axis, and may reach as far as the nearer edge of the figure.
     const parts = [
-      [plot.below[0], plot.x_range, x, clientWidth - (5 - this.margin) * look.rem],
-      [plot.left[0], plot.y_range, y, clientHeight - (x.label ? 3.2 : 1.4) * look.rem],
+      [plot.below[0], plot.x_range, across, clientWidth - (5 - this.margin) * look.rem],
+      [plot.left[0], plot.y_range, up, clientHeight - (x.label ? 3.2 : 1.4) * look.rem],
     ];
     for (const [model, range, axis, length] of parts) {
       range.setv({ start: place(axis, axis.low), end: place(axis, axis.high) });

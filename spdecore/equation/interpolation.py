@@ -24,7 +24,7 @@ _SAMPLE = np.array([0, 0.137, 0.5, 0.771, 1])
 
 def unbound_components(problem: Problem) -> list[int]:
     """The components that no derivative ties to a Dirichlet boundary, and that are not 0 there."""
-    if "dirichlet" not in entries(problem.boundary):
+    if all(entries(problem.k)) or "dirichlet" not in entries(problem.boundary):
         return []
     held = [() if is_callable(f) else partials([f]) for f in read(problem, "f")]
     differentiated = {symbol.component for symbols in held for symbol in symbols}

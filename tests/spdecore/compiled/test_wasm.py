@@ -73,6 +73,11 @@ def test_every_scheme_agrees_with_numpy(ran, scheme):
     assert_agrees(ran, EXAMPLE, scheme, N=12, M=256, paths=2)
 
 
+def test_a_stage_has_its_own_time_as_in_numpy(ran):
+    heun = sc.Scheme("Z = Y + h f(Y); exp(h A) (Y + h (f(Y) + f(Z))/2 + g(Z) dW)")
+    assert_agrees(ran, replace(EXAMPLE, f="cos(3 t) - u", g="t"), heun, N=12, M=64)
+
+
 @pytest.mark.parametrize("edges", [(1, 1), ("1 + t", "5*(t > 0.5)")])
 def test_a_nonlinear_scheme_with_boundary_values_agrees_with_numpy(ran, edges):
     assert_agrees(ran, replace(EXAMPLE, edges=edges), "tamed", N=12, M=64)

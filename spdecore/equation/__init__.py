@@ -3,7 +3,8 @@ as functions of arrays.
 """
 
 from spdecore.equation.arguments import Stored, doubts, for_all, is_callable, readings
-from spdecore.equation.basis import Transform
+from spdecore.equation.basis import Transform, Waves
+from spdecore.equation.callables import takes_time
 from spdecore.equation.catalogue import examples
 from spdecore.equation.dispersion import Dispersion, eigenvalues_of
 from spdecore.equation.divergence import (
@@ -79,6 +80,7 @@ __all__ = [
     "Stored",
     "Terms",
     "Transform",
+    "Waves",
     "added_to",
     "around_points",
     "components",
@@ -125,6 +127,7 @@ __all__ = [
     "sources",
     "symbol_of",
     "symbolic",
+    "takes_time",
     "unbound_components",
     "variances",
     "variances_at",

@@ -15,9 +15,22 @@ class Doubt(StrEnum):
     FIRST_ORDER = "first order"
     SLOWEST_MODE = "slowest mode"
     STIFF = "stiff"
+    NOISE_STEP = "noise step"
+    DAMPED_MODES = "damped modes"
+    FAST_DATA = "fast data"
+    NARROW_DATA = "narrow data"
+    MISSING_NOISE = "missing noise"
     SPECTRUM = "spectrum"
     CONSTANT_MODE = "constant mode"
     STAYS_ZERO = "stays zero"
+    INCONSISTENT = "inconsistent"
+    CHAOTIC = "chaotic"
+    TOO_COSTLY = "too costly"
+    TOLERANCE_MISSED = "tolerance missed"
+
+
+UNSTABLE_STEPS = frozenset({Doubt.UNSTABLE, Doubt.EXPLICIT_DERIVATIVES, Doubt.STIFF})
+"""The doubts under which the steps themselves may amplify errors."""
 
 
 ILL_POSED = Note(

@@ -15,10 +15,11 @@ from spdecore.equation import (
     missing_variance,
 )
 from spdecore.schemes import scheme_of
-from spdecore.solving import stability
+from spdecore.solving import coarseness, stability
 from spdecore.solving.doubts import ILL_POSED, Doubt
-from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level
-from spdecore.solving.trials import can_be_probed, values_of
+from spdecore.solving.linear_model import LinearModel
+from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level, top_modes
+from spdecore.solving.trials import can_be_probed, jacobians, values_of
 from spdecore.stepping import Galerkin, Run, power_of_two
 from spdecore.support import Array, Gravity, Note, gravest_first
 from spdecore.theory import probe, scheme_notes, theory
@@ -29,6 +30,8 @@ STIFF_STEP, MILD_STEP = 0.5, 0.1
 """Values of h |∂f/∂u|. The drift's explicit step overshoots from 1 on, and is unstable from 2."""
 MISSING_VARIANCE = 0.2
 """The share of a spectrum's variance that may be lost with the constant modes."""
+NOISY_STEP, QUIET_STEP = 0.5, 0.02
+"""Values of h q |∂g/∂u|². From 1 on, a step of Milstein can change the sign where g = σu."""
 FALSE_GROWTH = 10
 """The factor by which explicit derivatives may amplify a short wave over a whole run."""
 
@@ -45,15 +48,25 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
         moments = stability.moments(method, film) if changes else [(u, terms)]
         noisy = any(values_of(then.g, state).any() for state, then in moments)
         growing = _unstable(method) or (_short_waves(method, film) if terms.partials else None)
+        narrow, damped = coarseness.narrow_data(problem, run), _slowest_mode(method, terms, film, u)
+        unresolved = None
+        if not growing:  # more modes would grow faster still
+            model = LinearModel(method, film)
+            damped = damped or coarseness.damped_modes(model, run)
+            if not narrow:
+                unresolved = _spectrum(method, film) or coarseness.missing_noise(model, run)
         found = (
             _no_function(problem) if noisy else None,
             None if film.any() else _stays_zero(problem),
             *_on_the_scheme(problem, run),
             growing,
             _first_order(problem),
-            _slowest_mode(method, terms, film, u),
+            coarseness.fast_data(problem, run),
+            narrow,
+            damped,
             _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
-            None if growing else _spectrum(method, film),  # more modes would grow faster still
+            _noise_step(method, moments) if noisy else None,
+            unresolved,
             _constant_mode(method) if noisy else None,
         )
     return gravest_first(found)
@@ -153,16 +166,7 @@ def _slowest_mode(method: Galerkin, terms: Terms, film: Array, u: Array) -> Note
 
 def _drift_rate(u: Array, terms: Terms) -> float:
     """The largest spectral radius of ∂f/∂u."""
-    # Differences over a twentieth of the field's size: a jump in f is not infinitely stiff.
-    widths = np.where(_largest(u) > 0, _largest(u) / 20, 1e-6)
-    columns = []
-    for width, unit in zip(widths, np.eye(len(u)), strict=True):
-        shift = width * unit.reshape(-1, *[1] * (u.ndim - 1))
-        above, below = (values_of(terms.f, u + sign * shift) for sign in (1, -1))
-        columns.append((above - below) / (2 * width))
-    jacobians = np.moveaxis(np.stack(columns, axis=-1), 0, -2).reshape(-1, len(u), len(u))
-    jacobians = jacobians[np.isfinite(jacobians).all(axis=(1, 2))]
-    return float(abs(eigenvalues_of(jacobians)).max(initial=0))
+    return float(abs(eigenvalues_of(jacobians(terms.f, u))).max(initial=0))
 
 
 def _stiffness(method: Galerkin, rate: float) -> Note | None:
@@ -181,14 +185,31 @@ def _stiffness(method: Galerkin, rate: float) -> Note | None:
     )
 
 
+def _noise_step(method: Galerkin, moments: list[tuple[Array, Terms]]) -> Note | None:
+    """The noise of one step should change the field by a small share of itself."""
+    slopes = [abs(eigenvalues_of(jacobians(terms.g, u))).ravel() for u, terms in moments]
+    squares = np.concatenate(slopes) ** 2
+    rate = float(np.mean(method.q) * squares.mean()) if squares.size else 0.0
+    if not NOISY_STEP < method.h * rate < np.inf:
+        return None
+    M = _steps_for(method, rate / QUIET_STEP)
+    return Note(
+        Doubt.NOISE_STEP,
+        Gravity.INACCURATE,
+        f"The steps are too long for the noise: each lasts {method.h:.3g}, and g dW changes the "
+        f"field by its own size in a time of {1 / rate:.3g}. A path may even get the wrong sign.",
+        f"Try M = {M}.",
+        M,
+    )
+
+
 def _spectrum(method: Galerkin, film: Array) -> Note | None:
     N = method.run.N
     if N == 1:
         return None
-    low = (slice(None), *[slice(N - -(-N // 4))] * method.dim)
     for name, index, t in (("The field at T", -1, method.problem.T), ("The initial value", 0, 0)):
-        top, frame = film[:, index].copy(), film[:, index] + lift_coefficients(method.problem, N, t)
-        top[low] = 0
+        top = top_modes(film[:, index])
+        frame = film[:, index] + lift_coefficients(method.problem, N, t)
         share = norm(top) / max(norm(frame), norm(film[:, index]), rounding_level(film))
         if share > HEAVY_TAIL:
             return Note(

@@ -1,11 +1,17 @@
 """One Brownian path solved again at a finer resolution, and how far that moves the solution."""
 
+import copy
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spdecore.equation import Problem, explicit_partials, lift_coefficients
+from spdecore.equation import (
+    Problem,
+    explicit_partials,
+    lift_coefficients,
+    with_more_modes,
+)
 from spdecore.solving import stability
 from spdecore.solving.loop import discretise, integrate
 from spdecore.stepping import Run, make_run
@@ -36,24 +42,44 @@ class SamplePath:
     increments: Array | None = None
     """The caller's own, shaped (M, sources, K, …, K). The seed adds what they leave open."""
 
-    def end(self, run: Run, stop: Stop | None = None) -> Array:
-        """The coefficients at T, shaped (components, N, …, N)."""
+    def film(
+        self, run: Run, frames: int, stop: Stop | None = None, nudge: Array | None = None
+    ) -> Array:
+        """The coefficients at even times from 0 to T, shaped (components, frames, N, …, N).
+
+        A `nudge` is added to the initial coefficients.
+        """
         method = discretise(self.problem, run, self.backend)
+        if nudge is not None:
+            method = copy.copy(method)  # the original may be cached
+            method.initial = method.initial + nudge
         paths = range(self.number, self.number + 1)
         given = None
         if self.increments is not None:
             keys = method.keys(self.seed, paths)
-            given = _bridged(
-                self.increments[:, :, None], method.brownian_increments(keys, 0, run.M)
-            )
-        return integrate(method, self.seed, paths, np.array([run.M]), given, stop)[-1, :, 0]
+            given = _fitted(self.increments[:, :, None], method.brownian_increments(keys, 0, run.M))
+        saves = np.linspace(0, run.M, frames).round().astype(np.int64)
+        distinct, places = np.unique(saves, return_inverse=True)
+        return integrate(method, self.seed, paths, distinct, given, stop)[places, :, 0].swapaxes(
+            0, 1
+        )
+
+    def end(self, run: Run, stop: Stop | None = None) -> Array:
+        """The coefficients at T, shaped (components, N, …, N)."""
+        return self.film(run, 2, stop)[:, -1]
 
 
-def _bridged(coarse: Array, free: Array) -> Array:
-    """Independent increments (steps, sources, 1, K, …), made to add up to the coarse ones."""
-    groups = free.reshape(len(coarse), -1, *free.shape[1:]).copy()
-    shared = groups[tuple(map(slice, (*groups.shape[:2], *coarse.shape[1:])))]
-    shared += (coarse - shared.sum(axis=1))[:, None] / groups.shape[1]
+def _fitted(given: Array, free: Array) -> Array:
+    """Independent increments (steps, sources, 1, K, …), made to agree with the given ones.
+
+    They may have more steps or modes than those, or fewer. One number of steps divides the other.
+    """
+    given = given[(slice(None), *map(slice, free.shape[1:]))]
+    if len(given) > len(free):
+        given = given.reshape(len(free), -1, *given.shape[1:]).sum(axis=1)
+    groups = free.reshape(len(given), -1, *free.shape[1:]).copy()
+    shared = groups[tuple(map(slice, (*groups.shape[:2], *given.shape[1:])))]
+    shared += (given - shared.sum(axis=1))[:, None] / groups.shape[1]
     return groups.reshape(free.shape)
 
 
@@ -82,14 +108,21 @@ def _gap(path: SamplePath, finer: Run, end: Array, rounding: float, stop: Stop |
         fine = path.end(finer, stop)
     except BlowUp:
         return np.inf
-    coarse, lift = np.zeros_like(fine), lift_coefficients(path.problem, finer.N, path.problem.T)
-    coarse[tuple(map(slice, end.shape))] = end
+    coarse = with_more_modes(path.problem, end, finer.N)
+    lift = lift_coefficients(path.problem, finer.N, path.problem.T)
     return norm(fine - coarse) / max(norm(fine + lift), norm(coarse + lift), rounding)
 
 
 def norm(coefficients: Array) -> float:
     """The L² norm, also of numbers whose squares would overflow."""
     return float(np.hypot.reduce(coefficients.ravel(), initial=0))
+
+
+def top_modes(coefficients: Array) -> Array:
+    """The coefficients (components, N, …, N) without the lowest three quarters of the modes."""
+    top, N = coefficients.copy(), coefficients.shape[-1]
+    top[(slice(None), *[slice(3 * N // 4)] * (top.ndim - 1))] = 0
+    return top
 
 
 def rounding_level(film: Array) -> float:

@@ -1,7 +1,5 @@
 """The remedy for a blow-up, found by trying finer runs of the path that blew up."""
 
-import numpy as np
-
 from spdecore.equation import Problem
 from spdecore.solving import stability
 from spdecore.solving.cost import seconds_on
@@ -21,10 +19,8 @@ def advised(error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None)
     """The same blow-up, with the remedy that finer runs of its path find."""
     problem, left = path.problem, float(TRIAL_SECONDS)
     method = Galerkin(problem, run)
-    with np.errstate(all="ignore"):
-        start = stability.along(method, method.initial[:, None]) if method.derivatives else None
-        if start and start.is_ill_posed(stability.BACKWARD):
-            return error.advising(ILL_POSED)
+    if stability.starts_ill_posed(method):
+        return error.advising(ILL_POSED)
     bound = OVERFLOW * max(1, abs(method.initial).max())
     failed: dict[str, str] = {}
     for steps, modes in ((4, 1), (1, 2), (16, 1), (1, 4), (64, 1), (1024, 1), (16, 4)):

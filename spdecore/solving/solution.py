@@ -1,7 +1,9 @@
 """What `solve` returns."""
 
+import math
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,12 +21,14 @@ from spdecore.equation import (
     unbound_components,
 )
 from spdecore.schemes import Scheme, scheme_of
+from spdecore.solving.coarseness import shortfall
 from spdecore.solving.loop import choose_backend
 from spdecore.solving.notes import notes_on
 from spdecore.solving.refinement import PARTS, SamplePath, distance
+from spdecore.solving.request import percent
 from spdecore.stepping import Run
 from spdecore.storage import fields, record_of
-from spdecore.support import Array, Note
+from spdecore.support import Array, Gravity, Note, gravest_first
 
 _FRAMES_LOOKED_AT = 17
 
@@ -47,6 +51,9 @@ class Solution:
     t: Array
     u: Array
     space: str = "spectral"
+    tolerance: float | None = None
+    estimated_errors: Mapping[str, float] | None = None
+    """With a `tolerance`: the first path's relative L² errors at T, in "time" and in "space"."""
     _increments: Array | None = None
     """The first path's, if the caller gave them. No file keeps them."""
 
@@ -98,7 +105,14 @@ class Solution:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Reasons to doubt these numbers, from a look at the first path. `check` finds more."""
-        return notes_on(self.problem, *first_path(self))
+        run, film = first_path(self)
+        notes = notes_on(self.problem, run, film)
+        if self.tolerance is None or self.estimated_errors is None:
+            return notes
+        if missed := shortfall(self.tolerance, self.estimated_errors, run):
+            return gravest_first([missed, *notes])
+        # The error has been measured, so the rules of thumb on N and M no longer count.
+        return tuple(n for n in notes if n.gravity != Gravity.INACCURATE and n.M is None)
 
     def check(self) -> dict[str, float]:
         """Repeat the first path with twice the steps ("time"), and with twice N and K ("space").
@@ -126,11 +140,19 @@ class Solution:
     def __repr__(self) -> str:
         label = scheme_of(self.scheme).label + " with differences" * (self.space == "differences")
         noise = "given increments" if self.seed is None else f"seed {self.seed}"
+        accuracy = ""
+        if self.estimated_errors and math.isfinite(
+            error := math.hypot(*self.estimated_errors.values())
+        ):
+            accuracy = (
+                f"\nThe first path's error at T is estimated at {percent(error)}, "
+                f"for a tolerance of {self.tolerance:g}"
+            )
         return (
             f"Solution by {label}: "
             f"N = {self.N}, M = {self.M}, K = {self.K}, {noise}\n"
             f"u has shape {self.u.shape}, for t from 0 to {self.t[-1]:g}, "
-            f"and lies between {self.u.min():.4g} and {self.u.max():.4g}"
+            f"and lies between {self.u.min():.4g} and {self.u.max():.4g}{accuracy}"
         ) + "".join(f"\nNote: {note}" for note in self.notes)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -20,15 +21,24 @@ from spdecore.equation import (
     sources,
 )
 from spdecore.schemes import Scheme
+from spdecore.solving.accuracy import choose_run
 from spdecore.solving.loop import choose_backend, discretise, integrate, paths_together
 from spdecore.solving.parallel import spread
 from spdecore.solving.refinement import SamplePath
 from spdecore.solving.remedies import advised
+from spdecore.solving.request import Request
 from spdecore.solving.solution import Solution
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, BlowUp, Stop, checks, most_threads
 
 LARGEST_SEED = 2**64 - 1
+
+
+class _Default(int):
+    """A default size, which `solve` can tell from the same number given by its caller."""
+
+
+_DEFAULT_N = _Default(32)
 
 
 class _Batch(NamedTuple):
@@ -41,7 +51,7 @@ class _Batch(NamedTuple):
 def solve(
     problem: Problem,
     scheme: str | Scheme = "rk",
-    N: int = 32,
+    N: int = _DEFAULT_N,
     M: int | None = None,
     K: int | None = None,
     paths: int | None = None,
@@ -53,6 +63,7 @@ def solve(
     executor: Executor | None = None,
     backend: str | None = None,
     space: str = "spectral",
+    tolerance: float | None = None,
 ) -> Solution:
     """Solve `problem` with N modes an axis, M time steps and K noise modes an axis.
 
@@ -68,9 +79,11 @@ def solve(
         executor: spreads the paths; without one they use this machine's cores.
         backend: "numba" or "numpy"; by default "numba", unless f or g is a callable.
         space: "spectral", or "differences" for central differences on the N points.
+        tolerance: a relative L² error at T for the first path, such as 0.01. Those of N, M and K
+            that are not given are then chosen to meet it.
 
     Raises:
-        ValueError: for bad input.
+        ValueError: for bad input; or, with the reason, where a tolerance cannot be met.
         BlowUp: when the solution stops being finite. It says whether finer runs stay finite.
     """
     given = None
@@ -78,23 +91,35 @@ def solve(
         make_run(problem, scheme, 1)
         given = _checked_increments(increments, problem, {"paths": paths, "M": M, "K": K})
         paths, M, _, K = given.shape[:4]
-    run = make_run(problem, scheme, N, M, K, grid, space)
+    if tolerance is None:
+        run = make_run(problem, scheme, N, M, K, grid, space)
+    else:
+        run = make_run(problem, scheme, 1)  # checks the problem and the scheme before any search
+    paths = 1 if paths is None else checks.whole("paths", paths)
+    seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
+    frames, backend = checks.whole("frames", frames, least=2), choose_backend(problem, backend)
+    errors = None
+    if tolerance is not None:
+        request = Request(tolerance, run.scheme, space, None if N is _DEFAULT_N else N, M, K, grid)
+        first = SamplePath(problem, backend, seed, increments=None if given is None else given[0])
+        tolerance, (run, errors) = request.tolerance, choose_run(first, request)
     if given is not None and run.K != K:
         raise ValueError(
             f"increments has {K} noise modes, but differences on N = {run.N} points hold only "
             f"{run.K}, since Fourier modes come in pairs: leave out the last mode, or raise N."
         )
-    return simulate(
+    solution = simulate(
         problem,
         run,
-        paths=1 if paths is None else checks.whole("paths", paths),
-        seed=checks.whole("seed", seed, least=0, most=LARGEST_SEED),
-        frames=checks.whole("frames", frames, least=2),
-        backend=choose_backend(problem, backend),
+        paths=paths,
+        seed=seed,
+        frames=frames,
+        backend=backend,
         increments=given,
         executor=executor,
         all_cores=True,
     )
+    return replace(solution, tolerance=tolerance, estimated_errors=errors)
 
 
 def simulate(

@@ -93,3 +93,11 @@ def first_order_component(problem: Problem) -> str:
         if {symbol.degree for symbol in found} == {1} and not any(linear.values()):
             return state
     return ""
+
+
+def starts_ill_posed(method: Galerkin) -> bool:
+    """Whether the derivatives in f act as backward diffusion on the initial value."""
+    if not method.terms.partials:
+        return False
+    with np.errstate(all="ignore"):
+        return along(method, method.initial[:, None]).is_ill_posed(BACKWARD)

@@ -21,6 +21,8 @@ from spdecore.storage.record import (
 from spdecore.support import Array, one_of, replacing, require, suffix_of, whole
 
 VERSION = 1
+WITH_TOLERANCE = 3
+"""The version of a solution whose sizes were chosen for a tolerance."""
 NETCDF_BYTES = 2**31 - 4
 """SciPy writes the size of a variable as a signed 32-bit number."""
 
@@ -43,7 +45,7 @@ def read_npz(file: IO[bytes]) -> Record:
     file.seek(0)
     with np.load(file, allow_pickle=False) as archive:
         text = str(archive["settings"]) if "settings" in archive else None
-        return _solution(read_record(text, "solution", VERSION), archive["t"], archive["u"])
+        return _solution(read_record(text, "solution", WITH_TOLERANCE), archive["t"], archive["u"])
 
 
 def read_netcdf(file: IO[bytes]) -> Record:
@@ -55,7 +57,7 @@ def read_netcdf(file: IO[bytes]) -> Record:
         )
     file.seek(0)
     with netcdf_file(file, mmap=False) as netcdf:
-        record = read_record(getattr(netcdf, "settings", None), "solution", VERSION)
+        record = read_record(getattr(netcdf, "settings", None), "solution", WITH_TOLERANCE)
         u, axes = netcdf.variables["u"], _axes(record["problem"])
         if u.dimensions != axes:
             raise Unreadable(f"u has the axes {u.dimensions}, not {axes}. Open it with xarray.")
@@ -111,6 +113,12 @@ def _record(solution: Record) -> str:
     if solution["space"] != "spectral":
         settings["space"] = solution["space"]
     version = VERSION if settings["scheme"] in PAPER and "space" not in settings else WIDER
+    if solution["tolerance"] is not None:
+        version, errors = WITH_TOLERANCE, solution["estimated_errors"]
+        settings["tolerance"] = solution["tolerance"]
+        settings["estimated_errors"] = {  # JSON has no infinity
+            part: error if np.isfinite(error) else None for part, error in errors.items()
+        }
     paths, frames = solution["u"].shape[:2]
     return write_record(
         "solution", version, solution["problem"], **settings, paths=paths, frames=frames
@@ -135,6 +143,17 @@ def _solution(record: dict[str, Any], t: Array, u: Array) -> Record:
         "K": whole("K", record["K"]),
         "grid": whole("grid", record["grid"]),
         "seed": record["seed"],
+        **_accuracy(record),
         "t": t.astype(float),
         "u": u.astype(float, copy=False),
+    }
+
+
+def _accuracy(record: dict[str, Any]) -> Record:
+    if "tolerance" not in record:
+        return {}
+    errors = {part: record["estimated_errors"][part] for part in ("time", "space")}
+    return {
+        "tolerance": float(record["tolerance"]),
+        "estimated_errors": {p: np.inf if e is None else float(e) for p, e in errors.items()},
     }

@@ -1,6 +1,6 @@
 """What is known without solving: predicted orders, their assumptions, and exact formulas."""
 
-from spdecore.theory.assumptions import probe
+from spdecore.theory.assumptions import probe, remembered
 from spdecore.theory.consistency import SchemeDoubt, explicit_in_effect, inconsistency, scheme_notes
 from spdecore.theory.exact import (
     captured_share,
@@ -20,6 +20,7 @@ from spdecore.theory.linear import (
     wiener_terms,
 )
 from spdecore.theory.orders import eigenvalue_range, theory
+from spdecore.theory.smoothness import narrow_areas
 
 __all__ = [
     "NO_FUNCTION",
@@ -35,7 +36,9 @@ __all__ = [
     "linear_error",
     "linear_variance",
     "missing_variance",
+    "narrow_areas",
     "probe",
+    "remembered",
     "scheme_notes",
     "squared_norm",
     "stationary_variances",

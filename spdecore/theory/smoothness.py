@@ -1,4 +1,4 @@
-"""Finds jumps and kinks by sampling, so in callables too."""
+"""Finds jumps, kinks and narrow peaks by sampling, so in callables too."""
 
 from collections.abc import Callable
 
@@ -47,3 +47,32 @@ def shows_kink(values: Array, zero_ends: bool) -> bool:
             if fine > max(coarse) / 7 + 1e-12 * abs(values).max():
                 return True
     return False
+
+
+def narrow_areas(values: Array, mirrored: tuple[bool, bool] = (True, True)) -> Array:
+    """The area of the peaks and dips that are at most 1, 2, 4, … samples wide, along the last axis.
+
+    These are the top-hat transforms of mathematical morphology. A slope or a single jump has no
+    such area. The widths end at half the samples. Beyond a `mirrored` end the values repeat in
+    reverse, so that half a peak counts there. Beyond any other end they stay constant.
+    """
+    size = values.shape[-1]
+    margin = size // 2
+    rows = padded = values.reshape(-1, size)
+    for ends, is_mirrored in zip(((margin, 0), (0, margin)), mirrored, strict=True):
+        padded = np.pad(padded, ((0, 0), ends), "symmetric" if is_mirrored else "edge")
+    areas = []
+    lows = highs = padded
+    shifts: list[int] = []
+    while (width := 2 ** len(shifts)) <= margin:
+        shift = max(1, width // 2)
+        shifts.append(shift)
+        lows = np.minimum(lows[:, :-shift], lows[:, shift:])  # over the next `width` samples
+        highs = np.maximum(highs[:, :-shift], highs[:, shift:])
+        near = slice(margin - width, margin + size)
+        without_peaks, without_dips = lows[:, near], highs[:, near]
+        for shift in shifts:
+            without_peaks = np.maximum(without_peaks[:, :-shift], without_peaks[:, shift:])
+            without_dips = np.minimum(without_dips[:, :-shift], without_dips[:, shift:])
+        areas.append((without_dips - without_peaks).sum() / len(rows))
+    return np.array(areas)

@@ -77,9 +77,11 @@ def test_a_stiff_drift_is_noted_also_where_it_couples_components():
 
 def test_a_spectrum_that_has_not_decayed_is_noted():
     spike = sc.Problem(k=0.01, initial="exp(-400(x - 0.45)^2)")
-    assert "The initial value has a spectrum" in notes(spike)
-    assert "The field at T has a spectrum" in notes(replace(spike, k=1e-5))
+    assert "The initial value has detail" in notes(spike)
     assert notes(spike, N=32) == ""
+    ramp = replace(spike, initial="x")
+    assert "The initial value has a spectrum" in notes(ramp, N=4)
+    assert "The field at T has a spectrum" in notes(replace(ramp, k=1e-5), N=4)
 
 
 def test_a_solution_that_is_no_function_says_so_first():

@@ -1,0 +1,327 @@
+"""Chooses N, M and K for a tolerance.
+
+The search starts from the least sizes that see the problem's data. It doubles N or M until the
+errors that it estimates for the first path are small enough. It never makes the final run itself:
+its finest trial has half the steps, and modes are compared at an eighth of them. All trials
+together therefore cost at most a few times the final run.
+"""
+
+import math
+from dataclasses import replace
+from typing import NoReturn
+
+import numpy as np
+
+from spdecore.equation import (
+    Problem,
+    components,
+    domain_of,
+    linear_parts,
+    points_needed,
+    symbol_of,
+)
+from spdecore.schemes import scheme_of, step_of
+from spdecore.solving import refusals
+from spdecore.solving.chaos import find_chaos
+from spdecore.solving.coarseness import LONG_FOR_DATA
+from spdecore.solving.cost import seconds_on
+from spdecore.solving.doubts import ILL_POSED, UNSTABLE_STEPS, Doubt
+from spdecore.solving.extrapolation import UNRELATED
+from spdecore.solving.linear_model import LinearModel
+from spdecore.solving.notes import notes_on
+from spdecore.solving.probes import Probes
+from spdecore.solving.refinement import SamplePath, distance
+from spdecore.solving.request import Choice, Limits, Request
+from spdecore.solving.stability import starts_ill_posed
+from spdecore.solving.survey import narrowest, survey
+from spdecore.solving.trials import can_be_probed
+from spdecore.stepping import Galerkin, Run, make_run, power_of_two
+from spdecore.support import BlowUp, Stop
+from spdecore.theory import inconsistency, theory
+
+_FIRST_N, _FIRST_M = (16, 8, 8), 64
+_SPACE_SHARE = 0.85
+"""Of the tolerance. The errors add in squares, and modes cost more than steps."""
+_DOUBLING_TO_ERROR = 1.5
+"""The error of a run, divided by its distance from a run that is twice as fine."""
+_HOPELESS = 3
+"""A forecast ends the search only if it passes the limit on time by this factor."""
+_MOST_BLOW_UPS = 12
+_MODES_THAT_MAY_GROW = 2**14
+
+
+def choose_run(
+    path: SamplePath, request: Request, limits: Limits | None = None, stop: Stop | None = None
+) -> Choice:
+    """Sizes at which the path's relative L² error at T is about the tolerance or less.
+
+    Raises:
+        OutOfReach: where the equation is chaotic or has no solution, or past the limits.
+        BlowUp: where no refinement keeps the path finite.
+    """
+    problem = path.problem
+    N = request.N or request.grid or request.K or 1
+    make_run(problem, request.scheme, N, request.M, request.K, request.grid, request.space)
+    if can_be_probed(problem):
+        if reason := theory(problem).no_function:
+            raise refusals.no_solution(Doubt.NO_FUNCTION, reason)
+        if reason := inconsistency(problem, scheme_of(request.scheme)):
+            raise refusals.inconsistent(reason)
+    return _Search(path, request, limits or Limits(), stop).choice()
+
+
+class _Search:
+    """Its state is N, and the M of the finest trial."""
+
+    def __init__(self, path: SamplePath, request: Request, limits: Limits, stop: Stop | None):
+        self.path, self.problem, self.limits, self.stop = path, path.problem, limits, stop
+        self.request, self.tolerance = request, request.tolerance
+        self.probes = Probes(path, request, stop)
+        self.least_N, self.least_M = _least_sizes(path.problem, request.tolerance)
+        self.N = request.N or self._first_N()
+        self.M = max(_FIRST_M, self.least_M)
+        if request.M is not None:
+            self.M = request.M // 2 if request.M % 8 == 0 else request.M
+        self.space_error = math.inf
+        """The last one that called for more modes."""
+        self.is_sensitive = False
+        """Whether a tiny change leads to another path, so that time must be resolved first."""
+        self.blow_ups: list[BlowUp] = []
+        self.last: tuple[int, int] | None = None
+        """The N and M of the last trial that stayed finite."""
+        self.best: Choice | None = None
+
+    def choice(self) -> Choice:
+        while True:
+            self._keep_within_grid()
+            if not self._is_affordable(self.N, self._final_M()):
+                self._refuse(self.N, self._final_M())
+            try:
+                if choice := self._try_sizes():
+                    return choice
+            except BlowUp as error:
+                self._refine_after(error)
+
+    def _first_N(self) -> int:
+        N = max(_FIRST_N[self.problem.dim - 1], self.least_N)
+        if self.request.space == "differences" and self.request.K is not None:
+            N = max(N, power_of_two(points_needed(self.problem, self.request.K)))
+        return N
+
+    def _keep_within_grid(self) -> None:
+        """A given grid bounds N. With differences, it is N."""
+        request = self.request
+        if request.N is not None or request.grid is None:
+            return
+        if request.grid < self.N or request.space == "differences":
+            self.N, self.request = request.grid, replace(request, N=request.grid)
+            self.probes = Probes(self.path, self.request, self.stop)
+
+    def _final_M(self) -> int:
+        return self.request.M or 2 * self.M
+
+    def _run(self, N: int, M: int) -> Run:
+        request = self.request
+        return make_run(self.problem, request.scheme, N, M, request.K, request.grid, request.space)
+
+    def _try_sizes(self) -> Choice | None:
+        """The choice, if the present sizes will do. Otherwise this refines them."""
+        N, M, probes = self.N, self.M, self.probes
+        most_in_space = _SPACE_SHARE * self.tolerance
+        chooses_N, chooses_M = self.request.N is None, self.request.M is None
+
+        is_cheap = M % 4 == 0 and not self.is_sensitive and probes.is_settled(N, M // 4)
+        steps = M // 4 if is_cheap else M
+        if is_cheap:
+            self.last = N, steps
+            if chooses_N and (space := self._space_error(steps)) > most_in_space:
+                self._refine_modes(space, steps)
+                return None
+
+        time = self._time_error()
+        self.last = N, M
+        if chooses_M and time > self.tolerance and self._check_for_chaos(M):
+            self.N *= 2
+            return None
+        unrelated = self.tolerance if self.is_sensitive else UNRELATED
+        if chooses_M and not is_cheap and time > unrelated:
+            self.M *= 2  # no comparison of modes would mean anything yet
+            return None
+
+        space = self._space_error(steps) if chooses_N else most_in_space
+        most_in_time = math.sqrt(self.tolerance**2 - min(space, most_in_space) ** 2)
+        if chooses_N:
+            self.best = Choice(self._run(N, self._final_M()), {"time": time, "space": space})
+        needs_modes, needs_steps = space > most_in_space, chooses_M and time > most_in_time
+        if needs_steps:
+            self._refine_steps(time / most_in_time)
+        if needs_modes:
+            self._refine_modes(space, steps)
+        if needs_modes or needs_steps:
+            return None
+        return self._with_errors_of_given_sizes(time, space, steps)
+
+    def _time_error(self) -> float:
+        """Of the final run."""
+        N, M, probes = self.N, self.M, self.probes
+        film = probes.film(N, M)
+        if self._final_M() == M:
+            moved = distance(self.path, probes.run(N, M), film, "time", self.stop)
+            measured = _DOUBLING_TO_ERROR * moved
+        else:
+            error, ratio = probes.time_error(N, M)
+            measured = error / ratio
+        return max(measured, probes.model(N, M).step_error(self._final_M()))
+
+    def _space_error(self, steps: int) -> float:
+        """As far as more modes would lower it."""
+        return max(self.probes.space_error(self.N, steps), self._missing_noise(self.N, steps))
+
+    def _missing_noise(self, N: int, steps: int) -> float:
+        model = self.probes.model(self.N, steps)
+        unwanted = model.noise_beyond(self.request.K) if self.request.K else 0
+        return math.sqrt(max(model.noise_beyond(N) ** 2 - unwanted**2, 0))
+
+    def _with_errors_of_given_sizes(self, time: float, space: float, steps: int) -> Choice:
+        run, probes = self._run(self.N, self._final_M()), self.probes
+        if self.request.N is not None:
+            trial, film = probes.run(self.N, steps), probes.film(self.N, steps)
+            space = _DOUBLING_TO_ERROR * distance(self.path, trial, film, "space", self.stop)
+        space = max(space, probes.model(self.N, steps).noise_beyond(min(run.N, run.K)))
+        # Runs that cannot see the data agree with each other, whatever their error.
+        if self.least_N > 2 * run.G:
+            space = math.inf
+        if self.least_M > 2 * run.M:
+            time = math.inf
+        return Choice(run, {"time": time, "space": space})
+
+    def _refine_modes(self, error: float, steps: int) -> None:
+        """Double N, unless that has not helped because the equation amplifies every error."""
+        has_stalled, self.space_error = error > 0.8 * self.space_error, error
+        if has_stalled and self.request.M is None and not self.is_sensitive:
+            self.is_sensitive = self.probes.sensitivity(self.N, steps)[-1] > error / 100
+            if self.is_sensitive:
+                return
+        needed = self.N
+        while self._missing_noise(needed, steps) > self.tolerance and needed < 2**40:
+            needed *= 2
+        M = self._final_M()
+        if self.request.M is None:
+            M = self._undamped_M(self.probes.model(self.N, steps), M)
+        if not self._is_affordable(max(needed // 2, self.N), M, _HOPELESS):
+            self._refuse(max(needed, 2 * self.N), M)
+        self.N *= 2
+
+    def _refine_steps(self, excess: float) -> None:
+        """Double M, unless even a hopeful forecast is far past the limit."""
+        N, M, probes = self.N, self.M, self.probes
+        error, ratio = probes.time_error(N, M)
+        needed = 2 * M
+        if error < UNRELATED:
+            needed *= power_of_two(excess ** (1 / math.log2(max(ratio, self._best_ratio()))))
+        needed = self._undamped_M(probes.model(N, M), needed)
+        if not self._is_affordable(N, needed, _HOPELESS):
+            self._refuse(N, needed)
+        self.M *= 2
+
+    def _undamped_M(self, model: LinearModel, M: int) -> int:
+        """M, doubled until the linear model has no objection."""
+        while model.step_error(M) > self.tolerance and M < 2**40:
+            M *= 2
+        return M
+
+    def _best_ratio(self) -> int:
+        """A scheme with stages may have order 2."""
+        return 4 if step_of(scheme_of(self.request.scheme)).moves_f else 2
+
+    def _check_for_chaos(self, M: int, margin: float = _HOPELESS) -> bool:
+        """Refuse chaos that no run within the limits can follow. True if N is too small to tell."""
+        found = find_chaos(self.probes, self.N, M)
+        if found is None or self._doubts(self.N, M) & UNSTABLE_STEPS:
+            return False
+        if not found.is_resolved and self.request.N is None:
+            return True
+        excess = min(found.error / self.tolerance, 1e30) ** (1 / math.log2(self._best_ratio()))
+        if not self._is_affordable(self.N, M * power_of_two(excess), margin):
+            raise refusals.chaotic(self.problem.T, found.together * self.problem.T)
+        return False
+
+    def _doubts(self, N: int, M: int) -> set[str]:
+        """The kinds of note on a trial."""
+        run, film = self.probes.run(N, M), self.probes.film(N, M)
+        return {note.kind for note in notes_on(self.problem, run, film)}
+
+    def _refine_after(self, error: BlowUp) -> None:
+        """An instability moves when M does. A blow-up of the equation stays where it is."""
+        request, times = self.request, [earlier.time for earlier in self.blow_ups]
+        self.blow_ups.append(error)
+        if not times and starts_ill_posed(Galerkin(self.problem, self.probes.run(self.N, self.M))):
+            raise refusals.no_solution(Doubt.ILL_POSED, ILL_POSED) from None
+        repeats = 0
+        if error.time / self.problem.T * self.M > 32:
+            while repeats < len(times) and abs(times[-1 - repeats] / error.time - 1) < 0.1:
+                repeats += 1
+        if request.M is not None and request.M > self.M:
+            self.M = request.M
+        elif repeats >= 3 or len(self.blow_ups) >= _MOST_BLOW_UPS:
+            self._raise_blow_up(is_lasting=repeats >= 3)
+        elif request.M is None and (not repeats or request.N is not None):
+            self.M *= 2 if self.last else 4
+        elif request.N is None and (request.M is None or repeats or not times):
+            self.N *= 2
+        else:
+            self._raise_blow_up(is_lasting=False)
+        if not self._is_affordable(self.N, self._final_M()) and len(self.blow_ups) > 2:
+            self._raise_blow_up(is_lasting=False)
+
+    def _raise_blow_up(self, is_lasting: bool) -> NoReturn:
+        raise refusals.blow_up(self.blow_ups[-1], self.request, is_lasting) from None
+
+    def _seconds(self, N: int, M: int) -> float:
+        G = max(N, self.request.K or 1, self.request.grid or 1)
+        return seconds_on(self.path.backend, self.problem, Run("rk", N, M, N, G))
+
+    def _is_affordable(self, N: int, M: int, margin: float = 1) -> bool:
+        request, limits = self.request, self.limits
+        if request.N is not None and request.M is not None:
+            return True
+        points = components(self.problem) * N**self.problem.dim
+        return (
+            self._seconds(N, M) <= margin * limits.seconds
+            and points <= limits.points
+            and N <= limits.N
+            and margin * limits.M >= M
+        )
+
+    def _refuse(self, N: int, M: int) -> NoReturn:
+        """N and M are past the limits. Say why so many are needed, as far as the trials show."""
+        cause, found = "", survey(self.problem)
+        if self.last is not None:
+            if Doubt.ILL_POSED in self._doubts(*self.last):
+                raise refusals.no_solution(Doubt.ILL_POSED, ILL_POSED)
+            self.N = self.last[0]
+            self._check_for_chaos(self.last[1], margin=0)
+        elif (feature := narrowest(found.in_space, self.tolerance)) and self.least_N == N:
+            cause = refusals.narrow(feature, "space")
+        elif feature := narrowest(found.in_time, self.tolerance):
+            cause = refusals.narrow(feature, "time")
+        seconds = self._seconds(N, M)
+        raise refusals.too_costly(self.tolerance, N, M, seconds, self.limits, self.best, cause)
+
+
+def _least_sizes(problem: Problem, tolerance: float) -> tuple[int, int]:
+    """The N and M from which runs see the data, and hold each mode that A makes grow."""
+    found, N, M = survey(problem), 1.0, 1.0
+    if feature := narrowest(found.in_space, tolerance):
+        N = 2 / feature.width
+    if feature := narrowest(found.in_time, tolerance):
+        M = 2 / feature.width
+    M = max(M, problem.T / found.fastest[0] / LONG_FOR_DATA)
+
+    domain = domain_of(problem)
+    for axis, omega in enumerate(domain.frequencies(domain.waves(_MODES_THAT_MAY_GROW))):
+        squares = [omega**2 * (other == axis) for other in range(problem.dim)]
+        for linear in linear_parts(problem):
+            growing = np.flatnonzero(problem.T * symbol_of(linear, squares) > 1)
+            N = max(N, growing.max(initial=0) + 1)
+    return power_of_two(N), power_of_two(M)

@@ -1,0 +1,47 @@
+"""Whether runs part ways because the equation is chaotic."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spdecore.solving.probes import Probes
+from spdecore.solving.refinement import HEAVY_TAIL, norm, top_modes
+from spdecore.support import BlowUp
+
+
+class Chaos(NamedTuple):
+    error: float
+    """The distance between the runs with M and M/2 steps at T, had it kept growing."""
+    together: float
+    """The share of T for which they stay close."""
+    is_resolved: bool
+    """Whether the modes hold the field until then. Too few can be chaotic on their own."""
+
+
+def find_chaos(probes: Probes, N: int, M: int) -> Chaos | None:
+    """Compare the run with one of half the steps, and with one that starts a tiny way off.
+
+    The latter shows how the equation itself amplifies errors. One unstable moment, such as a choice
+    between two wells, is not chaos: the growth has to go on, or to be immense.
+    """
+    if M % 32:  # the frames of the two runs would lie at different times
+        return None
+    try:
+        apart = probes.separation(N, M)
+        half = len(apart) // 2
+        farthest = apart[half:].max()
+        last = int(np.argmax(apart > min(0.1, farthest / 3))) - 1
+        if last < 1 or not farthest > 10 * apart[1:].min():
+            return None
+        gaps = np.maximum(probes.sensitivity(N, M), 1e-16)
+    except BlowUp:
+        return None
+    keeps_growing = gaps[-1] > 30 * gaps[half] and gaps[-1] > 1000 * gaps.min()
+    if not keeps_growing and gaps[-1] < farthest / 10:
+        return None
+    field = probes.film(N, M)[:, last]
+    return Chaos(
+        error=float(max(apart[last] * gaps[-1] / gaps[last], apart[-1])),
+        together=last / (len(apart) - 1),
+        is_resolved=norm(top_modes(field)) <= HEAVY_TAIL * norm(field),
+    )

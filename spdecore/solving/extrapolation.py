@@ -1,0 +1,74 @@
+"""The error of a run, extrapolated from its differences with ever coarser runs of the same path."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from spdecore.solving.refinement import norm
+from spdecore.support import Array
+
+UNRELATED = 0.3
+"""Runs that differ by more than this share of their size say nothing about an order."""
+_SLOWEST = 2**0.25
+"""The least factor by which a doubling divides the error. White noise has order 1/4 in time."""
+_ROUNDING = 1e-12
+
+
+class Extrapolation(NamedTuple):
+    error: float
+    """Of the finest run."""
+    ratio: float
+    """The factor by which each further doubling divides it."""
+
+
+def in_time(differences: Sequence[Array], is_noisy: bool) -> Extrapolation:
+    """From the relative differences between M and M/2, M/2 and M/4, and so on.
+
+    One difference may be small by chance, under scalar noise or where a term jumps. So the order
+    is fitted over all of them, and each is carried down to the finest at that order.
+    """
+    sizes = [norm(difference) for difference in differences]
+    while len(sizes) > 1 and sizes[-1] > UNRELATED:
+        sizes.pop()
+    if not sizes:
+        return Extrapolation(math.inf, _SLOWEST)
+    ratio = _SLOWEST
+    if len(sizes) > 1:
+        slope = np.polyfit(range(len(sizes)), np.log(np.maximum(sizes, _ROUNDING)), 1)[0]
+        is_second_order = all(coarse > 3 * fine > _ROUNDING for fine, coarse in pairwise(sizes))
+        fastest = 4 if is_second_order and not is_noisy else 2
+        ratio = float(np.clip(np.exp(slope), _SLOWEST, fastest))
+    last = max(size / ratio**i for i, size in enumerate(sizes))
+    return Extrapolation(_sum_of_rest(last, ratio, differences[: len(sizes)]), ratio)
+
+
+def in_space(differences: Sequence[Array], has_jumps: bool) -> Extrapolation:
+    """From the relative differences between N and N/2, N/2 and N/4, and so on.
+
+    A spectrum often falls steeply at first and slowly later, so the slowest ratio counts. The
+    error from a jump depends on where the points fall, so there one difference is not believed.
+    """
+    sizes = np.maximum([norm(difference) for difference in differences], _ROUNDING)
+    if not len(sizes):
+        return Extrapolation(math.inf, _SLOWEST)
+    ratio, last = _SLOWEST, sizes[0]
+    if len(sizes) > 1:
+        ratio = float(np.clip(min(sizes[1:] / sizes[:-1]), _SLOWEST, 3))
+        if has_jumps:
+            last = max(last, min(sizes[1] / 3, 8 * last))
+    return Extrapolation(_sum_of_rest(float(last), ratio, differences), ratio)
+
+
+def _sum_of_rest(last: float, ratio: float, differences: Sequence[Array]) -> float:
+    """The norm of the sum of all further differences, of the sizes last/ratio, last/ratio², …
+
+    Those of a bias point the same way, and add up to last/(ratio − 1). Those of noise are
+    independent, and add up to last/√(ratio² − 1). The angle between the last two tells which.
+    """
+    cosine = 1.0
+    if len(differences) > 1 and (sizes := norm(differences[0]) * norm(differences[1])) > 0:
+        cosine = min(abs(float(np.vdot(differences[0], differences[1]))) / sizes, 1)
+    return last * math.sqrt((ratio + cosine) / (ratio - cosine) / (ratio**2 - 1))

@@ -7,6 +7,8 @@ const PRESSED_BY_SPACE = "button, summary, a, select, input[type=checkbox]";
 
 /** Whether the focus was last moved by a mouse or a finger, and not by Tab. */
 let isByPointer = false;
+/** A browser may take the focus from a hidden button before we hear of it. @type {EventTarget | null} */
+let lastFocused = null;
 
 /**
  * Whether the focused element has its own use for this key. Space presses what Tab has reached,
@@ -21,7 +23,8 @@ export function isTaken(event) {
   return false;
 }
 
-addEventListener("pointerdown", () => (isByPointer = true), true);
+addEventListener("pointerdown", () => ([isByPointer, lastFocused] = [true, null]), true);
+addEventListener("focusin", ({ target }) => (lastFocused = target));
 
 // In the capturing phase, so that the first Esc leaves the box, and only a second closes the editor.
 addEventListener(
@@ -42,10 +45,11 @@ addEventListener(
 /** @param {HTMLElement} control */
 const isUsable = (control) => control.getClientRects().length > 0 && !control.matches(":disabled");
 
-/** A button that hides or is disabled by its own press hands the focus to the nearest other one. */
+/** A button that hides or is disabled hands the focus to the nearest other one. */
 function keepFocus() {
-  const lost = document.activeElement;
-  if (!(lost instanceof HTMLButtonElement) || isUsable(lost)) return;
+  const lost = lastFocused;
+  const hasMovedOn = document.activeElement !== lost && document.activeElement !== document.body;
+  if (!(lost instanceof HTMLButtonElement) || hasMovedOn || isUsable(lost)) return;
   for (let around = lost.parentElement; around; around = around.parentElement) {
     const others = [...around.querySelectorAll("button")].filter(isUsable);
     const next = others.find((other) => lost.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING);

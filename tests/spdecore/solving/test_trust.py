@@ -79,7 +79,7 @@ def test_a_spectrum_that_has_not_decayed_is_noted():
     spike = sc.Problem(k=0.01, initial="exp(-400(x - 0.45)^2)")
     assert "The initial value has detail" in notes(spike)
     assert notes(spike, N=32) == ""
-    ramp = replace(spike, initial="x")
+    ramp = replace(spike, initial="x > 0.5")
     assert "The initial value has a spectrum" in notes(ramp, N=4)
     assert "The field at T has a spectrum" in notes(replace(ramp, k=1e-5), N=4)
 

@@ -34,6 +34,7 @@ from spdecore.equation import (
     ends_of,
     face_position,
     grid_constants,
+    is_callable,
     parts_of,
 )
 from spdecore.formulas import POSITIONS, Parameter, component_and_orders, partials
@@ -82,7 +83,7 @@ def constants_of(problem: Problem, G: int) -> dict[Parameter, float]:
 
 def rows_of(problem: Problem) -> list[Row]:
     """The derivatives that stand alone in f, and then what its fluxes need."""
-    written = [f for f in drift_of(problem).formulas if not callable(f)]
+    written = [f for f in drift_of(problem).formulas if not is_callable(f)]
     rows = [_row(symbol, problem.dim) for symbol in partials(written)]
     for divergence in drift_of(problem).divergences.values():
         for part in parts_of(problem, divergence):
@@ -123,7 +124,7 @@ def extra_factors(method: Galerkin) -> list[Array]:
     if not results:
         return []
     weights = method.rule.drift_weights(method.h)
-    of_drift = sum(R * weight for R, weight in zip(method.factors, weights, strict=True))
+    of_drift = np.einsum("i,i...", weights, method.factors)  # BLAS would start threads
     factors = np.zeros((len(results), *of_drift.shape))
     for i, result in enumerate(results):
         for component, part in enumerate(result):

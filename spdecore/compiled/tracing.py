@@ -87,7 +87,8 @@ def trace(problem: Problem, step: Step) -> str:
     rows = {row: traced(f"y[{i}]") for i, row in enumerate(fluxes.rows_of(problem), len(states))}
     slopes = list(rows.values())[: len(terms.partials)]
     dW, q, h = traced(*[f"dW[{i}]" for i in range(sources(problem))]), traced("q[0]"), traced("h")
-    early, divergences = fluxes.early_parts(problem, step), {}
+    early = fluxes.early_parts(problem, step)
+    divergences: dict[Any, Any] = {}
     for i, (symbol, _) in enumerate(early, len(states) + len(rows)):
         divergences[symbol] = divergences.get(symbol, 0.0) + traced(f"y[{i}]")
     terms = terms.during(traced("now"), h, q, Y, slopes, list(divergences.values()))

@@ -47,7 +47,8 @@ def added_to(component: int) -> sympy.Symbol:
 def drift_of(problem: Problem) -> Drift:
     """What a time step evaluates for f."""
     written = read_with_fluxes(problem.f, scope_of(problem, "f"))
-    formulas, divergences = [], {}
+    formulas = []
+    divergences: dict[sympy.Symbol, Divergence] = {}
     for component, f in enumerate(read(problem, "f")):
         if is_callable(f):
             formulas.append(f)

@@ -14,6 +14,7 @@ class Doubt(StrEnum):
     EXPLICIT_DERIVATIVES = "explicit derivatives"
     FIRST_ORDER = "first order"
     SLOWEST_MODE = "slowest mode"
+    DAMPED_FLUX = "damped flux"
     STIFF = "stiff"
     NOISE_STEP = "noise step"
     DAMPED_MODES = "damped modes"

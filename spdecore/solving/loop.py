@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spdecore.equation import Problem, is_symbolic
+from spdecore.equation import Problem, drift_of, is_symbolic
 from spdecore.stepping import Galerkin, Run, fits_kernels, power_of_two
 from spdecore.support import Array, BlowUp, Stop, Stopped, checks
 
@@ -98,7 +98,7 @@ def _blow_up(
     path = paths[int(np.isfinite(after).swapaxes(0, 1).reshape(len(paths), -1).all(1).argmin())]
 
     with np.errstate(all="ignore"):
-        on_grid, terms = method.terms_at(Y, good * method.h)
+        on_grid, terms = method.step_terms_at(Y, good * method.h)
         given = (
             method.brownian_increments(keys, good, bad) if increments is None else increments[good:]
         )
@@ -124,6 +124,8 @@ def _blow_up(
         span = f"u = {low}" if low == high else f"some u between {low} and {high}"
         cause = f"the {role} {term} has no finite value for {span}"
         repair = f"Define {term} for every u, as in sqrt(max(u, 0)) or sqrt(abs(u))"
+        if drift_failed and drift_of(method.problem).divergences:
+            repair += ". What an outer derivative acts on needs a value at the walls too"
         if np.isfinite(sizes).all():
             cause = f"the noise term g is finite for {span}, but the scheme's correction is not"
             repair = "Use a g that is defined and smooth near those values, or Euler's scheme"

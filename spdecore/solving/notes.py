@@ -16,6 +16,7 @@ from spdecore.equation import (
 )
 from spdecore.schemes import scheme_of
 from spdecore.solving import coarseness, stability
+from spdecore.solving.damped_flux import damped_flux
 from spdecore.solving.doubts import ILL_POSED, Doubt
 from spdecore.solving.linear_model import LinearModel
 from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level, top_modes
@@ -64,6 +65,7 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
             coarseness.fast_data(problem, run),
             narrow,
             damped,
+            damped_flux(method, film[:, -1]),
             _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
             _noise_step(method, moments) if noisy else None,
             unresolved,

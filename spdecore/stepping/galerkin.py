@@ -43,7 +43,8 @@ class Galerkin:
         self.terms = Terms(problem, self.x)
         drift = drift_of(problem)
         self._stepped_terms, self._divergences = self.terms.with_axis(), None
-        if drift.divergences:
+        # Stages are allowed only if no flux holds the state. Its expansion follows their times.
+        if drift.divergences and not self.rule.moves_f:
             self._stepped_terms = Terms(problem, self.x, drift=drift).with_axis()
             self._divergences = Divergences(problem, run, drift)
         self.derivatives = {
@@ -92,10 +93,7 @@ class Galerkin:
 
     def step(self, Y: Array, dW: Array, t: float) -> Array:
         """Y ← R₀(A) Y + Σ Rᵢ(A) P_N pᵢ"""
-        y = self.space.synthesise(Y, self.dim)
-        slopes = self._slopes(Y, self._stepped_terms)
-        divergences = self._divergences(Y, y, t) if self._divergences else ()
-        terms = self._stepped_terms.during(t, self.h, self.q, y, slopes, divergences)
+        y, terms = self.step_terms_at(Y, t)
         total: Any = self.direct * Y if self._keeps_Y else None
         for i, p in enumerate(self._pointwise(y, terms, dW)):
             whole = p if getattr(p, "shape", None) == y.shape else np.broadcast_to(p, y.shape)
@@ -103,8 +101,15 @@ class Galerkin:
             total = term if total is None else total + term
         return total
 
+    def step_terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
+        """Y on the grid, and the terms as a step from there sees them."""
+        y = self.space.synthesise(Y, self.dim)
+        slopes = self._slopes(Y, self._stepped_terms)
+        divergences = self._divergences(Y, y, t) if self._divergences else ()
+        return y, self._stepped_terms.during(t, self.h, self.q, y, slopes, divergences)
+
     def terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
-        """Y on the grid, and the terms there, with the derivatives in f expanded."""
+        """The same with the derivatives in f expanded, so that f can be tried at other states."""
         y = self.space.synthesise(Y, self.dim)
         return y, self.terms.during(t, self.h, self.q, y, self._slopes(Y, self.terms))
 

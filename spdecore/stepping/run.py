@@ -102,15 +102,17 @@ def fits_kernels(problem: Problem, run: Run) -> bool:
     """Whether the compiled kernels can take the divergence terms of f. Otherwise NumPy does.
 
     They evaluate a flux twice on each face, so rounding could put the state there on both sides of
-    a jump. And only the kernel without fast transforms can make two passes.
+    a jump. They know it only at a step's start. And large grids have no kernel with two passes.
     """
-    for divergence in drift_of(problem).divergences.values():
+    if not (divergences := drift_of(problem).divergences):
+        return True
+    for divergence in divergences.values():
         jumps = [jump for d in divergence if d.times == 1 for jump in spatial_jumps(d.flux)]
         if any(jump.has(*STATES, Partial) for jump in jumps):
             return False
-    if TWO_PASSES_UP_TO[problem.dim] >= run.G:
-        return True
-    return not needs_two_passes(problem, step_for(problem, scheme_of(run.scheme)))
+    step = step_for(problem, scheme_of(run.scheme))
+    is_large = TWO_PASSES_UP_TO[problem.dim] < run.G
+    return not (step.moves_f or (is_large and needs_two_passes(problem, step)))
 
 
 def power_of_two(least: float) -> int:

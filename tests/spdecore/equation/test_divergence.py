@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import spdecore as sc
 from spdecore.equation import SPACES, drift_of
 from spdecore.formulas import FormulaError
+from spdecore.solving import Doubt
 
 MIXED = [("dirichlet", "neumann"), ("neumann", "dirichlet")]
 
@@ -137,3 +138,23 @@ def test_the_chain_rule_stays_where_it_loses_nothing(f):
 def test_a_jump_that_is_no_coefficient_of_the_outer_derivative_is_refused(f):
     with pytest.raises(FormulaError, match="derivative of a jump"):
         sc.Problem(1, f)
+
+
+def test_a_flux_without_a_value_at_a_wall_is_named():
+    with pytest.raises(sc.BlowUp, match=r"the drift f has no finite value .* at the walls too"):
+        sc.solve(sc.Problem(1, "Δ(log(u))", initial="sin(pi x)", T=0.01), N=4, backend="numpy")
+
+
+def test_the_stages_of_a_scheme_see_a_given_flux_at_their_own_times():
+    heun = sc.Scheme("Z = Y + h f(Y); Y + h (f(Y) + f(Z))/2")
+    run = sc.solve(sc.Problem(0, "dx(t sin(2 pi x))", boundary="periodic"), heun, N=8, M=1)
+    assert_allclose(run.u[0, -1], np.pi * np.cos(2 * np.pi * run.x), atol=1e-12)
+
+
+def test_a_scheme_that_smooths_the_kink_at_a_jump_gets_a_note():
+    wall = sc.Problem(1, "dx(-0.9*(x > 0.5)*u_x)", edges=(0, 1), initial="x", T=5)
+    damped, kept = (end(wall, scheme, N=31, M=512) for scheme in ("rk", "etd"))
+    assert damped.at(0.25)[0, -1, 0] > 1.1 / 22
+    assert [note.kind for note in damped.notes] == [Doubt.DAMPED_FLUX]
+    assert not kept.notes
+    assert not end(replace(wall, f="dx(-0.1*x*u_x)"), "rk", N=16, M=1024).notes

@@ -86,7 +86,7 @@ client.on("plot", ({ status, body }) => {
   $("#plot progress").value = status.progress ?? 0;
   const hasNumbers = body && status.state !== "refused";
   $("#numbers-table").replaceChildren(hasNumbers ? table(report.numbers) : element("p", {}, status.text));
-  const kind = `${client.state.values.view} ${client.state.values.vary}`;
+  const kind = `${client.state?.values.view} ${client.state?.values.vary}`;
   if (body) reportKind = kind;
   else if (status.state !== "working" && kind !== reportKind) clearPlot();
   if (body) showGuide(); // not before: it would stand on the axis of an earlier plot

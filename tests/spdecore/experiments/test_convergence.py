@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.experiments.ladder import make_ladder
 from spdecore.experiments.fitting import fit_order
+from spdecore.experiments.ladder import make_ladder
 
 
 @pytest.mark.parametrize("name", ["wang-gan-1", "wang-gan-2"])

@@ -44,6 +44,7 @@ STUDIES = {
     "one point": lambda: stopped_after(1),
     "unstable": lambda: measured(STIFF, vary="time", N=2, levels=[4, 8, 64, 128]),
     "space": lambda: measured(vary="space", reference=(8, 8, 8)),
+    "undamped": lambda: measured(HEAT, vary="noise", reference=(8, 8, 8), undamped=True),
     "typed": lambda: measured(schemes=["rk", *TYPED], space="differences"),
     "exact": lambda: measured(HEAT, vary="time", N=2, schemes=["explicit", CLIPPED, "etd"]),
     "weak": lambda: measured(HEAT, vary="time", N=2, observable="+u^2"),
@@ -113,6 +114,21 @@ def test_a_weak_study_of_version_2_loads():
     assert study["euler"].exact == pytest.approx([4.251e-2, 3.299e-2, 2.291e-2], rel=1e-3)
     assert study["crank-nicolson"].unresolved.all()
     assert np.isinf(study["explicit"].limit).all()
+
+
+def test_a_file_of_version_2_gets_its_intervals_from_its_standard_errors():
+    study = sc.load(FIXTURE.with_name("study-2-weak.csv"))
+    curve = study["euler"]
+    assert curve.interval[1] == pytest.approx(curve.upper)
+    assert (curve.limited.any(), curve.true_error, study.undamped) == (False, None, False)
+
+
+def test_a_file_of_version_3_loads_with_its_marks():
+    curve = sc.load(FIXTURE.with_name("study-3.csv"))["rk"]
+    assert curve.limited.tolist() == [False, False, False, True]
+    assert curve.true_error[-1] == pytest.approx(5.226e-3, rel=1e-3)
+    assert [end[0] for end in curve.interval] == pytest.approx([0.04902343, 0.07296255])
+    assert curve.order_margin == pytest.approx(0.27862758)
 
 
 def test_a_label_stays_text_whichever_separator_a_spreadsheet_assumes(tmp_path):

@@ -34,6 +34,10 @@ class Drift:
     divergences: dict[sympy.Symbol, Divergence]
 
     @property
+    def fluxes(self) -> list[Expr]:
+        return [each.flux for divergence in self.divergences.values() for each in divergence]
+
+    @property
     def is_additive(self) -> bool:
         """Whether each divergence is just added to its component's drift, as in ∇·F + source."""
         return set(self.divergences) <= set(map(added_to, range(len(self.formulas))))

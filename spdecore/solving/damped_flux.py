@@ -35,8 +35,7 @@ def _has_varying_coefficient(problem: Problem) -> bool:
     drift = drift_of(problem)
     if any(map(is_callable, drift.formulas)):  # a file may have lost it
         return False
-    fluxes = [each.flux for divergence in drift.divergences.values() for each in divergence]
-    return any(flux.has(*POSITIONS) and flux.has(*STATES, Partial) for flux in fluxes)
+    return any(flux.has(*POSITIONS) and flux.has(*STATES, Partial) for flux in drift.fluxes)
 
 
 def _lost_slope(method: Galerkin, end: Array) -> float:

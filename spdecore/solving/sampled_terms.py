@@ -12,6 +12,7 @@ from spdecore.equation import (
     GridValues,
     Problem,
     components,
+    drift_of,
     evaluate,
     is_callable,
     is_system,
@@ -41,7 +42,7 @@ class SampledTerm:
 def sampled_terms(problem: Problem) -> Iterator[SampledTerm]:
     """Those of f, g, the initial value and the edges. Grid values need no sampling."""
     for name in ("f", "g", "initial", "edges"):
-        for entry in dict.fromkeys(e for e in read(problem, name) if not is_callable(e)):
+        for entry in dict.fromkeys(_expressions(problem, name)):
             for part in dict.fromkeys(_state_free_parts(entry)):
                 variables = _variables_of(part)
                 if name != "edges" or TIME in variables:
@@ -53,6 +54,14 @@ def sampled_terms(problem: Problem) -> Iterator[SampledTerm]:
                 if name != "initial" and takes_time(entry):
                     variables += (TIME,)
                 yield SampledTerm(name, variables, partial(_callable_values, problem, name, entry))
+
+
+def _expressions(problem: Problem, name: str) -> list[sympy.Expr]:
+    """Those that a step evaluates. Of a divergence that is the flux, and not its derivative."""
+    entries = read(problem, name)
+    if name == "f" and (drift := drift_of(problem)).divergences:
+        entries = [*drift.formulas, *drift.fluxes]
+    return [entry for entry in entries if not is_callable(entry)]
 
 
 def _variables_of(expression: sympy.Expr) -> tuple[sympy.Symbol, ...]:

@@ -151,8 +151,14 @@ def test_the_stages_of_a_scheme_see_a_given_flux_at_their_own_times():
     assert_allclose(run.u[0, -1], np.pi * np.cos(2 * np.pi * run.x), atol=1e-12)
 
 
-def test_a_scheme_that_smooths_the_kink_at_a_jump_gets_a_note():
-    wall = sc.Problem(1, "dx(-0.9*(x > 0.5)*u_x)", edges=(0, 1), initial="x", T=5)
+def test_a_thin_layer_gets_a_note():
+    layer = sc.Problem(1, "dx(-0.99*(0.4 < x < 0.401)*u_x)", edges=(0, 1), initial="x")
+    assert [note.kind for note in end(layer, M=256).notes] == [Doubt.NARROW_DATA]
+
+
+@pytest.mark.parametrize("step", ["(x > 0.5)", "(1 + tanh(1000(x - 0.5)))/2"])
+def test_at_a_jump_only_a_scheme_that_smooths_the_kink_gets_a_note(step):
+    wall = sc.Problem(1, f"dx(-0.9*{step}*u_x)", edges=(0, 1), initial="x", T=5)
     damped, kept = (end(wall, scheme, N=31, M=512) for scheme in ("rk", "etd"))
     assert damped.at(0.25)[0, -1, 0] > 1.1 / 22
     assert [note.kind for note in damped.notes] == [Doubt.DAMPED_FLUX]

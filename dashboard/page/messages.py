@@ -4,6 +4,7 @@ import base64
 import dataclasses
 import hashlib
 import json
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,7 +23,7 @@ from spdecore.theory import theory
 
 
 def encode(value: object) -> str:
-    """JSON for dataclasses and arrays too."""
+    """JSON for dataclasses and arrays too. An entry that is not finite is null, and not drawn."""
     return json.dumps(value, default=_plain, separators=(",", ":"), allow_nan=False)
 
 
@@ -79,7 +80,9 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return _packed(value) if value.ndim > 1 else [float(f"{x:.7g}") for x in value.tolist()]
+        if value.ndim > 1:
+            return _packed(value)
+        return [float(f"{x:.7g}") if math.isfinite(x) else None for x in value.tolist()]
     if isinstance(value, np.generic):
         return value.item()
     return {entry.name: getattr(value, entry.name) for entry in dataclasses.fields(value)}

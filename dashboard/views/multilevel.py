@@ -19,6 +19,7 @@ def multilevel_report(estimate: Estimate) -> Report:
     series = _series(estimate)
     places = range(max(_FEWEST_PLACES, len(estimate.levels)))
     heights = [y for one in series for y in (*one.y, *(() if one.high is None else one.high))]
+    heights = [y for y in heights if np.isfinite(y)]  # a level with one path has no error bar
     nothing = "Every path gives zero." if estimate.levels else "Finding a stable first level …"
     chart = Chart(
         Axis(

@@ -114,7 +114,7 @@ export class Chart extends Figure {
   /** A series' heights at the player's position. */
   now(values) {
     if (!values) return null;
-    if (Array.isArray(values)) return values.map((value) => place(this.y, value));
+    if (Array.isArray(values)) return values.map((value) => place(this.y, value ?? Number.NaN));
     const [frames, points] = values.shape;
     const start = frameAt(this.position, frames) * points;
     return Array.from(unpack(values).subarray(start, start + points), (n) => values.low + values.step * n);

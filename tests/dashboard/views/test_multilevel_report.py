@@ -29,3 +29,13 @@ def test_every_stage_can_be_drawn_also_where_nothing_varies(g, observable):
         chart = json.loads(encode(multilevel_report(estimate)))["chart"]
         assert chart["series"] or chart["message"]
     assert "no path differed" in multilevel_report(stages[-1]).sentence
+
+
+def test_a_level_with_one_path_is_sent_without_an_error_bar():
+    estimate = sc.expectation(EXAMPLE, "u^2", 0.05, backend="numpy")
+    *levels, last = estimate.levels
+    levels.append(replace(last, paths=1, variance=0))
+    report = json.loads(encode(multilevel_report(replace(estimate, levels=levels))))
+    means = report["chart"]["series"][0]
+    assert means["y"][-1] > 0
+    assert [high is None for high in means["high"]] == [False] * (len(levels) - 1) + [True]

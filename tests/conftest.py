@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -25,3 +26,26 @@ def runtime_folder():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("No runtime for live pages: run .ci/runtime FOLDER, and set SPDE_RUNTIME=FOLDER.")
     return Path(os.environ["SPDE_RUNTIME"])
+
+
+@pytest.fixture
+def never_hangs():
+    """`with never_hangs(text):` fails after far more processor time than any text should take."""
+
+    @contextmanager
+    def guard(text):
+        def fail(*_):
+            pytest.fail(f"This took too long: {text}")
+
+        if not hasattr(signal, "setitimer"):  # Windows
+            yield
+            return
+        before = signal.signal(signal.SIGPROF, fail)
+        signal.setitimer(signal.ITIMER_PROF, 15)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.signal(signal.SIGPROF, before)
+
+    return guard

@@ -98,7 +98,7 @@ def decide_without_formulas(
     new = [key for key, text in texts.items() if text != present.get(key)]
     refused = [key for key in new if key in _WITH_FORMULAS] or new
     complaints = [
-        Complaint(key, f"{key} was not used. {reason}", texts.pop(key)[:1000], reason=reason)
+        Complaint(key, f"{key} was not used. {reason}", texts.pop(key)[:1000], 0, reason=reason)
         for key in refused
     ]
     return _decided(settings, texts, complaints)

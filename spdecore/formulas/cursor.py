@@ -43,6 +43,14 @@ class Cursor:
         yield
         self.depth -= 1
 
+    @contextmanager
+    def refusing(self, token: Token) -> Iterator[None]:
+        """Gives a plain ValueError its place in the text."""
+        try:
+            yield
+        except ValueError as reason:
+            raise self.error(str(reason), token) from None
+
     def error(self, reason: str, token: Token | None = None) -> FormulaError:
         return FormulaError(reason, self.text, (token or self.next).start)
 

@@ -22,7 +22,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from spdecore.formulas import derivatives
+from spdecore.formulas import derivatives, limits
 from spdecore.formulas.cursor import Cursor
 from spdecore.formulas.derivatives import DELTA
 from spdecore.formulas.fluxes import keeping_fluxes
@@ -43,9 +43,6 @@ from spdecore.formulas.spellings import Indices, Spellings, indices_in
 from spdecore.formulas.symbols import STATES, partials
 from spdecore.formulas.tokens import BRACKETS, MAX_LENGTH, FormulaError, Token, plain
 
-MAX_NUMBER = 1e100
-MAX_EXPONENT = 100
-_TOO_LARGE = "this number is too large or too small. Stay between 1e-100 and 1e100."
 _SECOND_ARGUMENT = {
     "log": "For another base, write log(u)/log(2).",
     "arctan": "For the angle of the point (x, y), write atan2(y, x).",
@@ -115,6 +112,8 @@ class Parser(Cursor):
         super().__init__(text, tokens)
         self.symbols, self.dim, self.expand = symbols, dim, expand
         self.doubts: list[str] = []
+        self.expanded = 0
+        """The size of all expansions so far. They cost time even if they cancel."""
         self.bars: set[tuple[int, int]] = set()
         """The range of tokens of each absolute value."""
 
@@ -152,7 +151,8 @@ class Parser(Cursor):
         return value
 
     def chain(self) -> Expr:
-        left, conditions, directions = self.sum(), [], set()
+        first, left = self.next, self.sum()
+        conditions, directions = [], set()
         while sign := self.take(*COMPARISONS):
             directions.add(sign.kind[0])
             if len(directions) > 1:
@@ -160,7 +160,7 @@ class Parser(Cursor):
             right = self.sum()
             conditions.append(COMPARISONS[sign.kind](left, right))
             left = right
-        return sympy.Mul(*conditions) if conditions else left
+        return self.checked(sympy.Mul(*conditions), first) if conditions else left
 
     def sum(self) -> Expr:
         first, value = self.next, self.product()
@@ -233,8 +233,8 @@ class Parser(Cursor):
     def atom(self) -> Expr:
         token = self.next
         if self.take("number"):
-            if len(token.text) > 40 or not _in_range(token.text):
-                raise self.error(_TOO_LARGE, token)
+            with self.refusing(token):
+                limits.check_numeral(token.text)
             whole = token.text.isdigit()
             return sympy.Integer(int(token.text)) if whole else sympy.Float(float(token.text))
         if self.take("fraction"):
@@ -305,15 +305,17 @@ class Parser(Cursor):
             raise self.error(f"{name} needs brackets round what it acts on.", token)
         if not self.expand and value.free_symbols:
             return derivatives.standing(operator, int(times), value)
-        try:
+        with self.refusing(token):
             for _ in range(times):
                 value = derivatives.apply(operator, value, self.dim, self.differentiate)
-        except ValueError as reason:
-            raise self.error(str(reason), token) from None
         return self.checked(value, token)
 
     def differentiate(self, value: Expr, axes: str) -> Expr:
-        return derivatives.chain_rule(value, axes)
+        expansion = derivatives.chain_rule(value, axes)
+        self.expanded += limits.nodes(expansion)
+        if self.expanded > limits.MOST_NODES:
+            raise ValueError(limits.TOO_LONG)
+        return expansion
 
     def doubt_commas(self, function: Token, inside: list[Token], advice: str) -> None:
         """log(u + 1,2) has one argument here, and two elsewhere."""
@@ -386,22 +388,16 @@ class Parser(Cursor):
         return exponent
 
     def raise_to(self, base: Expr, exponent: Expr, first: Token) -> Expr:
-        """A power, refused before SymPy can start on a huge one."""
         if base == sympy.E:
             return self.checked(FUNCTIONS["exp"](exponent), first)
-        # SymPy may split 9^(u + 10^50) into two powers, so a sum's constant is limited too.
-        value = constant_value(exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent)
-        if not abs(value) <= MAX_EXPONENT:
-            raise self.error(f"this exponent is too large. Keep it within ±{MAX_EXPONENT}.", first)
-        if not exponent.free_symbols:
-            if (2 * value).is_integer():
-                exponent = sympy.Rational(round(2 * value), 2)
-            elif exponent.is_Rational and exponent.q > 12:
-                exponent = sympy.Float(value)
-        return self.checked(base**exponent, first)
+        with self.refusing(first):
+            value = limits.power(base, exponent)
+        return self.checked(value, first)
 
     def checked(self, value: Expr, first: Token) -> Expr:
         """`value`, if each of its numbers is real and of a sensible size."""
+        if limits.nodes(value) > limits.MOST_NODES:  # before anything walks through it
+            raise self.error(limits.TOO_LONG, first)
         undefined = value.has(sympy.zoo, sympy.nan, sympy.I)
         size = 0.0 if undefined or value.free_symbols else abs(constant_value(value))
         if undefined or math.isnan(size):
@@ -410,10 +406,12 @@ class Parser(Cursor):
         if math.isinf(size):
             reason = "is not finite. Look for a division by 0, a log of 0, or a huge number."
             raise self.error(f"{self.since(first)} {reason}", first)
-        if size > MAX_NUMBER or not all(map(_is_modest, value.atoms(sympy.Number))):
-            raise self.error(_TOO_LARGE, first)
+        if size > limits.MAX_NUMBER:
+            raise self.error(limits.TOO_LARGE, first)
+        with self.refusing(first):
+            limits.check_numbers(value)
         # SymPy takes exponential time to find the sign of a nested constant like √(π − √(π − …)).
-        is_long = not value.free_symbols and len(list(sympy.preorder_traversal(value))) > 12
+        is_long = not value.free_symbols and limits.nodes(value) > 12
         return sympy.Float(constant_value(value)) if is_long else value
 
     def substituted(self, value: Expr, known: Mapping[Expr, Expr], first: Token) -> Expr:
@@ -423,7 +421,7 @@ class Parser(Cursor):
         arguments = tuple(self.substituted(argument, known, first) for argument in value.args)
         if arguments == value.args:
             return value
-        if value.is_Pow and arguments[1] != value.exp:
+        if value.is_Pow:
             return self.raise_to(arguments[0], arguments[1], first)
         return self.checked(value.func(*arguments), first)
 
@@ -439,14 +437,3 @@ class _FluxParser(Parser):
 
     def differentiate(self, value: Expr, axes: str) -> Expr:
         return keeping_fluxes(value, axes)
-
-
-def _in_range(numeral: str) -> bool:
-    is_zero = not numeral.lower().partition("e")[0].strip("0.")
-    return is_zero or 1 / MAX_NUMBER <= float(numeral) <= MAX_NUMBER
-
-
-def _is_modest(number: sympy.Number) -> bool:
-    if number.is_Rational:
-        return bool(max(abs(number.p), number.q) <= MAX_NUMBER)
-    return bool(number.is_zero or 1 / MAX_NUMBER <= abs(number) <= MAX_NUMBER)

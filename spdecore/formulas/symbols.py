@@ -8,6 +8,8 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
+from spdecore.formulas.functions import where
+
 POSITIONS = sympy.symbols("x y z")
 STATES = sympy.symbols("u v w")
 TIME = sympy.Symbol("t")
@@ -81,14 +83,58 @@ def is_constant(expression: Expr) -> bool:
 
 
 def derivative(expression: Expr, symbol: sympy.Symbol) -> Expr:
-    return joined_powers(expression.diff(symbol))
+    return joined_powers(_differentiated(expression, symbol))
 
 
+@lru_cache(maxsize=8192)
+def _differentiated(expression: Expr, symbol: sympy.Symbol) -> Expr:
+    """`expression.diff(symbol)`, less the checks at each node that take most of SymPy's time."""
+    arguments = expression.args
+    if not arguments:
+        return sympy.S.One if expression == symbol else sympy.S.Zero
+    slopes = [_differentiated(argument, symbol) for argument in arguments]
+    changing = [(i, slope) for i, slope in enumerate(slopes) if slope is not sympy.S.Zero]
+    if expression.is_Add or not changing:
+        return sympy.Add(*slopes)
+    if expression.is_Mul:
+        terms = [sympy.Mul(*arguments[:i], slope, *arguments[i + 1 :]) for i, slope in changing]
+        return sympy.Add(*terms)
+    if expression.is_Pow:
+        base, exponent = arguments
+        rate = slopes[0] * exponent / base
+        if slopes[1] is not sympy.S.Zero:
+            rate += slopes[1] * sympy.log(base)
+        return expression * rate
+    if isinstance(expression, where):
+        return where(arguments[0], *slopes[1:])
+    return sympy.Add(*[expression.fdiff(i + 1) * slope for i, slope in changing])
+
+
+@lru_cache(maxsize=4096)
 def joined_powers(expression: Expr) -> Expr:
-    """uⁿ⁻¹ where SymPy writes uⁿ/u, which has no value at 0."""
-    if all(power.exp.is_Number for power in expression.atoms(sympy.Pow)):
+    """uⁿ⁻¹ where SymPy writes uⁿ/u, which has no value at 0.
+
+    SymPy's `powsimp` does this too, but takes twice as long for each level of nesting.
+    """
+    parts = tuple(map(joined_powers, expression.args))
+    if parts != expression.args:
+        expression = expression.func(*parts)
+    if not expression.is_Mul:
         return expression
-    return sympy.powsimp(expression, combine="exp", deep=True)
+    powers = [factor.as_base_exp() for factor in expression.args]
+    exponents = {base: sympy.S.Zero for base, exponent in powers if not exponent.is_Number}
+    if not exponents:
+        return expression
+    others = []
+    for factor, (base, exponent) in zip(expression.args, powers, strict=True):
+        if base in exponents and not factor.is_Number:
+            exponents[base] += exponent
+        elif exponent.is_Integer and not factor.is_Number and -base in exponents:
+            exponents[-base] += exponent
+            others.append((-1) ** exponent)
+        else:
+            others.append(factor)
+    return sympy.Mul(*others, *[base**exponent for base, exponent in exponents.items()])
 
 
 def along(expression: Expr, axis: str) -> Expr:

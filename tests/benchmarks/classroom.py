@@ -1,6 +1,6 @@
 """The server under load, over real websockets on loopback.
 
-python tests/benchmarks/classroom.py [alone] [class] [hall] [visits] [formulas]
+python tests/benchmarks/classroom.py [alone] [class] [hall] [visits] [formulas] [intruder]
 """
 
 import asyncio
@@ -11,10 +11,12 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 import numpy as np
 import psutil
+from classroom_intruder import intrude
 from classroom_visitor import Visitor
 from timing import withholding
 
@@ -34,6 +36,7 @@ def a_move(dice):
 
 
 def print_waits(visitors):
+    """Returns the 95th percentiles."""
     waits = defaultdict(list)
     for visitor in visitors:
         for what, seconds in visitor.waits.items():
@@ -43,6 +46,7 @@ def print_waits(visitors):
         figures = " | ".join(f"{1000 * s:,.0f} ms" for s in np.percentile(seconds, [50, 95, 100]))
         print(f"| {what} | {len(seconds)} | {figures} |")
     print("\nErrors:", [error for visitor in visitors for error in visitor.errors] or "none")
+    return {what: np.percentile(seconds, 95) for what, seconds in waits.items()}
 
 
 async def alone(port, server):
@@ -58,14 +62,14 @@ async def alone(port, server):
     print_waits([visitor])
 
 
-async def lecture(port, server, count=VISITORS):
+async def lecture(port, server, count=VISITORS, joining=JOINING_SECONDS, seconds=LECTURE_SECONDS):
     """Visitors join, and each moves a slider every 2 to 5 s. One is heavy, one types formulas."""
-    end, peak = time.monotonic() + LECTURE_SECONDS, 0
+    end, peak = time.monotonic() + seconds, 0
     visitors = [Visitor(port) for _ in range(count)]
 
     async def attend(number, visitor):
         dice = random.Random(number)
-        await asyncio.sleep(dice.uniform(0, JOINING_SECONDS))
+        await asyncio.sleep(dice.uniform(0, joining))
         await visitor.join()
         while time.monotonic() < end:
             await asyncio.sleep(dice.uniform(2, 5))
@@ -83,9 +87,10 @@ async def lecture(port, server, count=VISITORS):
         await asyncio.sleep(0.5)
     await class_
     heavy.leave()
-    print_waits(visitors)
+    percentiles = print_waits(visitors)
     queued = sum(any("queue" in text for text in visitor.statuses) for visitor in visitors)
     print(f"Peak memory: {peak:,.0f} MB. Told that finer points queue: {queued} visitors.")
+    return percentiles
 
 
 async def hall(port, server):
@@ -122,10 +127,30 @@ async def formulas(port, server):
     print("Peak memory in each hundred, MB:", *peaks.values())
 
 
+async def intruder():
+    """A short lecture twice, the second time with one visitor who sends the worst known links."""
+    short = {"joining": 15, "seconds": 45}
+    async with serving() as (port, server):  # a server for each, so that neither has a full cache
+        usual = await lecture(port, server, **short)
+    async with serving() as (port, server):
+        intruding = asyncio.create_task(intrude(port))
+        disturbed = await lecture(port, server, **short)
+        assert not intruding.done(), intruding.exception()
+        intruding.cancel()
+        await asyncio.wait([intruding])
+    print("\n| 95th percentile | Usual | With the intruder | Ratio |\n|---|---|---|---|")
+    for what in ("field", "first points"):
+        before, after = usual[what], disturbed[what]
+        print(
+            f"| {what} | {1000 * before:,.0f} ms | {1000 * after:,.0f} ms | {after / before:.2f} |"
+        )
+
+
 PARTS = {"alone": alone, "class": lecture, "hall": hall, "visits": visits, "formulas": formulas}
 
 
-async def main(names):
+@asynccontextmanager
+async def serving():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -136,14 +161,34 @@ async def main(names):
         stdout=subprocess.DEVNULL,
     )
     try:
-        await asyncio.sleep(15)  # time to start, and to compile if the cache is empty
-        for name in names or PARTS:
-            print(f"\n## {name}: {PARTS[name].__doc__}")
-            with withholding():
-                await PARTS[name](port, server)
+        await at_rest(server)
+        yield port, server
     finally:
         server.send_signal(signal.SIGTERM)
         server.wait()
+
+
+async def at_rest(server):
+    """Wait until the server and its workers have started, and have compiled if they had to."""
+    before, used = -1, 0
+    while used - before > 0.05:
+        await asyncio.sleep(1)
+        processes = [server, *server.children(recursive=True)]
+        before, used = used, sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
+async def main(names):
+    names = names or [*PARTS, "intruder"]
+    if on_one_server := [name for name in names if name != "intruder"]:
+        async with serving() as (port, server):
+            for name in on_one_server:
+                print(f"\n## {name}: {PARTS[name].__doc__}")
+                with withholding():
+                    await PARTS[name](port, server)
+    if "intruder" in names:
+        print(f"\n## intruder: {intruder.__doc__}")
+        with withholding():
+            await intruder()
 
 
 if __name__ == "__main__":

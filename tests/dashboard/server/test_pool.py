@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from dashboard.conversation import Rank, Task, WorkerLost
+from dashboard.conversation import Rank, Task, TooSlow, WorkerLost
 from dashboard.server import pool as pool_module
 from dashboard.server.pool import ProcessPool
 
@@ -129,6 +129,53 @@ def test_unwanted_work_that_does_not_listen_is_killed(scenario):
         await until(lambda: not psutil.pid_exists(pid))
         assert await pool.run(Task(tasks.pid, ("after deaf",), Rank.FIELD), ANN)
 
+    scenario(story)
+
+
+def test_the_limit_holds_by_the_clock_for_all_tasks_of_a_picture(scenario):
+    async def story(pool, tasks):
+        limited, finished = pool.limited(0.5), 0
+        with pytest.raises(TooSlow, match=r"after 0\.5 s"):
+            for tag in range(100):
+                await limited.run(Task(tasks.busy, (tag, 0.2), Rank.REFINEMENT), Visitor())
+                finished += 1
+        assert finished in (2, 3)
+        with pytest.raises(TooSlow):
+            await pool.limited(0.1).run(Task(tasks.busy, ("endless", 600), Rank.FIELD), Visitor())
+
+    scenario(story)
+
+
+def test_in_company_one_who_has_used_much_queues_with_the_heavy_tasks(scenario, tmp_path):
+    async def story(pool, tasks):
+        greedy = Visitor()
+        heavy = pool.watch(Task(tasks.held, ("heavy", tmp_path), Rank.HEAVY), ANN)
+        await anext(heavy)
+        pool._usage.add(greedy, 100 * pool_module.BURST_SECONDS)
+        waiting = asyncio.create_task(pool.run(Task(tasks.pid, ("greedy",), Rank.FIELD), greedy))
+        await pool.run(Task(tasks.pid, ("modest",), Rank.FIRST_POINTS), Visitor())
+        assert pool.crowded(greedy)
+        await heavy.aclose()
+        await waiting
+
+    scenario(story)
+
+
+def test_a_task_that_proves_heavy_makes_way_and_runs_again_later(scenario, tmp_path, monkeypatch):
+    monkeypatch.setattr(pool_module, "HEAVY_SECONDS", 0.1)
+
+    async def story(pool, tasks):
+        heavy = pool.watch(Task(tasks.held, ("heavy", tmp_path), Rank.HEAVY), Visitor())
+        await anext(heavy)
+        visitor = Visitor()
+        misjudged = pool.watch(Task(tasks.busy, ("misjudged", 600), Rank.FIELD), visitor)
+        await anext(misjudged)
+        await until(lambda: pool.crowded(visitor) and len(pool._running) == 1)
+        await heavy.aclose()
+        await anext(misjudged)
+        await misjudged.aclose()
+
+    monkeypatch.setattr("dashboard.server.usage.ACTIVE_SECONDS", 600)
     scenario(story)
 
 

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import spdecore as sc
 from spdecore.equation import SPACES, drift_of
 from spdecore.formulas import FormulaError
 from spdecore.solving import Doubt
+from spdecore.stepping import Galerkin, make_run
 
 MIXED = [("dirichlet", "neumann"), ("neumann", "dirichlet")]
 
@@ -164,3 +167,49 @@ def test_at_a_jump_only_a_scheme_that_smooths_the_kink_gets_a_note(step):
     assert [note.kind for note in damped.notes] == [Doubt.DAMPED_FLUX]
     assert not kept.notes
     assert not end(replace(wall, f="dx(-0.1*x*u_x)"), "rk", N=16, M=1024).notes
+
+
+LEAVES = ["u", "v", "a", "2", "t", "sin(x)", "cos(y)", "u_x", "v_y", "Δu", "u^2", "(1 + u)"]
+drifts = st.recursive(
+    st.sampled_from(LEAVES),
+    lambda inner: st.one_of(
+        st.builds("({}){}({})".format, inner, st.sampled_from("+-*"), inner),
+        st.builds("{}({})".format, st.sampled_from(["dx", "dy", "Δ", "(a - Δ)", "sin"]), inner),
+    ),
+    max_leaves=6,
+)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(drifts)
+def test_on_a_smooth_field_any_drift_as_written_is_its_expansion(text):
+    try:
+        problem = sc.Problem(
+            (9, 9),
+            (text, "dy(u v)"),
+            initial=("sin(x + 1) cos(y)/4", "cos(x - y)/4"),
+            dim=2,
+            boundary="periodic",
+            domain=(0, 2 * np.pi),
+            parameters={"a": 0.7},
+        )
+    except ValueError:
+        return  # ill-posed, or of too high an order
+    method = Galerkin(problem, make_run(problem, "euler", 40))
+    Y = method.initial[:, None]
+    (y, written), (_, expanded) = method.step_terms_at(Y, 0.3), method.terms_at(Y, 0.3)
+    assert_allclose(written.f(y), expanded.f(y), atol=1e-7)
+
+
+def test_each_component_of_a_flux_has_its_own_edges():
+    """With u = 1 + x and v = 2 − x², the drift of u is 2 − (u v_x)_x − (u v)_xx = 6 + 10 x."""
+    problem = sc.Problem(
+        (1, 1),
+        ("2 - dx(u v_x) - Δ(u v)", "2"),
+        initial=("1 + x", "2 - x^2"),
+        boundary="neumann",
+        edges=((1, 1), (0, -2)),
+        T=1e-6,
+    )
+    run = end(problem, "explicit", N=64, M=1)
+    assert_allclose(np.diff(run.u[0, :, 0], axis=0)[0] / 1e-6, 6 + 10 * run.x, atol=0.05)

@@ -4,8 +4,9 @@ from spdecore.formulas.derivatives import spatial_jumps
 from spdecore.formulas.fluxes import FluxDerivative, is_uniform
 from spdecore.formulas.functions import JUMPS, function_named, less, where
 from spdecore.formulas.names import Scope, why_taken
-from spdecore.formulas.parser import Parser, Reading, as_written, read_together
+from spdecore.formulas.parser import Parser
 from spdecore.formulas.program import Program, constant_value
+from spdecore.formulas.reading import Reading, as_written, read_together
 from spdecore.formulas.symbols import (
     MODE,
     POSITIONS,

@@ -15,9 +15,7 @@ left standing.
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping
 
 import sympy
 from sympy import Expr
@@ -25,7 +23,6 @@ from sympy import Expr
 from spdecore.formulas import derivatives, limits
 from spdecore.formulas.cursor import Cursor
 from spdecore.formulas.derivatives import DELTA
-from spdecore.formulas.fluxes import keeping_fluxes
 from spdecore.formulas.functions import (
     ARGUMENTS,
     COMPARISONS,
@@ -37,65 +34,15 @@ from spdecore.formulas.functions import (
     truth,
 )
 from spdecore.formulas.hints import NO_NORM
-from spdecore.formulas.names import Names, Scope
 from spdecore.formulas.program import constant_value
-from spdecore.formulas.spellings import Indices, Spellings, indices_in
 from spdecore.formulas.symbols import STATES, partials
-from spdecore.formulas.tokens import BRACKETS, MAX_LENGTH, FormulaError, Token, plain
+from spdecore.formulas.tokens import BRACKETS, FormulaError, Token
 
 _SECOND_ARGUMENT = {
     "log": "For another base, write log(u)/log(2).",
     "arctan": "For the angle of the point (x, y), write atan2(y, x).",
 }
 """Programs differ on the order of these functions' two arguments."""
-
-
-@dataclass(frozen=True)
-class Reading:
-    expression: Expr
-    doubts: tuple[str, ...]
-    """Sentences on what the text may have meant instead."""
-    is_corrected: bool
-    """Whether brackets that look like a product were read as an index or as arguments."""
-    with_fluxes: Expr
-    """The same as the expression, but with f's outer derivatives kept as `FluxDerivative`s."""
-
-
-def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
-    """Read one of a system's formulas. All of them show whether u[1] counts from 0 or from 1."""
-    try:
-        return _reading(text, indices_in(map(_start_of, (text, *others))), scope)
-    except FormulaError as error:
-        shown = text[:1000]
-        raise FormulaError(error.reason, shown, error.place, scope.name, error.unknown) from None
-
-
-def as_written(text: str, others: Sequence[str], scope: Scope) -> Expr:
-    """A text that `read_together` accepts, for display: Δ(u³ − u), and not its expansion."""
-    indices = indices_in(map(_start_of, (text, *others)))
-    return _reading(text, indices, scope, expand=False).expression
-
-
-@lru_cache(maxsize=256)
-def _start_of(text: str) -> str:
-    return plain(text[:MAX_LENGTH])
-
-
-@lru_cache(maxsize=256)
-def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> Reading:
-    spellings = Spellings(Names(plain(text), scope), indices)
-    parser = Parser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim, expand)
-    expression = parser.formula()
-    if scope.name != "f" and (found := partials([expression])):
-        reason = f"only f may hold a derivative such as {found[0]}. Write this without."
-        raise FormulaError(reason, text, 0)
-    doubts = dict.fromkeys([*spellings.doubts, *parser.doubts])
-    with_fluxes = expression
-    has_operator = any(derivatives.operator_named(token.text) for token in spellings.tokens)
-    if expand and has_operator and scope.name == "f":
-        again = _FluxParser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim)
-        with_fluxes = again.formula()
-    return Reading(expression, tuple(doubts), spellings.is_corrected, with_fluxes)
 
 
 class Parser(Cursor):
@@ -430,10 +377,3 @@ class Parser(Cursor):
         with self.nested():
             self.power()
         return self.since(first)
-
-
-class _FluxParser(Parser):
-    """Reads a text again that has passed as an expansion, and keeps its outer derivatives."""
-
-    def differentiate(self, value: Expr, axes: str) -> Expr:
-        return keeping_fluxes(value, axes)

@@ -11,7 +11,8 @@ from dashboard.settings import Settings
 from dashboard.views.equation import equation_text
 from dashboard.views.field import movie
 from spdecore import Solution
-from spdecore.solving import first_path, simulate
+from spdecore.solving import Request, SamplePath, choose_run, first_path, simulate
+from spdecore.stepping import Run
 from spdecore.support import checks
 
 SUFFIXES = (".npz", ".nc", ".svg", ".png", ".gif")
@@ -25,6 +26,14 @@ def add_arguments(parser: Parser) -> None:
         type=int,
         metavar="NUMBER",
         help=f"The most times to keep: {FRAMES[1]} by default, or {FRAMES[2]} in 2-D and 3-D.",
+    )
+    parser.add_argument(
+        "--tolerance",
+        dest="accuracy",  # the setting "tolerance" belongs to the multilevel view
+        type=float,
+        metavar="NUMBER",
+        help="A relative L2 error at T for the first path, such as 0.01. "
+        "Those of N, M and K that you leave out are chosen to meet it.",
     )
     flags.add_settings(
         parser,
@@ -44,8 +53,15 @@ def run(arguments: argparse.Namespace) -> None:
     output.check_outputs(arguments.output, SUFFIXES)
 
     frames = checks.whole("frames", frames, least=2)
-    solutions = _solutions(settings, frames)
+    print(equation_text(settings.problem), flush=True)
+    if arguments.accuracy is None:
+        errors_of_run, planned = None, run_of(settings)
+    else:
+        path = SamplePath(settings.problem, "numba", settings.seed)
+        planned, errors_of_run = choose_run(path, _request(arguments, settings))
+    solutions = _solutions(settings, planned, frames)
     chosen = next(solution for solution in solutions if solution.scheme == settings.chosen)
+    chosen = replace(chosen, tolerance=arguments.accuracy, estimated_errors=errors_of_run)
     first_paths = [replace(solution, u=solution.u[:1]) for solution in solutions]
     print(chosen, flush=True)
     if settings.compare and (legend := movie(first_paths, settings.chosen).legend):
@@ -59,7 +75,18 @@ def run(arguments: argparse.Namespace) -> None:
             chosen.save(path)
 
     output.write_all((path, write) for path in arguments.output)
-    _print_verdict(chosen, settings)
+    if arguments.accuracy is None:
+        _print_verdict(chosen, settings)
+
+
+def _request(arguments: argparse.Namespace, settings: Settings) -> Request:
+    """Every share link names N, so a link's size counts as given if it is not the example's."""
+    example, sizes = Settings.of(settings.example), {}
+    for key in ("N", "M", "K"):
+        size = getattr(settings, key)
+        if getattr(arguments, key) is not None or size != getattr(example, key):
+            sizes[key] = size
+    return Request(arguments.accuracy, settings.chosen, settings.space, **sizes)
 
 
 def _print_verdict(solution: Solution, settings: Settings) -> None:
@@ -71,15 +98,13 @@ def _print_verdict(solution: Solution, settings: Settings) -> None:
     lines = [verdict.line, *(note for note in verdict.notes if note not in solution.notes)]
     if verdict.changes:
         raised = " ".join(f"--{key} {value}" for key, value in verdict.changes.items())
-        lines.append(f"Refine with {raised}")
+        lines.append(f"Refine with {raised}, or ask for an accuracy with --tolerance 0.01")
     print("Warning:" if verdict.warning else "Check:", "\n  ".join(lines).replace("\u00a0", " "))
 
 
-def _solutions(settings: Settings, frames: int) -> list[Solution]:
+def _solutions(settings: Settings, chosen: Run, frames: int) -> list[Solution]:
     """The chosen scheme's paths and, to compare, the first path by each other run."""
     problem = settings.problem
-    chosen = run_of(settings)
-    print(equation_text(problem), flush=True)
     runs = FieldPlan(
         problem, chosen, settings.seed, settings.compare, rivals=settings.compared
     ).runs

@@ -33,6 +33,11 @@ def check_task(planned: Planned) -> Task:
     return Task(_picture, (planned.plan,), background_rank(seconds), seconds=seconds)
 
 
+def refine_task(plan: CheckPlan) -> Task:
+    """Its cost is unknown and mostly small. A pool treats it as heavy once it has run for long."""
+    return Task(_refinement, (plan,), Rank.REFINEMENT, seconds=1)
+
+
 def film_task(planned: Planned, time: float) -> Task:
     """The film up to a blow-up, which is as urgent as the field was."""
     return replace(picture_task(planned), function=_film, arguments=(planned.plan, time))
@@ -77,6 +82,10 @@ LOOK_AHEAD = Task(_look_ahead, (), Rank.REFINEMENT)
 
 def _picture(plan: FieldPlan | AveragePlan | CheckPlan, stop: Stop) -> Iterator[str]:
     yield encode(plan.compute(_backend, stop))
+
+
+def _refinement(plan: CheckPlan, stop: Stop) -> Iterator[str]:
+    yield encode(plan.refine(_backend, stop))
 
 
 def _film(plan: FieldPlan, time: float, stop: Stop) -> Iterator[str | None]:

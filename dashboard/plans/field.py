@@ -6,17 +6,31 @@ from dataclasses import dataclass, replace
 from dashboard.plans import limits
 from dashboard.settings import CONTROLS, Number, Settings, is_fitted
 from dashboard.views.field import Movie, before_blow_up, movie
-from dashboard.views.trust import Verdict, verdict
+from dashboard.views.trust import TOLERANCE, Refinement, Verdict, no_refinement, refinement, verdict
 from spdecore import Problem, Solution
-from spdecore.equation import components
+from spdecore.equation import components, noise_family
 from spdecore.experiments import sound_steps
 from spdecore.schemes import PAPER, Scheme
-from spdecore.solving import SamplePath, distance, first_path, notes_on, refined, simulate
+from spdecore.solving import (
+    Limits,
+    OutOfReach,
+    Request,
+    SamplePath,
+    choose_run,
+    distance,
+    first_path,
+    notes_on,
+    refined,
+    seconds,
+    simulate,
+)
 from spdecore.stepping import Run, make_run
-from spdecore.support import Stop
+from spdecore.support import BlowUp, Stop
+from spdecore.theory import probe
 
 FRAMES = {1: 129, 2: 65, 3: 65}
 LIVE_FIELD_SECONDS = 2
+REFINED_FIELD_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -84,13 +98,30 @@ class CheckPlan:
         return limits.seconds(self.problem, [self.run, *self.finer.values()])
 
     def compute(self, backend: str = "numba", stop: Stop | None = None) -> Verdict:
+        solution = _one_path(self, self.run, 17, backend, stop)
+        return self.judge(solution, self._largest_sizes, backend, stop)
+
+    def refine(self, backend: str = "numba", stop: Stop | None = None) -> Refinement:
+        """Search for the sizes that meet the page's tolerance, as `solve` does."""
+        problem, run, most = self.problem, self.run, self._largest_sizes
+        # The search knows the cost of an ordinary equation. Long formulas leave it less time.
+        share = seconds(problem, [run]) / limits.seconds(problem, [run])
+        allowed = Limits(share * refine_seconds(), N=most["N"], M=most["M"])
+        request = Request(TOLERANCE, run.scheme, run.space, least_N=run.N)
+        try:
+            choice = choose_run(SamplePath(problem, backend, self.seed), request, allowed, stop)
+        except (OutOfReach, BlowUp) as error:
+            return no_refinement(error)
+        return refinement(run, choice.run)
+
+    @property
+    def _largest_sizes(self) -> dict[str, float]:
         kinds = {key: CONTROLS[key].kind for key in ("N", "M", "K")}
-        most = {
+        return {
             key: kind.highest(self.problem.dim)
             for key, kind in kinds.items()
             if isinstance(kind, Number)
         }
-        return self.judge(_one_path(self, self.run, 17, backend, stop), most, backend, stop)
 
     def judge(
         self,
@@ -102,7 +133,9 @@ class CheckPlan:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""
         path, (run, film) = SamplePath(self.problem, backend, self.seed), first_path(solution)
         distances = {part: distance(path, run, film, part, stop) for part in self.finer}
-        return verdict(run, distances, notes_on(self.problem, run, film), most, self.chaotic)
+        K_matters = noise_family(self.problem) is not None and not probe(self.problem).noiseless
+        notes = notes_on(self.problem, run, film)
+        return verdict(run, distances, notes, most, self.chaotic, K_matters)
 
 
 def _one_path(
@@ -123,6 +156,11 @@ def _one_path(
         stop=stop,
         until=until,
     )
+
+
+def refine_seconds() -> float:
+    """What a refined field may cost. The search for it takes up to four times that."""
+    return min(REFINED_FIELD_SECONDS, limits.work_seconds() / 8)
 
 
 def field_plan(settings: Settings) -> FieldPlan:

@@ -4,15 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from spdecore.solving import Doubt
+from spdecore.solving import Doubt, OutOfReach
 from spdecore.stepping import Run, power_of_two
-from spdecore.support import Note
+from spdecore.support import BlowUp, Note
 from spdecore.theory import SchemeDoubt
 
 WARNING = 0.1
 """The distance above which the line becomes a warning."""
 AIM = 0.02
 """The distance in time that a refinement aims for, supposing order 1."""
+TOLERANCE = 0.01
+"""The relative error that the refine button asks for."""
+REFINE = "Refine to 1\u00a0%"
 CHAOS = "Chaotic: a finer run takes another path. Trust the kind of pattern, not its details."
 METHOD = (
     "The same path was solved again with twice the steps (time), and with twice the modes N and K "
@@ -20,6 +23,15 @@ METHOD = (
     "The distance from the exact solution can be a few times larger."
 )
 _GROWING = (Doubt.UNSTABLE, Doubt.EXPLICIT_DERIVATIVES)
+_LONG_STEPS = (
+    Doubt.SLOWEST_MODE,
+    Doubt.DAMPED_MODES,
+    Doubt.CANCELLED_DIFFUSION,
+    Doubt.FAST_DATA,
+    Doubt.NOISE_STEP,
+)
+_UNSEEN_IN_SPACE = {Doubt.NARROW_DATA, Doubt.MISSING_NOISE}
+"""Twice the modes may miss these as well, so they warn whatever the distance is."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +40,45 @@ class Verdict:
     warning: bool = False
     notes: Sequence[str] = ()
     changes: Mapping[str, int] = field(default_factory=dict)
-    """The settings that refine the field."""
+    """One step towards a finer field, for where the search for a tolerance stops."""
     action: str = ""
     """Those changes, in words."""
     method: str = METHOD
+    search: str = ""
+    """The label of the button that starts that search, if one may help."""
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """What the search found: the settings that meet the tolerance, or else why none do."""
+
+    changes: Mapping[str, int] = field(default_factory=dict)
+    line: str = ""
+    reason: str = ""
+
+
+def refinement(run: Run, chosen: Run) -> Refinement:
+    """No size is lowered. M is always set, since an automatic one would move with N."""
+    changes = {
+        key: getattr(chosen, key) for key in "NK" if getattr(chosen, key) > getattr(run, key)
+    }
+    if not changes and chosen.M <= run.M:
+        reason = f"N = {chosen.N} and M = {chosen.M:,} are enough for this path."
+        return Refinement(line="The field at T is within 1\u00a0% already.", reason=reason)
+    return Refinement(changes | {"M": max(run.M, chosen.M)})
+
+
+def no_refinement(error: OutOfReach | BlowUp) -> Refinement:
+    if isinstance(error, BlowUp):
+        return Refinement(line="Finer runs blow up.", reason=str(error))
+    lines: dict[str, str] = {
+        Doubt.CHAOTIC: "Chaotic: no run here comes within 1\u00a0%.",
+        Doubt.TOO_COSTLY: "1\u00a0% is past this page's limits.",
+    }
+    line = lines.get(error.note.kind, "No run comes within 1\u00a0%.")
+    if error.note.kind == Doubt.TOO_COSTLY:  # its remedy speaks of an argument of `solve`
+        return Refinement(line=line, reason=error.note.sentence)
+    return Refinement(line=line, reason=str(error))
 
 
 def verdict(
@@ -40,8 +87,12 @@ def verdict(
     notes: Sequence[Note],
     most: Mapping[str, float],
     chaotic: bool = False,
+    K_matters: bool = True,
 ) -> Verdict:
-    """A part that `distances` lacks was past the work limit. `most` bounds N, M and K."""
+    """A part that `distances` lacks was past the work limit. `most` bounds N, M and K.
+
+    K does not matter without noise, or with scalar noise.
+    """
     kinds, texts = {note.kind for note in notes}, [str(note) for note in notes]
     measured = _measured(distances)
     if Doubt.NO_FUNCTION in kinds:  # refining would only show another picture
@@ -58,13 +109,14 @@ def verdict(
     if chaotic and any(WARNING < value < math.inf for value in distances.values()):
         # Such distances say nothing of N and M. The notes, and a blow-up, still do.
         blown_up = {part: value for part, value in distances.items() if math.isinf(value)}
-        rest = verdict(run, blown_up, notes, most)
+        rest = replace(verdict(run, blown_up, notes, most, K_matters=K_matters), search="")
         return replace(rest if rest.warning else Verdict(CHAOS), notes=[*texts, measured])
 
     coarse = {part: value for part, value in distances.items() if value > WARNING}
     steps = "time" in coarse or any(_hides_error(note, run, distances) for note in notes)
     steps |= "time" not in distances and Doubt.STIFF in kinds
     modes = "space" in coarse or ("space" not in distances and Doubt.SPECTRUM in kinds)
+    modes |= bool(kinds & _UNSEEN_IN_SPACE)
     if not steps and not modes:
         return Verdict(measured, False, texts)
 
@@ -73,12 +125,24 @@ def verdict(
         M = int(min(growing.M or 0, most.get("M", math.inf)))
         stable = {"M": M} if M > run.M else {}
         line = f"Unstable: {'M is too small for this N' if growing.M else 'at any M'}."
-        return Verdict(line, True, [*texts, measured], stable, _action(stable))
+        return Verdict(
+            line,
+            True,
+            [*texts, measured],
+            stable,
+            _action(stable),
+            search=REFINE if growing.M else "",
+        )
 
+    # With fewer noise modes than modes, K is the likelier cause, and the cheaper to mend.
+    blames_K = K_matters and run.K < run.N and Doubt.NARROW_DATA not in kinds
     wanted: dict[str, int] = {}
-    if modes:
-        # With fewer noise modes than modes, K is the likelier cause, and the cheaper to mend.
-        wanted |= {"K": run.N} if run.K < run.N else {"N": 2 * run.N, "K": 2 * run.K}
+    if modes and blames_K:
+        wanted["K"] = run.N
+    elif modes:
+        wanted["N"] = max([2 * run.N, *(note.N for note in notes if note.N)])
+        if K_matters:
+            wanted["K"] = run.K * wanted["N"] // run.N
     if steps:
         M = run.M * power_of_two(min(max(distances.get("time", 0) / AIM, 2), 16))
         wanted["M"] = max([M, *(note.M for note in notes if note.M)])
@@ -86,7 +150,7 @@ def verdict(
     changes = {key: value for key, value in allowed.items() if value > getattr(run, key)}
 
     cause = "N and M are" if steps and modes else "M is" if steps else "N is"
-    if modes and not steps and run.K < run.N:
+    if modes and not steps and blames_K:
         cause = "K or N is"
     if math.inf in coarse.values():
         line = "A finer run blows up: do not trust this field."
@@ -95,12 +159,12 @@ def verdict(
         line = f"{_amount(coarse[part]).capitalize()} off in {part}: {cause} too small."
     else:
         line = f"{cause} too small for this equation."
-    return Verdict(line, True, [*texts, measured], changes, _action(changes))
+    return Verdict(line, True, [*texts, measured], changes, _action(changes), search=REFINE)
 
 
 def _hides_error(note: Note, run: Run, distances: Mapping[str, float]) -> bool:
-    """Steps far too long for the slowest mode are as wrong when halved, so no distance shows it."""
-    if note.kind != Doubt.SLOWEST_MODE or not note.M:
+    """Steps that are far too long are as wrong when halved, so no distance shows it."""
+    if note.kind not in _LONG_STEPS or not note.M:
         return False
     return note.M > 64 * run.M or distances.get("time", math.inf) > AIM
 

@@ -23,7 +23,7 @@ from spdecore.equation import (
 from spdecore.schemes import scheme_of, step_of
 from spdecore.solving import refusals
 from spdecore.solving.chaos import find_chaos
-from spdecore.solving.coarseness import LONG_FOR_DATA
+from spdecore.solving.coarseness import LONG_FOR_DATA, POINTS_A_WIDTH
 from spdecore.solving.cost import seconds_on
 from spdecore.solving.doubts import ILL_POSED, UNSTABLE_STEPS, Doubt
 from spdecore.solving.extrapolation import UNRELATED
@@ -103,7 +103,7 @@ class _Search:
                 self._refine_after(error)
 
     def _first_N(self) -> int:
-        N = max(_FIRST_N[self.problem.dim - 1], self.least_N)
+        N = max(_FIRST_N[self.problem.dim - 1], self.least_N, self.request.least_N)
         if self.request.space == "differences" and self.request.K is not None:
             N = max(N, power_of_two(points_needed(self.problem, self.request.K)))
         return N
@@ -116,6 +116,9 @@ class _Search:
         if request.grid < self.N or request.space == "differences":
             self.N, self.request = request.grid, replace(request, N=request.grid)
             self.probes = Probes(self.path, self.request, self.stop)
+
+    def _more_modes(self) -> int:
+        return power_of_two(self.N + 1)
 
     def _final_M(self) -> int:
         return self.request.M or 2 * self.M
@@ -141,7 +144,7 @@ class _Search:
         time = self._time_error()
         self.last = N, M
         if chooses_M and time > self.tolerance and self._check_for_chaos(M):
-            self.N *= 2
+            self.N = self._more_modes()
             return None
         unrelated = self.tolerance if self.is_sensitive else UNRELATED
         if chooses_M and not is_cheap and time > unrelated:
@@ -209,8 +212,8 @@ class _Search:
         if self.request.M is None:
             M = self._undamped_M(self.probes.model(self.N, steps), M)
         if not self._is_affordable(max(needed // 2, self.N), M, _HOPELESS):
-            self._refuse(max(needed, 2 * self.N), M)
-        self.N *= 2
+            self._refuse(max(needed, self._more_modes()), M)
+        self.N = self._more_modes()
 
     def _refine_steps(self, excess: float) -> None:
         """Double M, unless even a hopeful forecast is far past the limit."""
@@ -268,7 +271,7 @@ class _Search:
         elif request.M is None and (not repeats or request.N is not None):
             self.M *= 2 if self.last else 4
         elif request.N is None and (request.M is None or repeats or not times):
-            self.N *= 2
+            self.N = self._more_modes()
         else:
             self._raise_blow_up(is_lasting=False)
         if not self._is_affordable(self.N, self._final_M()) and len(self.blow_ups) > 2:
@@ -313,7 +316,7 @@ def _least_sizes(problem: Problem, tolerance: float) -> tuple[int, int]:
     """The N and M from which runs see the data, and hold each mode that A makes grow."""
     found, N, M = survey(problem), 1.0, 1.0
     if feature := narrowest(found.in_space, tolerance):
-        N = 2 / feature.width
+        N = POINTS_A_WIDTH / feature.width
     if feature := narrowest(found.in_time, tolerance):
         M = 2 / feature.width
     M = max(M, problem.T / found.fastest[0] / LONG_FOR_DATA)

@@ -6,19 +6,24 @@ from collections.abc import Mapping
 import numpy as np
 
 from spdecore.equation import Problem
+from spdecore.solving import stability
 from spdecore.solving.doubts import Doubt
 from spdecore.solving.linear_model import LinearModel
 from spdecore.solving.request import percent
 from spdecore.solving.survey import narrowest, survey
-from spdecore.stepping import Run, power_of_two
-from spdecore.support import Gravity, Note
+from spdecore.stepping import Galerkin, Run, power_of_two
+from spdecore.support import Array, Gravity, Note, mesh
 
 LONG_FOR_DATA, SHORT_FOR_DATA = 0.2, 0.02
 """The step, as a share of the time in which a term changes. A step holds the term at its start."""
+POINTS_A_WIDTH = 1.5
+"""Grid points to the width of a bell curve, which then get its area right to 0.1 %."""
 NARROW_SHARE = 0.25
 """The share of a term's variation that may lie in detail narrower than the grid's spacing."""
 LOST_SHARE, MISSING_SHARE = 0.15, 0.5
 """The shares of the field's mean square that steps may damp away, and that modes may lack."""
+FALSE_DECAY = 0.06
+"""The exponent by which steps may damp the field beyond its true decay."""
 _NAMES = {"initial": "The initial value", "edges": "An edge"}
 
 
@@ -26,7 +31,7 @@ def narrow_data(problem: Problem, run: Run) -> Note | None:
     feature = narrowest(survey(problem).in_space, NARROW_SHARE)
     if feature is None or run.G * feature.width >= 1 - 1e-9:
         return None
-    N = power_of_two(2 / feature.width)
+    N = power_of_two(POINTS_A_WIDTH / feature.width)
     return Note(
         Doubt.NARROW_DATA,
         Gravity.INACCURATE,
@@ -67,6 +72,39 @@ def damped_modes(model: LinearModel, run: Run) -> Note | None:
         "The steps are too long for the modes that f and g drive: they damp away about "
         f"{100 * min(lost, 1):.0f} % of the field's mean square.",
         f"Try M = {M}.",
+        M,
+    )
+
+
+def cancelled_diffusion(method: Galerkin, film: Array) -> Note | None:
+    """A takes the constant part of a diffusion, and the rest, in f, may nearly cancel it.
+
+    The step treats the two differently, which can damp the field far more than the diffusion does.
+    This compares the rates, with f frozen along the path, for a wave of the field's own length.
+    """
+    problem, h, end = method.problem, method.h, film[:, -1]
+    if not method.terms.partials or method.rule.moves_f or not end.any():
+        return None
+    weights = (end / abs(end).max()) ** 2
+    wavenumbers = mesh([np.pi * method.space.waves.wavenumbers] * problem.dim)
+    size = np.sqrt((weights * (wavenumbers**2).sum(axis=0)).sum() / weights.sum())
+    frozen = stability.along(method, film)
+    (J, rates), (J_flat, _) = (frozen.at(np.array([each])) for each in (size, 0))
+    gain, rates = np.einsum("...ii->...i", (J - J_flat).real), rates[..., 0]
+    a, b, _ = method.rule.response(rates, h)
+    true = rates - gain
+    excess = -np.log(abs(a + b * h * gain)) / h - true
+    errors = np.where((gain > 0) & (true >= 0), excess * np.minimum(problem.T, 1 / true), 0)
+    error = np.quantile(np.nan_to_num(errors), 0.9, axis=1).mean(axis=0).max()
+    if not error > FALSE_DECAY:
+        return None
+    M = method.run.M * power_of_two(min(10 * error / FALSE_DECAY, 2**20))
+    return Note(
+        Doubt.CANCELLED_DIFFUSION,
+        Gravity.INACCURATE,
+        "The steps are too long where f nearly cancels the constant diffusion in A: there they "
+        "damp the field faster than the equation does.",
+        f"Try M = {M}, or Euler's scheme.",
         M,
     )
 

@@ -18,6 +18,7 @@ class Doubt(StrEnum):
     STIFF = "stiff"
     NOISE_STEP = "noise step"
     DAMPED_MODES = "damped modes"
+    CANCELLED_DIFFUSION = "cancelled diffusion"
     FAST_DATA = "fast data"
     NARROW_DATA = "narrow data"
     MISSING_NOISE = "missing noise"

@@ -53,6 +53,7 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
         unresolved = None
         if not growing:  # more modes would grow faster still
             model = LinearModel(method, film)
+            damped = damped or coarseness.cancelled_diffusion(method, film)
             damped = damped or coarseness.damped_modes(model, run)
             if not narrow:
                 unresolved = _spectrum(method, film) or coarseness.missing_noise(model, run)
@@ -65,7 +66,7 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
             coarseness.fast_data(problem, run),
             narrow,
             damped,
-            damped_flux(method, film[:, -1]),
+            None if damped else damped_flux(method, film[:, -1]),
             _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
             _noise_step(method, moments) if noisy else None,
             unresolved,

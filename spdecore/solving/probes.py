@@ -88,7 +88,7 @@ class Probes:
     def sensitivity(self, N: int, M: int) -> Array:
         """At each frame, the relative distance from a run that starts a tiny way off."""
         film = self.film(N, M)
-        direction = np.random.default_rng(0).standard_normal(film[:, 0].shape)
+        direction = np.cos(np.arange(1.0, 1 + film[:, 0].size) ** 2).reshape(film[:, 0].shape)
         nudge = _NUDGE * abs(film).max() * direction
         return self._distances(
             film, self._path.film(self.run(N, M), self._frames(N), self._stop, nudge)

@@ -25,6 +25,8 @@ class Request:
     M: int | None = None
     K: int | None = None
     grid: int | None = None
+    least_N: int = 1
+    """Where N is chosen, it is no less than this."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.tolerance, Real) or not LEAST_TOLERANCE <= self.tolerance < 1:

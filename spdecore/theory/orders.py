@@ -104,11 +104,14 @@ def theory(problem: Problem) -> Theory:
     crossed = facts.crossed and not problem.noise.shared
     levy = crossed and not facts.unbounded and not has_no_limit
     outside = [LEVY] * crossed + list(_outside_the_setting(problem, facts.additive))
+    is_too_rough = r <= d or gamma <= d / 5 + 1e-12
     if has_no_limit:
         outside.insert(0, has_no_limit)
+    elif facts.noiseless:
+        pass  # the decay plays no part, so it is no cause for doubt
     elif r <= d:
         outside.insert(0, f"The noise is not trace class: the theorem needs a decay above {d}.")
-    elif gamma <= d / 5 + 1e-12:
+    elif is_too_rough:
         outside.insert(0, f"In {d} dimensions the theorem needs a decay above {9 * d / 5 - 2:g}.")
 
     doubts = []
@@ -124,9 +127,9 @@ def theory(problem: Problem) -> Theory:
         and not facts.starts_at_zero_on_boundary
     ):
         doubts.append("The initial value is not zero on the boundary, as the theorem needs.")
-    return Theory(
-        d, r, None if outside else gamma, facts.additive, (*outside, *doubts), has_no_limit, levy
-    )
+    has_own_noise = problem.noise.spectrum is not None or noise_family(problem) is None
+    covered = None if outside or is_too_rough or has_own_noise else gamma
+    return Theory(d, r, covered, facts.additive, (*outside, *doubts), has_no_limit, levy)
 
 
 def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
@@ -140,14 +143,15 @@ def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
         len(part) == problem.dim and len(set(part.values())) == 1 and {*map(sum, part)} == {2}
         for part in linear
     )
+    is_noisy = not probe(problem).noiseless
     beyond = {
         "a linear part other than k Δ with k > 0": not is_diffusion,
         "derivatives in f": explicit_partials(problem),
         "terms that depend on time": depends_on_time(problem),
         "boundary values": has_edges(problem),
         "Stratonovich's integral": problem.calculus == "stratonovich" and not additive,
-        "a spectrum of your own": problem.noise.spectrum is not None,
-        "scalar noise": noise_family(problem) is None,
+        "a spectrum of your own": is_noisy and problem.noise.spectrum is not None,
+        "scalar noise": is_noisy and noise_family(problem) is None,
     }
     if found := [what for what, holds in beyond.items() if holds]:
         yield f"No order is derived here, since this problem has {'; '.join(found)}."

@@ -32,6 +32,7 @@ PARTS = {
     "derivatives": ("sweep", "derivatives", True),
     "differences": ("differences", "py_pde", True),
     "functions": ("scaling", "functions", True),
+    "tolerance": ("tolerance", "cost_of_the_search", True),
     "threads": ("scaling", "threads", False),
     "memory": ("memory", "ten_times", False),
 }

@@ -7,8 +7,9 @@ from dashboard.cli import main
 from dashboard.plans import CheckPlan, field_plan, limits
 from dashboard.settings.gallery import GALLERY
 from dashboard.views.trust import verdict
-from spdecore import BlowUp
+from spdecore import BlowUp, load
 from spdecore.stepping import Run
+from spdecore.theory import theory
 
 LONG = "k=1&f=1-.5u&g=0&T=100"
 
@@ -104,7 +105,7 @@ def test_the_command_ends_with_the_verdict_and_the_flags_that_refine(capsys):
     *_, note, warning, _, last = capsys.readouterr().out.splitlines()
     assert note.startswith("Note: The steps are too long")
     assert warning.startswith("Warning: About 23 % off in time")
-    assert last.endswith("Refine with --M 65536")
+    assert "Refine with --M 65536, or ask for an accuracy" in last
     assert main(["solve"]) == 0
     quiet = "Check: At T, about 1 % off in space, under 0.1 % in time.\n"
     assert capsys.readouterr().out.endswith(quiet)
@@ -114,3 +115,64 @@ def test_an_inconsistent_scheme_is_a_warning_that_no_refinement_mends():
     found = check_of("example=geometric&N=4&scheme=own&own=Y").compute()
     assert (found.warning, found.changes) == (True, {})
     assert "not consistent" in found.notes[0]
+
+
+def refined(query):
+    changes = check_of(query).refine().changes
+    return check_of(query + "".join(f"&{key}={value}" for key, value in changes.items()))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        LONG,
+        "N=4",
+        "K=1&g=1&f=0",
+        "k=1&g=0&f=exp(-(x/0.2)^2)&domain=-20,20&boundary=neumann&T=10&M=1024",
+        "g=0&f=100(0.5<t<0.51)&initial=1&T=10&boundary=neumann&M=64",
+        "example=heat&k=0.1&N=17&M=128&scheme=explicit",
+    ],
+)
+def test_the_refine_button_ends_a_warning_at_once(query):
+    before, after = check_of(query), refined(query)
+    assert before.compute().search == "Refine to 1\u00a0%"
+    assert not after.compute().warning
+    assert after.run.N >= before.run.N
+    assert after.run.M >= before.run.M
+
+
+def test_the_refine_button_says_why_it_stops_and_a_single_step_remains():
+    plan = check_of("example=white-noise&N=4")
+    stopped = plan.refine()
+    assert (stopped.changes, stopped.line) == ({}, "1\u00a0% is past this page's limits.")
+    assert "needs at least N" in stopped.reason
+    assert plan.compute().changes["N"] == 8
+    assert check_of("example=kuramoto-sivashinsky").refine().line.startswith("Chaotic")
+
+
+@pytest.mark.parametrize("noise", ["K=1", "decay=0.5", "noise=white", "noise=scalar"])
+def test_without_noise_nothing_warns_about_the_noise(noise):
+    plan = check_of(f"g=0&N=4&{noise}")
+    assert theory(plan.problem).doubts == ()
+    found = plan.compute()
+    assert (found.changes, "K" in found.line) == ({"N": 8}, False)
+
+
+def test_scalar_noise_is_never_told_to_raise_K():
+    assert list(check_of("noise=scalar&N=4").compute().changes) == ["N"]
+
+
+@pytest.mark.parametrize(
+    ("words", "N"),
+    [([], 64), (["--N", "32"], 32), (["?N=32&tolerance=0.5"], 64), (["?N=48"], 48)],
+)
+def test_the_command_meets_a_tolerance_and_keeps_given_sizes(words, N, tmp_path, capsys):
+    assert main(["solve", *words, "--tolerance", "0.01", "-o", str(tmp_path / "u.npz")]) == 0
+    saved = load(tmp_path / "u.npz")
+    assert (saved.N, saved.tolerance) == (N, 0.01)
+    assert "for a tolerance of 0.01" in capsys.readouterr().out
+
+
+def test_the_command_stops_with_the_reason(capsys):
+    assert main(["solve", "--example", "kuramoto-sivashinsky", "--tolerance", "0.01"]) != 0
+    assert "chaotic" in capsys.readouterr().err

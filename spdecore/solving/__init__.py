@@ -1,4 +1,4 @@
-"""`solve` and its `Solution`: the time loop, and paths spread over cores."""
+"""`solve` and its `Solution`: the time loop, its notes, and the search for a tolerance."""
 
 from spdecore.solving.accuracy import choose_run
 from spdecore.solving.cost import seconds

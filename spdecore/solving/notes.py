@@ -50,6 +50,7 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
         noisy = any(values_of(then.g, state).any() for state, then in moments)
         growing = _unstable(method) or (_short_waves(method, film) if terms.partials else None)
         narrow, damped = coarseness.narrow_data(problem, run), _slowest_mode(method, terms, film, u)
+        damped = damped or damped_flux(method, film[:, -1])
         unresolved = None
         if not growing:  # more modes would grow faster still
             model = LinearModel(method, film)
@@ -66,7 +67,6 @@ def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
             coarseness.fast_data(problem, run),
             narrow,
             damped,
-            None if damped else damped_flux(method, film[:, -1]),
             _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
             _noise_step(method, moments) if noisy else None,
             unresolved,

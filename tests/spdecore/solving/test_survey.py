@@ -58,7 +58,8 @@ def test_a_pulse_is_felt_wherever_its_ends_fall_among_the_steps(seed):
 @pytest.mark.parametrize("f", ["dx((1.01 + tanh(x))*u_x)", "(1.01 + tanh(x))*u_xx + u_x/cosh(x)^2"])
 def test_a_diffusion_that_cancels_its_constant_part_is_noted(f):
     problem = Problem(k=0, f=f, initial=1, domain=(-5, 5), T=100)
-    assert Doubt.CANCELLED_DIFFUSION in kinds(problem)
+    assert kinds(problem)
+    assert kinds(problem, M=2**14) == [Doubt.CANCELLED_DIFFUSION]
     assert kinds(problem, scheme="euler") == []
     if f.startswith("dx"):
         assert end(problem, 0.04).max() == pytest.approx(0.368, rel=0.08)

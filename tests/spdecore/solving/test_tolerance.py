@@ -1,6 +1,7 @@
 import pickle
 import threading
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -177,6 +178,13 @@ def test_the_tolerance_and_its_notes_are_saved(suffix, N, tmp_path):
     for again in (sc.load(tmp_path / f"run{suffix}"), pickle.loads(pickle.dumps(solution))):
         assert (again.tolerance, again.estimated_errors) == (0.01, solution.estimated_errors)
         assert repr(again) == repr(solution)
+
+
+@pytest.mark.parametrize("suffix", [".npz", ".nc"])
+def test_a_stored_file_of_version_3_opens(suffix):
+    stored = sc.load(Path(__file__).parents[1] / f"storage/data/solution-3{suffix}")
+    assert (stored.tolerance, stored.notes[0].kind) == (0.05, Doubt.TOLERANCE_MISSED)
+    assert stored.u == pytest.approx(sc.solve(stored.problem, N=4, M=64, frames=2).u)
 
 
 @pytest.mark.parametrize("problem", [sc.examples["kuramoto-sivashinsky"], LORENZ])

@@ -38,7 +38,8 @@ def read_rows(data: bytes, columns: Sequence[str]) -> Iterator[tuple[int, dict[s
                     break
         if not missing:
             places = dict(zip(columns, map(header.index, wanted), strict=True))
-            found, beside = [], []
+            found: list[tuple[int, dict[str, str]]] = []
+            beside: list[tuple[int, dict[str, str]]] = []
             for line, cells in rows:
                 cells += [""] * (len(header) - len(cells))
                 is_beside = BESIDE in header and cells[header.index(BESIDE)]

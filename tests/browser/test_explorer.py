@@ -131,4 +131,7 @@ def test_two_in_a_users_own_layout_follow_its_widgets_and_not_each_other(
         expect(first.page.locator("#k")).to_have_value("0.05")
         expect(second.page.locator("#k")).to_have_value("0.3")
         assert len(second.field()) == 5
+        assert len(first.click("#undo-any").field()) == 7  # the change from Python
+        first.click("#undo-any").click("#undo-any")
+        expect(page.get_by_text("k is 0.005")).to_be_visible()
         page.close()

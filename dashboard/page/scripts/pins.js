@@ -40,7 +40,7 @@ function nameOf(card) {
   if (then.example !== now.example) return pinnedState.title;
   const keys = Object.keys(then).filter((key) => then[key] !== now[key] && !NOT_NAMED[card].includes(key));
   const named = keys.filter((key) => key !== "fit" || keys.length === 1); // it goes with f and T
-  return named.map((key) => described(key, then[key], now[key])).join(", ");
+  return named.map((key) => described(key, then[key], now[key])).join(", ") || "the same as now";
 }
 
 /** @param {string} key @param {string} text @param {string} present */

@@ -131,6 +131,12 @@ def test_a_file_of_version_3_loads_with_its_marks():
     assert curve.order_margin == pytest.approx(0.27862758)
 
 
+def test_a_file_with_a_study_beside_its_own_loads_as_its_own():
+    study = sc.load(FIXTURE.with_name("study-3-beside.csv"))
+    assert study.problem.k == 0.1
+    assert study["rk"].error == pytest.approx([0.080327363, 0.022075548])
+
+
 def test_a_label_stays_text_whichever_separator_a_spreadsheet_assumes(tmp_path):
     study, path = STUDIES["typed"](), tmp_path / "study.csv"
     study.save(path)

@@ -14,7 +14,7 @@ from spdecore.experiments.references import (
     needs_undamped,
     pair_in_modes,
 )
-from spdecore.experiments.steps import chosen_M, stable_steps
+from spdecore.experiments.steps import MOST_STEPS, chosen_M, stable_steps
 from spdecore.experiments.study import reference_space
 from spdecore.schemes import PAPER, Scheme, keyed, scheme_of
 from spdecore.solving import is_unstable, seconds, stable_M
@@ -188,6 +188,11 @@ def modes_reference(
     factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)), most)
     N = factor * finest
     M = max(fewest, M * 4 // factor, 4 * stable_steps(problem, N))
+    if M > MOST_STEPS:
+        raise ValueError(
+            f"A reference with N = {N} modes needs M = {M:,} steps for f to be stable, which would "
+            "take very long: lower the levels, or shorten T."
+        )
     return make_run(problem, UNDAMPED, N, M, N, space=reference_space(vary, space))
 
 

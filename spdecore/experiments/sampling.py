@@ -1,20 +1,20 @@
 """Monte Carlo estimates of the distance at time T between two runs on the same Brownian paths."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from spdecore.equation import Problem, lift_coefficients, with_more_modes
+from spdecore.equation import Problem, lift_coefficients
 from spdecore.experiments.intervals import paths_needed
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.references import Evidence, Pair
+from spdecore.experiments.solved import SolvedPaths, squared_norms
 from spdecore.experiments.steps import stable_steps
 from spdecore.experiments.tails import too_few
-from spdecore.solving import discretise, integrate, is_unstable, paths_together, seconds
+from spdecore.solving import discretise, is_unstable, seconds
 from spdecore.stepping import Galerkin, Run, make_run
-from spdecore.support import Array, BlowUp, Stop, processor_time
+from spdecore.support import Array, BlowUp, Stop
 from spdecore.theory import probe
 
 _OTHER_PATHS = 2**48
@@ -148,10 +148,10 @@ class Experiment:
 
     def measure_in_turn(self, paths: range, stop: Stop | None = None) -> Iterator[Moments]:
         """The moments of the first pair, of the first two, and so on."""
-        coarse = fine = _Solved(self, self.seed, paths, stop)
+        coarse = fine = self._solved(self.seed, paths, stop)
         if not self.coupled:
             others = range(paths.start + _OTHER_PATHS, paths.stop + _OTHER_PATHS)
-            fine = _Solved(self, self.seed, others, stop)
+            fine = self._solved(self.seed, others, stop)
         scales: dict[Run, tuple[float, float, float]] = {}
         squares, times, failures, gaps, evidence = [], [], {}, [], []
         for i, pair in enumerate(self.pairs):
@@ -165,7 +165,7 @@ class Experiment:
                 if not pair.may_fail:
                     raise
                 final, gap, failures[i] = target, 0 * aim, str(error)
-            squares.append(_product(*[_difference(self.problem, final, target)] * 2))
+            squares.append(squared_norms(fine.difference(final, target)))
             times.append(0 if i in failures else coarse.seconds[run])
             gaps.append(gap)
             if self.coupled:
@@ -183,6 +183,9 @@ class Experiment:
                 evidence=tuple(evidence),
                 paths_needed=self._pilot(failures, size, stop) if last_of_first else 0,
             )
+
+    def _solved(self, seed: int, paths: range, stop: Stop | None) -> SolvedPaths:
+        return SolvedPaths(self.problem, self.backend, self.observable, seed, paths, stop)
 
     def _scales(self, reference: Run, final: Array) -> tuple[float, float, float]:
         """`size`, `initial_size` and `stiffness` of the moments."""
@@ -204,16 +207,14 @@ class Experiment:
         pair = _pilot_pair(problem, pairs)
         allowed = max(_PILOT_SECONDS, _PILOT_COST * self.seconds_a_path)
         count = int(np.clip(allowed / seconds(problem, pair[:2]), *_PILOT_PATHS))
-        solved = _Solved(self, 0, range(2 * _OTHER_PATHS, 2 * _OTHER_PATHS + count), stop)
+        solved = self._solved(0, range(2 * _OTHER_PATHS, 2 * _OTHER_PATHS + count), stop)
         try:
             if self.observable:
                 aim = solved.observed(pair.reference, pair)
                 sample, rounding = solved.observed(pair.run, pair) - aim, 1e-12 * abs(aim).max()
             else:
-                difference = _difference(
-                    problem, solved.final(pair.run), solved.final(pair.reference)
-                )
-                sample, rounding = _product(difference, difference), 1e-24 * size
+                sample = squared_norms(solved.apart(pair.run, pair.reference))
+                rounding = 1e-24 * size
         except BlowUp:  # rare paths blow up, so the mean square may not even exist
             return np.inf
         if abs(sample).max() <= rounding:
@@ -242,113 +243,6 @@ def _pilot_pair(problem: Problem, pairs: list[Pair]) -> Pair:
         for r in (run, reference)
     )
     return Pair(coarse, fine)
-
-
-class _Solved:
-    """Runs on one batch of paths. Each is solved when it is first asked for, and only once."""
-
-    def __init__(self, experiment: Experiment, seed: int, paths: range, stop: Stop | None) -> None:
-        self.problem, self.backend = experiment.problem, experiment.backend
-        self.observable, self.seed, self.paths, self.stop = experiment.observable, seed, paths, stop
-        self.seconds: dict[Run, float] = {}
-        """The processor time of each run, over all paths."""
-        self._finals: dict[Run, Array | BlowUp] = {}
-        self._observed: dict[tuple[Run, int], Array] = {}
-
-    def final(self, run: Run) -> Array:
-        """The coefficients at time T, shaped (components, paths, N, …, N)."""
-        if run not in self._finals:
-            try:
-                self._finals[run] = self._solve(run)
-            except BlowUp as error:
-                self._finals[run] = error
-        if isinstance(found := self._finals[run], BlowUp):
-            raise found
-        return found
-
-    def observed(self, run: Run, pair: Pair) -> Array:
-        """φ of each path. The reference's cells make it the same function for every run."""
-        if self.observable is None:
-            return np.zeros(len(self.paths))
-        cells = pair.reference.N + 1
-        if (run, cells) not in self._observed:
-            self._observed[run, cells] = self.observable(self.final(run), cells)
-        if abs(self._observed[run, cells]).max() > 1e120:
-            raise BlowUp(
-                f"The observable {self.observable.text} passed 1e120 (N = {run.N}, M = {run.M}), "
-                "too large to measure. Try more steps M, or one that grows more slowly.",
-                self.problem.T,
-                "observable",
-            )
-        return self._observed[run, cells]
-
-    def aim(self, reference: Run, pair: Pair) -> Array:
-        """φ(X) on each path. The reference's own weak error, of order h, can exceed that of a good
-        scheme. Richardson's extrapolation, from a run with half the steps, removes it.
-        """
-        aim = self.observed(reference, pair)
-        if self.observable is None or not pair.extrapolate or reference.M % 2:
-            return aim
-        return 2 * aim - self.observed(replace(reference, M=reference.M // 2), pair)
-
-    def evidence(self, pair: Pair, square: Array, gap: Array) -> Evidence:
-        """What the pair's further runs show. Whatever needs a run that blew up stays NaN."""
-        unknown, zero = np.full(len(square), np.nan), np.zeros(len(square))
-        found = Evidence(square, gap, *[unknown] * 8)
-        if not pair.twin:
-            found = found._replace(square_change=zero, gap_change=zero)
-        with suppress(BlowUp):
-            if pair.twin:
-                run, reference = pair.twin
-                apart = _difference(self.problem, self.final(run), self.final(reference))
-                found = found._replace(
-                    square_change=_product(apart, apart) - square,
-                    gap_change=self.observed(run, pair) - self.observed(reference, pair) - gap,
-                )
-        with suppress(BlowUp):
-            if pair.coarser:
-                run, reference, once, twice = *pair.best, *pair.coarser
-                first = _difference(self.problem, self.final(once), self.final(reference))
-                found = found._replace(
-                    along=_product(
-                        _difference(self.problem, self.final(run), self.final(reference)), first
-                    ),
-                    first=_product(first, first),
-                    first_gap=self.aim(once, pair) - self.aim(reference, pair),
-                )
-                second = _difference(self.problem, self.final(twice), self.final(reference)) - first
-                found = found._replace(second=_product(second, second))
-                found = found._replace(product=_product(first, second))
-                found = found._replace(second_gap=self.aim(twice, pair) - self.aim(once, pair))
-        return found
-
-    def _solve(self, run: Run) -> Array:
-        method, paths = discretise(self.problem, run, self.backend), self.paths
-        size, last = paths_together(self.problem, run, self.backend), np.array([run.M])
-        began = processor_time()
-        blocks = [
-            integrate(method, self.seed, paths[first : first + size], last, stop=self.stop)[0]
-            for first in range(0, len(paths), size)
-        ]
-        self.seconds[run], final = processor_time() - began, np.concatenate(blocks, axis=1)
-        if abs(final).max() > 1e60:  # its fourth power, which the standard error needs, overflows
-            raise BlowUp(
-                f"The solution passed 1e60 by t = {self.problem.T:g} (N = {run.N}, M = {run.M}), "
-                "through f or g, too large to measure. Try more steps M, or a shorter T.",
-                self.problem.T,
-                "f or g",
-            )
-        return final
-
-
-def _difference(problem: Problem, coarse: Array, fine: Array) -> Array:
-    """coarse − fine, on the modes of `fine`. Those that `coarse` lacks count in full."""
-    return with_more_modes(problem, coarse, fine.shape[-1]) - fine
-
-
-def _product(a: Array, b: Array) -> Array:
-    """The inner product in L² for each path, by Parseval."""
-    return np.sum(a * b, axis=(0, *range(2, a.ndim)))
 
 
 def _stiffness(method: Galerkin, coefficients: Array) -> float:

@@ -135,7 +135,8 @@ def _curve(
     upper, unresolved = None, np.zeros(len(runs), bool)
     if weak:
         upper = np.full(len(runs), np.inf) if interval is None else interval[1]
-        unresolved = _unresolved(error, stderr, ~unstable & (error > rounding), paths)
+        heavy = moments.heavy(indices)
+        unresolved = _unresolved(error, stderr, ~unstable & (error > rounding), paths, heavy)
     # Of an unresolved level only the bound is shown, so that is what the reference may spoil.
     scale = error if stderr is None else np.where(unresolved, high, error)
     sampled = true is None and not probe(problem).noiseless
@@ -224,15 +225,19 @@ def _estimate(
     return (weak_estimate if weak else strong_estimate)(pair, *moments.evidence_of(index))
 
 
-def _unresolved(error: Array, stderr: Array | None, candidates: Array, paths: int) -> Array:
+def _unresolved(
+    error: Array, stderr: Array | None, candidates: Array, paths: int, heavy_tails: bool
+) -> Array:
     """Where a weak error cannot be told from 0.
 
-    Of several levels with no bias, one or two miss 0 by chance, the more so as the gaps are skewed.
-    So none counts unless some level passes a far stricter test.
+    Of several levels with no bias, one or two miss 0 by chance. So none counts unless some level
+    passes a far stricter test, and a stricter one still where heavy tails skew the sample.
     """
     if stderr is None:
         return candidates
-    strict = student_quantile(paths - 1, 0.9999) * (1 + 2 / np.sqrt(paths))
+    strict = student_quantile(paths - 1, 0.9999)
+    if heavy_tails:
+        strict *= 1 + 2 / np.sqrt(paths)
     if not (error > strict * stderr)[candidates].any():
         return candidates
     return candidates & (error <= student_quantile(paths - 1, 0.975) * stderr)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from spdecore.equation import Problem, noise_family, sources
+from spdecore.equation import Problem, explicit_partials, noise_family, sources
 from spdecore.experiments.references import (
     UNDAMPED,
     Pair,
@@ -80,7 +80,9 @@ class Ladder:
     def _pair(self, run: Run) -> Pair:
         problem, reference = self.problem, self.reference
         if self.own_reference:
-            divisors = {"K": 2} if self.vary == "noise" else {"N": 2, "K": 2}
+            divisors = {"K": 2}
+            if self.vary == "space":  # derivatives in f can blow up on a coarser grid
+                divisors |= {"N": 2, "G": 1 if explicit_partials(problem) else 2}
             pair = pair_in_modes(problem, run, replace(reference, scheme=run.scheme), **divisors)
             return pair._replace(may_fail=True)
         divisors = {} if self.holds_modes(run) else {"N": 2, "K": 2, "G": 2}

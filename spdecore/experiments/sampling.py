@@ -19,7 +19,7 @@ from spdecore.theory import probe
 
 _OTHER_PATHS = 2**48
 """An uncoupled reference takes its paths from here on, beyond any that a study can reach."""
-_PILOT_PATHS, _PILOT_SECONDS, _PILOT_COST = (128, 2048), 0.05, 2
+_PILOT_PATHS, _PILOT_SECONDS, _PILOT_COST = (128, 1024), 0.05, 2
 """The pilot's paths lie in this range. They take this time, or that of so many of the study's."""
 _PILOT_STEPS = 64
 """Where both runs take the same steps, the pilot needs no more of them than these."""

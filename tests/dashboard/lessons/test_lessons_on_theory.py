@@ -75,7 +75,8 @@ def test_white_noise_has_order_a_quarter_on_a_line_and_no_limit_on_a_square():
         rates = k * (np.pi * np.arange(1, 10**5)) ** 2
         unfollowed = [np.sum(1 / (2 * rates[rates > M])) for M in euler.M]
         many.says(r"h\lambda_j > 1", slope(euler.M, unfollowed) == approx(1 / 2, abs=0.03))
-        between = 1 / 4 < slope(euler.M, euler.exact) < euler.order
+        true = slope(euler.M, euler.true_error)
+        between = true > 0.26 and abs(euler.order - true) < 2 * euler.order_margin
         many.says(f"measures {many.order('euler')}, a little more", between)
 
         etd = best.study["etd"]

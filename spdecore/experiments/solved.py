@@ -41,7 +41,9 @@ class SolvedPaths:
 
     def difference(self, coarse: Array, fine: Array) -> Array:
         """coarse − fine, on the modes of `fine`. Those that `coarse` lacks count in full."""
-        return with_more_modes(self.problem, coarse, fine.shape[-1]) - fine
+        if coarse.shape != fine.shape:
+            coarse = with_more_modes(self.problem, coarse, fine.shape[-1])
+        return coarse - fine
 
     def apart(self, run: Run, reference: Run) -> Array:
         return self.difference(self.final(run), self.final(reference))

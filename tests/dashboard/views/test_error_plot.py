@@ -5,11 +5,14 @@ from functools import cache
 import holoviews as hv
 import pytest
 
+import spdecore as sc
 from dashboard.address import read_query
 from dashboard.exports import elements
 from dashboard.exports.drawing.slide import lay_out
 from dashboard.page.messages import encode
 from dashboard.plans import plot_plan
+from dashboard.views.convergence import study_report
+from dashboard.views.palette import GREY
 
 
 @cache
@@ -105,6 +108,50 @@ def test_eulers_order_in_K_is_that_of_the_others():
     euler, _, rk = (float(row[1].split()[0]) for row in report("decay=4&vary=noise").summary.rows)
     assert euler == pytest.approx(rk, abs=0.05)
     assert euler > 2
+
+
+def test_a_limited_level_is_grey_in_the_stills_too_and_the_true_error_is_drawn():
+    problem = sc.Problem(1, g=1)
+    settings = {"schemes": "rk", "reference": (32, 1024, 32), "backend": "numpy"}
+    study = sc.convergence(problem, "space", [1, 2, 3, 8], 8, **settings)
+    shown = study_report(study)
+    true, *others = shown.chart.series
+    assert list(true.y) == list(study["rk"].true_error)
+    (line,) = (series for series in others if series.label)
+    (limited,) = (series for series in others if series.look.hollow)
+    assert (list(line.x), list(limited.x), limited.look.colour) == ([1, 2, 3], [8], GREY)
+    assert list(line.high) == list(study["rk"].interval[1][:3])
+    assert "(limited)" in shown.numbers.rows[-1][4]
+    assert "Grey: limited by the reference." in shown.caption
+    assert "take a finer reference" in shown.sentence
+    (axes,) = lay_out(shown).figure.axes
+    assert [list(line.get_xdata()) for line in axes.lines if line.get_color() == GREY][-1] == [8]
+
+
+def test_strong_diffusion_does_not_steepen_the_order_in_space():
+    shown = report("k=1&vary=space&paths=8")
+    assert float(shown.summary.rows[-1][1].split()[0]) == pytest.approx(1.5, abs=0.3)
+    assert "The curves coincide" in shown.sentence
+
+
+def test_steps_too_long_for_any_mode_get_one_true_sentence():
+    assert report("k=1e9&paths=2").sentence == (
+        "Even the reference's 16,384 steps are too long for the slowest mode, so no error can be "
+        "measured: lower k, or shorten T."
+    )
+
+
+def test_the_reference_of_a_pattern_has_as_many_modes_as_its_field():
+    """With half as many, Cahn-Hilliard's solution blows up however short the steps are."""
+    settings, _ = read_query("example=cahn-hilliard&view=error&vary=space")
+    assert plot_plan(settings).ladders[0].reference.N >= settings.N
+
+
+def test_an_infinite_budget_is_drawn_and_says_why():
+    shown = report("example=white-noise&dim=2&N=4&M=16&view=budget&paths=2")
+    assert dict(row[:2] for row in shown.summary.rows)["total"] == "∞"
+    assert shown.sentence.startswith("This equation has no solution among functions")
+    assert encode(shown)
 
 
 def test_a_flat_line_is_traced_to_its_initial_value():

@@ -206,7 +206,7 @@ def _study(
 def _budget(settings: Settings, run: Run) -> Iterator[str]:
     yield f"# The error budget. The page's averages always use the seed {STUDY_SEED}."
     yield _call("budget = sc.error_budget", **_sizes(run), paths=settings.paths, seed=STUDY_SEED)
-    yield "print(budget.error)"
+    yield "print(budget.error, *budget.notes, sep='\\n')"
 
 
 def _multilevel(settings: Settings, run: Run) -> Iterator[str]:

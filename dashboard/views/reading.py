@@ -32,10 +32,11 @@ def read_study(study: Study, second: Study | None = None, in_seconds: bool = Fal
     if not any(len(curve.error) for curve in study.values()):
         return "No point has been measured yet."
     measured = _measured(_stable(study), second and _stable(second), in_seconds)
-    parts = [measured, study.caveat, limited_note(study)]
+    caveat = "" if study.caveat == limited_note(study) else study.caveat
+    parts = [measured, caveat, limited_note(study, by_command=True)]
     if COINCIDE in study.notes:
         parts.insert(1, COINCIDE)
-    sentences = " ".join(dict.fromkeys(filter(None, parts)))
+    sentences = " ".join(filter(None, parts))
     sentences = sentences.replace("hλ_N", H_LAMBDA)
     return sentences.replace(" = ", "\u00a0=\u00a0")
 

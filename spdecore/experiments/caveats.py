@@ -52,8 +52,11 @@ def listed(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def limited_note(study: Study) -> str:
-    """Which levels the reference limits, and the remedy. Nothing cures an infinite error."""
+def limited_note(study: Study, by_command: bool = False) -> str:
+    """Which levels the reference limits, and the remedy. Nothing cures an infinite error.
+
+    The page has no control for the reference, so there the remedy is given `by_command`.
+    """
     marked = {int(level) for curve in study.values() for level in curve.levels[curve.limited]}
     if not marked or (theory(study.problem).no_function and study.vary != "time"):
         return ""
@@ -69,9 +72,13 @@ def limited_note(study: Study) -> str:
         "space": (4 * N, 2 * M, 4 * K),
         "noise": (4 * N, 2 * M, 4 * K),
     }
-    remedy = f"take a finer reference, such as {finer[study.vary]}"
-    if study.own_reference or study.undamped:
-        remedy += ", on undamped steps"
+    undamped = study.own_reference or study.undamped
+    if by_command:
+        remedy = "run spde converge with --reference {} {} {}".format(*finer[study.vary])
+        remedy += " --undamped" if undamped else ""
+    else:
+        remedy = f"take a finer reference, such as {finer[study.vary]}"
+        remedy += ", on undamped steps" if undamped else ""
     where = f"At {LETTERS[study.vary]} = {listed([str(level) for level in sorted(marked)])}"
     result = "the fit leaves it out"
     if all(curve.order is None for curve in study.values()):

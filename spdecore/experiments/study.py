@@ -187,7 +187,7 @@ def written_order(curve: Curve) -> str:
 def against(study: Study) -> str:
     spectral = study.space != reference_space(study.vary, study.space)
     if study.undamped and study.own_reference:
-        return f"all on undamped steps, against {'modes' if spectral else 'a run'}"
+        return f"one undamped step for all schemes, against {'modes' if spectral else 'a run'}"
     if study.undamped:
         return f"against undamped steps{' on modes' if spectral else ''}"
     if study.own_reference:

@@ -41,7 +41,7 @@ def test_the_weak_order_is_twice_eulers_strong_order():
 
         curve = few.study["euler"]
         few.says(f"only {few.settings.paths} paths")
-        few.says(f"At {curve.unresolved.sum()} of its {len(curve.M)} levels")
+        few.says(f"At all {len(curve.M)} levels", curve.unresolved.all())
         few.says("falls faster than the scatter", slope(euler.M, euler.stderr) < euler.order - 0.3)
 
         curve, paths = white.study["euler"], white.changed(view="error", paths=2).study["euler"]

@@ -123,7 +123,7 @@ def test_a_limited_level_is_grey_in_the_stills_too_and_the_true_error_is_drawn()
     assert list(line.high) == list(study["rk"].interval[1][:3])
     assert "(limited)" in shown.numbers.rows[-1][4]
     assert "Grey: limited by the reference." in shown.caption
-    assert "take a finer reference" in shown.sentence
+    assert "--reference 128 2048 128 --undamped" in shown.sentence
     (axes,) = lay_out(shown).figure.axes
     assert [list(line.get_xdata()) for line in axes.lines if line.get_color() == GREY][-1] == [8]
 

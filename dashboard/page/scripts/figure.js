@@ -140,7 +140,7 @@ export class Figure {
       min_border_right: Math.round(this.margin * look.rem),
       min_border_top: Math.round(0.6 * look.rem),
     });
-    const { clientWidth, clientHeight } = this.holder;
+    const { clientWidth, clientHeight } = this.holder.firstChild;
     const widthOf = (label) => {
       ruler.font = `${0.87 * look.rem}px ${look.font}`;
       return ruler.measureText(label).width + 2;

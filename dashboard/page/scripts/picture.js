@@ -21,13 +21,13 @@ export class Picture extends Figure {
   draw() {
     const { x, y, scale, shades } = this.data;
     const [, cursor, ...palette] = this.model("colours").tags.find(([name]) => name === shades);
+    if (this.moves) this.keepShape();
     this.setAxes(x, y);
     this.model("colours").setv({ low: scale.low, high: scale.high, palette });
     setTicks(this.model("bar"), scale);
     this.model("bar").setv(this.tickStyle());
     this.model("cursor").setv({ visible: !this.moves, line_color: cursor, line_width: 1.5 * this.look.stroke });
-    if (this.moves) this.keepShape();
-    else this.paint(unpack(this.data.levels), ...this.data.levels.shape);
+    if (!this.moves) this.paint(unpack(this.data.levels), ...this.data.levels.shape);
     this.move();
   }
 

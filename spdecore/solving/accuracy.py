@@ -84,8 +84,6 @@ class _Search:
             self.M = request.M // 2 if request.M % 8 == 0 else request.M
         self.space_error = math.inf
         """The last one that called for more modes."""
-        self.is_sensitive = False
-        """Whether a tiny change leads to another path, so that time must be resolved first."""
         self.blow_ups: list[BlowUp] = []
         self.last: tuple[int, int] | None = None
         """The N and M of the last trial that stayed finite."""
@@ -133,12 +131,13 @@ class _Search:
         most_in_space = _SPACE_SHARE * self.tolerance
         chooses_N, chooses_M = self.request.N is None, self.request.M is None
 
-        is_cheap = M % 4 == 0 and not self.is_sensitive and probes.is_settled(N, M // 4)
+        is_cheap = M % 4 == 0 and probes.is_settled(N, M // 4)
         steps = M // 4 if is_cheap else M
         if is_cheap:
             self.last = N, steps
             if chooses_N and (space := self._space_error(steps)) > most_in_space:
-                self._refine_modes(space, steps)
+                self._check_for_chaos(steps)
+                self._refine_modes(space, steps, M)
                 return None
 
         time = self._time_error()
@@ -146,8 +145,7 @@ class _Search:
         if chooses_M and time > self.tolerance and self._check_for_chaos(M):
             self.N = self._more_modes()
             return None
-        unrelated = self.tolerance if self.is_sensitive else UNRELATED
-        if chooses_M and not is_cheap and time > unrelated:
+        if chooses_M and not is_cheap and time > UNRELATED:
             self.M *= 2  # no comparison of modes would mean anything yet
             return None
 
@@ -159,7 +157,7 @@ class _Search:
         if needs_steps:
             self._refine_steps(time / most_in_time)
         if needs_modes:
-            self._refine_modes(space, steps)
+            self._refine_modes(space, steps, M)
         if needs_modes or needs_steps:
             return None
         return self._with_errors_of_given_sizes(time, space, steps)
@@ -196,15 +194,16 @@ class _Search:
             space = math.inf
         if self.least_M > 2 * run.M:
             time = math.inf
-        return Choice(run, {"time": time, "space": space})
+        return Choice(run, {"time": float(time), "space": float(space)})
 
-    def _refine_modes(self, error: float, steps: int) -> None:
-        """Double N, unless that has not helped because the equation amplifies every error."""
-        has_stalled, self.space_error = error > 0.8 * self.space_error, error
-        if has_stalled and self.request.M is None and not self.is_sensitive:
-            self.is_sensitive = self.probes.sensitivity(self.N, steps)[-1] > error / 100
-            if self.is_sensitive:
-                return
+    def _refine_modes(self, error: float, steps: int, M: int) -> None:
+        """Double N, unless the last doubling did not help and the steps may be to blame."""
+        has_stalled = error > 0.8 * self.space_error and self.request.M is None
+        # The error in time can grow with N: under rough noise, or with derivatives in f.
+        if has_stalled and self.probes.time_error(self.N, steps).error > error / 2:
+            self.M = max(self.M, 2 * M)
+            return
+        self.space_error = error
         needed = self.N
         while self._missing_noise(needed, steps) > self.tolerance and needed < 2**40:
             needed *= 2

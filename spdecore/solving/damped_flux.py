@@ -20,7 +20,7 @@ LOST_SLOPE = 0.03
 
 def damped_flux(method: Galerkin, end: Array) -> Note | None:
     """`end` holds the coefficients at T, shaped (components, N, …, N)."""
-    if not _has_varying_coefficient(method.problem) or not _lost_slope(method, end) > LOST_SLOPE:
+    if not lost_slope(method, end, method.run.M) > LOST_SLOPE:
         return None
     return Note(
         Doubt.DAMPED_FLUX,
@@ -38,10 +38,12 @@ def _has_varying_coefficient(problem: Problem) -> bool:
     return any(flux.has(*POSITIONS) and flux.has(*STATES, Partial) for flux in drift.fluxes)
 
 
-def _lost_slope(method: Galerkin, end: Array) -> float:
+def lost_slope(method: Galerkin, end: Array, M: int) -> float:
     """A drift d holds a mode at d/λ. The step Y ← a Y + b h d holds it at b h d/(1 − a)."""
-    T, h = method.problem.T, method.h
-    y, terms = method.step_terms_at(end[:, None], T - h)
+    if not _has_varying_coefficient(method.problem):
+        return 0.0
+    T, h = method.problem.T, method.problem.T / M
+    y, terms = method.step_terms_at(end[:, None], T - method.h)
     drift = method.space.analyse(np.broadcast_to(terms.f(y), y.shape), method.dim)[:, 0]
     settled = method.eigenvalues * T > 1
     rates = method.eigenvalues[settled]

@@ -40,7 +40,10 @@ def in_time(differences: Sequence[Array], is_noisy: bool) -> Extrapolation:
         slope = np.polyfit(range(len(sizes)), np.log(np.maximum(sizes, _ROUNDING)), 1)[0]
         is_second_order = all(coarse > 3 * fine > _ROUNDING for fine, coarse in pairwise(sizes))
         fastest = 4 if is_second_order and not is_noisy else 2
-        ratio = float(np.clip(np.exp(slope), _SLOWEST, fastest))
+        ratio = float(np.exp(slope))
+        if not is_noisy and sizes[1] > sizes[0] > _ROUNDING:
+            ratio = min(ratio, sizes[1] / sizes[0])  # a slower part of the error may be emerging
+        ratio = min(max(ratio, _SLOWEST), fastest)
     last = max(size / ratio**i for i, size in enumerate(sizes))
     return Extrapolation(_sum_of_rest(last, ratio, differences[: len(sizes)]), ratio)
 

@@ -20,6 +20,7 @@ from spdecore.equation import (
     variances,
 )
 from spdecore.solving import stability
+from spdecore.solving.damped_flux import lost_slope
 from spdecore.solving.refinement import norm, rounding_level
 from spdecore.solving.trials import jacobians, values_of
 from spdecore.stepping import Galerkin
@@ -61,7 +62,9 @@ class LinearModel:
 
     def step_error(self, M: int) -> float:
         """The error of M steps in those of the run's modes that they damp strongly."""
-        return float(np.sqrt(self._squared_step_error(M)) / self.size)
+        error = float(np.sqrt(self._squared_step_error(M)) / self.size)
+        with np.errstate(all="ignore"):  # at a kink, the short waves carry the long ones with them
+            return max(error, float(lost_slope(self._method, self._film[:, -1], M)))
 
     @np.errstate(all="ignore")
     def lost_mean_square(self, M: int) -> float:
@@ -104,7 +107,8 @@ class LinearModel:
     @np.errstate(all="ignore")
     def _forcing(self) -> Array:
         method = self._method
-        drift = np.nan_to_num(values_of(self._terms.f, self._state))[:, 0]
+        state, terms = method.step_terms_at(self._film[:, -1:], self._problem.T - method.h)
+        drift = np.nan_to_num(values_of(terms.f, state))[:, 0]
         rates, with_drift = self._rates(self._squared_frequencies(method.space.waves))
         return method.space.analyse(drift, method.dim) * _share(rates, with_drift)
 

@@ -66,7 +66,8 @@ def narrowest(features: tuple[Feature, ...], least_share: float) -> Feature | No
 @np.errstate(all="ignore")
 def survey(problem: Problem) -> Survey:
     """Sample each term along each of its variables, and zoom in on the places that it names."""
-    in_space, in_time = list(_in_grid_values(problem)), []
+    in_space = list(_in_grid_values(problem))
+    in_time: list[Feature] = []
     fastest = (np.inf, "")
     for term in sampled_terms(problem):
         for variable in term.variables:

@@ -69,6 +69,10 @@ CLOSED_FORMS = {
         Problem(k=0.1, f=lambda x, u, t: np.pi**2 / 10 * u + np.cos(3 * t) * sine(x)),
         lambda x: np.sin(3) / 3 * sine(x),
     ),
+    "a jump in the conductivity, whose kink the steps damp": (
+        Problem(k=1, f="dx(-0.5 (x > 0.5) u_x)", edges=(0, 1), initial="x", T=2),
+        lambda x: np.where(x < 0.5, x / 1.5, 1 - (1 - x) / 0.75),
+    ),
     "no derivative in space": (Problem(k=0, f="cos(t)", T=10), lambda x: np.sin(10) + 0 * x),
 }
 
@@ -116,6 +120,13 @@ def test_noise_that_lies_in_high_modes_alone_is_found():
     noise = Noise(spectrum="exp(-(j - 100)^2)")
     problem = Problem(k=0.001, g=1, initial="sin(pi x)", noise=noise)
     assert sc.solve(problem, tolerance=0.05).K > 100
+
+
+def test_steps_are_refined_where_the_error_in_time_grows_with_the_modes():
+    problem = Problem(0.05, 0, "u/2", 1, Noise.white(), T=0.3, boundary="periodic")
+    solution = sc.solve(problem, tolerance=0.12, frames=2)
+    assert solution.N <= 256
+    assert against_finer(solution, 2, 4) < ABOUT * 0.12
 
 
 def test_coarse_runs_that_ignite_and_agree_at_T_are_not_believed():

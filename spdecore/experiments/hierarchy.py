@@ -70,7 +70,8 @@ def hierarchy_for(observable: Observable, scheme: str | Scheme) -> Hierarchy:
     problem = observable.problem
     method = Galerkin(problem, make_run(problem, scheme, _SURVEYED_MODES[problem.dim - 1], 4096))
     with np.errstate(all="ignore"):
-        noise, *others = map(_by_octave, _energies(method, observable))
+        energies = _energies(method, observable)
+        noise, *others = map(_by_octave, energies)
         M = _steps_for_forcing(problem, scheme)
     N, features = 2, []
     for shares in (noise, *others):
@@ -78,9 +79,7 @@ def hierarchy_for(observable: Observable, scheme: str | Scheme) -> Hierarchy:
             N = max(N, 2 << int(np.argmax(np.cumsum(shares) >= 0.5)))
         rising = np.flatnonzero(shares[1:] > shares[:-1]) + 1
         features += [(2 << int(octave), float(shares[octave])) for octave in rising]
-    falls = _falls(noise)
-    if _trace_drives(problem):
-        falls = np.maximum(falls, _falls(_by_octave(_noise_variances(method))))
+    falls = np.max([_falls(_by_octave(shift)) for shift in _shifts(method, energies[0])], axis=0)
     M = max(M, 4, _steps(problem, N))
     return Hierarchy(problem, scheme, N, M, tuple(features), tuple(falls.tolist())).slower(1)
 
@@ -98,15 +97,20 @@ def _falls(shares: Array) -> Array:
     return np.clip(falls[1:], FASTEST, SLOWEST)
 
 
-def _trace_drives(problem: Problem) -> bool:
-    """Whether each noise mode shifts the mean by its μ, however fast diffusion damps that mode.
+def _shifts(method: Galerkin, variances: Array) -> list[Array]:
+    """The ways in which a noise mode shifts a mean, from the `variances` that it gives its mode.
 
-    Stratonovich's drift holds Σ μ_j, and so does the mean of a squared gradient.
+    Stratonovich's drift holds Σ μ_j, however fast diffusion damps those modes. A squared gradient
+    weighs each variance by the square of its frequency.
     """
+    problem, shifts = method.problem, [variances]
     if problem.calculus == "stratonovich" and not probe(problem).additive:
-        return True
+        shifts.append(_noise_variances(method))
     drifts = symbolic(problem, "f") or ()
-    return any(partials([f.diff(slope)]) for f in drifts for slope in partials([f]))
+    if any(partials([f.diff(slope)]) for f in drifts for slope in partials([f])):
+        indices = mesh([np.arange(1.0, length + 1) for length in variances.shape])
+        shifts.append(variances * (indices**2).sum(axis=0))
+    return shifts
 
 
 def _noise_variances(method: Galerkin) -> Array:

@@ -71,6 +71,7 @@ class AveragePlan:
             backend=backend,
             stop=stop,
         )
+        averages.check_size(solution)
         return averages.VIEWS[self.view](solution)
 
 

@@ -46,9 +46,19 @@ from spdecore.theory import exact_variance, linear_variance, stationary_variance
 WIENER_STEPS = 64
 _ROWS = 11
 """Of a table along x. The sixth is the middle."""
+_LARGEST = 1e60
 _STATIONARY = "Exact stationary variance"
 _INTERVAL = "± (95 %)"
 _RARE_PATHS = " A few paths carry the mean, and rarer ones may carry more: it can be far off."
+
+
+def check_size(solution: Solution) -> None:
+    """Refuse paths that are still finite, but whose fourth powers, and so their bands, are not."""
+    if (largest := abs(solution.coefficients).max()) > _LARGEST:
+        raise ValueError(
+            f"The paths grow to {rounded(largest, 1)}, which is too large to average. If the "
+            "equation itself does not grow so, the steps are unstable: raise M, or lower N."
+        )
 
 
 def spectrum(solution: Solution) -> Report:

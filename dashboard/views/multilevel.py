@@ -128,9 +128,10 @@ def _sentence(estimate: Estimate) -> str:
         return f"{used}, and no path differed from another."
     gain = estimate.plain_cost / estimate.cost
     if gain < 1.5:
+        verdict = "gain little" if gain > 1 else "gain nothing"
         return (
             f"{used}, and plain sampling on the finest level would need "
-            f"{rounded(estimate.plain_cost, 2)}: at this tolerance the levels gain little."
+            f"{rounded(estimate.plain_cost, 2)}: at this tolerance the levels {verdict}."
         )
     times = f"{gain:.1f}" if gain < 10 else f"{float(f'{gain:.2g}'):,.0f}"
     return f"{used}; plain sampling on the finest level would need {times} times as many."

@@ -18,7 +18,7 @@ def test_the_points_are_the_levels_and_the_sentence_is_the_estimate():
     assert list(variances.y) == [level.variance for level in estimate.levels]
     assert tags[-1].tag == str(estimate.levels[-1].paths)
     assert estimate.written() in report.sentence
-    assert "gain little" in multilevel_report(replace(estimate, plain_cost=1)).sentence
+    assert "gain nothing" in multilevel_report(replace(estimate, plain_cost=1)).sentence
 
 
 @pytest.mark.parametrize(("g", "observable"), [("0", "u"), ("1", "0"), ("1", "1")])

@@ -3,6 +3,7 @@
 import asyncio
 import atexit
 import itertools
+import math
 import pickle
 import weakref
 from collections.abc import AsyncGenerator, Callable
@@ -23,11 +24,14 @@ from spdecore.support import cores, memory
 CACHE_BYTES = 64 * 2**20
 GRACE_SECONDS = 3
 """How long an unwanted task may take to stop, before its worker is replaced."""
+REPLACING_SECONDS = 3
+"""The processor time that a new worker takes to start."""
 TICK_SECONDS = 0.25
-SHARE, BURST_SECONDS = 0.2, 5
-"""In company, a visitor's tasks keep their rank for this share of a core, after such a burst."""
+SHARE, BURST_SECONDS = 0.15, 1.5
+"""In company, a visitor's long tasks keep their rank for this share of a core, after a burst."""
+_BURSTS = {Rank.FIELD: 3 * BURST_SECONDS, Rank.FIRST_POINTS: 2 * BURST_SECONDS}
+"""The same for short tasks, so that a visitor's own study does not hold up their next field."""
 LONG_SECONDS = 0.5
-"""In company, few tasks that are longer than this keep their rank at once."""
 PROCESS_BYTES = 300 * 2**20
 """What a busy worker holds."""
 MOST_CORES = 4
@@ -60,6 +64,12 @@ class _Job:
     """Whose turn it used."""
     latest: tuple[str, bytes] | None = None
     worker: "_Worker | None" = None
+
+    is_lowered: bool = False
+
+    @property
+    def is_long(self) -> bool:
+        return max(self.task.seconds, self.seconds) > LONG_SECONDS or self.rank == Rank.HEAVY
 
     @property
     def seconds(self) -> float:
@@ -178,6 +188,7 @@ class ProcessPool(Pool):
             job, worker = choice
             self._last_turn[job.visitor] = next(self._turns)
             self._start(job, worker)
+        self._lower_long_jobs()
         # One at a time: the first compiles, and the others then read its work from the disk.
         cold = [worker for worker in self._workers if not worker.warm]
         if not any(worker.job and worker.job.task is self._warm_up for worker in cold):
@@ -196,6 +207,8 @@ class ProcessPool(Pool):
             return None
         open_ranks = self._open_ranks()
         holders = [job.visitor for job in self._running]
+        # Whoever left a task that is slow to stop, as in compiling, gets no further worker.
+        blocked = [job.visitor for job in self._running if not job.watchers]
         claims = []
         for job in self._jobs.values():
             if job.worker or job.rank not in open_ranks:
@@ -203,6 +216,8 @@ class ProcessPool(Pool):
             if job.task.needs_compiler and not idle[0].warm:
                 continue
             for visitor in (watcher.visitor for watcher in job.watchers):
+                if visitor in blocked and not self._usage.is_alone(visitor):
+                    continue
                 rank, held = self._rank_for(job, visitor), holders.count(visitor)
                 if rank in open_ranks and held <= self.cores:  # nobody takes the last worker too
                     # Heavy tasks take turns with refinements: below them, they might never run.
@@ -234,20 +249,27 @@ class ProcessPool(Pool):
         """The job's rank, or HEAVY if at that rank this visitor would hold up the others."""
         if self._usage.is_alone(visitor):
             return job.rank
-        ranked = [other for other in self._running if other.rank != Rank.HEAVY]
-        used = self._usage.of(visitor)
-        used += sum(other.seconds for other in ranked if other.visitor is visitor)
-        # A field has a larger allowance, so that the visitor's own study does not use it up.
-        if used > BURST_SECONDS * (2 if job.rank == Rank.FIELD else 1):
-            return Rank.HEAVY
-        long = sum(other.task.seconds > LONG_SECONDS for other in ranked)
-        if job.task.seconds > LONG_SECONDS and long >= self._room[Rank.HEAVY]:
-            return Rank.HEAVY
-        return job.rank
+        allowed = _BURSTS.get(job.rank, math.inf)
+        if job.is_long:
+            long = sum(other.is_long and other.rank != Rank.HEAVY for other in self._running)
+            if long >= self._room[Rank.HEAVY]:
+                return Rank.HEAVY
+            allowed = BURST_SECONDS
+        return Rank.HEAVY if self._usage.of(visitor) > allowed else job.rank
 
     def _start(self, job: _Job, worker: _Worker) -> None:
         job.worker, worker.job = worker, job
         worker.process.start(job.task.function, job.task.arguments)
+
+    def _lower_long_jobs(self) -> None:
+        """A long job gives way to the short ones of other visitors."""
+        running = [job for job in self._running if job.visitor is not None]
+        for job in running:
+            if job.worker and job.is_long and not job.is_lowered:
+                others = (other for other in running if other.visitor is not job.visitor)
+                if not all(other.is_long for other in others):
+                    job.is_lowered = True
+                    job.worker.process.lower()
 
     def _check_clocks(self) -> None:
         self._tick = None
@@ -275,10 +297,11 @@ class ProcessPool(Pool):
             watcher.job, watcher.charged = again, 0
 
     def _account(self, job: _Job) -> None:
-        """Heavy work holds up only other heavy work, so it is not held against its visitor."""
-        is_counted = job.visitor is not None and job.rank != Rank.HEAVY
-        if is_counted and not self._usage.is_alone(job.visitor):
-            self._usage.add(job.visitor, min(job.seconds, 3 * HEAVY_SECONDS))
+        """Heavy work and short refinements delay no first picture, so they are not counted."""
+        if job.visitor is None or job.rank == Rank.HEAVY or self._usage.is_alone(job.visitor):
+            return
+        if job.is_long or job.rank < Rank.REFINEMENT:
+            self._usage.add(job.visitor, min(job.seconds, BURST_SECONDS))
 
     def _abandon(self, job: _Job) -> None:
         del self._jobs[job.task]
@@ -288,6 +311,7 @@ class ProcessPool(Pool):
             def enforce() -> None:
                 if worker.job is job:
                     worker.process.kill()
+                    self._usage.add(job.visitor, REPLACING_SECONDS)
 
             asyncio.get_running_loop().call_later(GRACE_SECONDS, enforce)
 

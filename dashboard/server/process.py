@@ -65,7 +65,11 @@ class Process:
 
     def stop(self) -> None:
         """Ask the task to stop. It may not be listening."""
-        self._send(None)
+        self._send("stop")
+
+    def lower(self) -> None:
+        """Let other processes go first, for the rest of this task."""
+        self._send("lower")
 
     def kill(self) -> None:
         self._popen.kill()

@@ -135,7 +135,12 @@ class Readers:
                 self._ended[reader.call.digest] = True
                 _refuse(reader.call)
                 self._replace(reader)
+            elif reader.call and self._is_in_the_way(reader.call, reader.process.seconds):
+                reader.process.lower()
         self._dispatch()
+
+    def _is_in_the_way(self, call: _Call, seconds: float) -> bool:
+        return seconds > SLOW_SECONDS and not self._usage.is_alone(call.visitor)
 
     def _hear(self, reader: _Reader, kind: str, value: bytes) -> None:
         if reader not in self._readers:  # the last words of one that has been replaced

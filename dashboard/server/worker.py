@@ -2,25 +2,28 @@
 
 A task is a generator function and its arguments. Each value that it yields goes back at once, as
 ("value", v), and then comes ("done", whether the worker is worn) or ("error", exception). In
-between, ("clock", seconds) tells the processor time that the task has used. `None` on the input
-stops the task in hand. When the input closes, as it does however the server ends, so does the
-worker.
+between, ("clock", seconds) tells the processor time that the task has used. "stop" on the input
+stops the task in hand, and "lower" lowers its priority. When the input closes, as it does however
+the server ends, so does the worker.
 
 With the argument `reader`, it keeps the server's priority and does not prepare for solving.
 """
 
 import os
 import pickle
-import queue
 import signal
 import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 MOST_FORMULAS = 100
 """A compiled formula holds about 0.7 MB until its process ends. With more, a worker is worn."""
+LOW_PRIORITY = 15
+"""As for `nice`. Such a task gets a tenth of the time that an ordinary one does."""
 CLOCK_SECONDS = 0.25
 """Between two reports of a task's processor time."""
 
@@ -42,12 +45,7 @@ def main() -> None:
 
     from spdecore.support import BlowUp, Stopped
 
-    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, tasks), daemon=True).start()
-    threading.Thread(target=answers.keep_time, daemon=True).start()
-
-    while True:
-        function, arguments, stop = tasks.get()
+    def run(function: Any, arguments: tuple[Any, ...], stop: threading.Event) -> None:
         try:
             answers.begin()
             for value in function(*arguments, stop):
@@ -58,6 +56,38 @@ def main() -> None:
         except Exception as error:
             traceback.print_exc()
             answers.end("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
+
+    threading.Thread(target=answers.keep_time, daemon=True).start()
+    try:
+        _obey(orders, run)
+    except EOFError:  # the server has ended
+        pass
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(0)
+
+
+def _obey(orders: IO[bytes], run: Callable[..., None]) -> None:
+    """Each task has a thread of its own, since a thread's priority cannot be raised again."""
+    stop, thread = threading.Event(), threading.Thread()
+    while True:
+        order = pickle.load(orders)
+        if order == "stop":
+            stop.set()
+        elif order == "lower":
+            _lower(thread)
+        else:
+            stop = threading.Event()
+            thread = threading.Thread(target=run, args=(*order, stop), daemon=True)
+            thread.start()
+
+
+def _lower(thread: threading.Thread) -> None:
+    """Only Linux lets one thread have a priority of its own in this way."""
+    if sys.platform == "linux" and thread.is_alive() and thread.native_id:
+        with suppress(OSError):  # it has just ended, or is lower already
+            os.setpriority(os.PRIO_PROCESS, thread.native_id, LOW_PRIORITY)
 
 
 class _Answers:
@@ -100,20 +130,6 @@ class _Answers:
 def _is_worn() -> bool:
     compiler = sys.modules.get("spdecore.compiled.pointwise")  # a field must not wait to import it
     return compiler is not None and compiler.formulas_loaded() > MOST_FORMULAS
-
-
-def _listen(orders: IO[bytes], tasks: "queue.SimpleQueue[Any]") -> None:
-    stop = threading.Event()
-    try:
-        while True:
-            order = pickle.load(orders)
-            if order is None:
-                stop.set()
-            else:
-                stop = threading.Event()
-                tasks.put((*order, stop))
-    finally:
-        os._exit(0)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spdecore.equation import Problem, eigenvalues, is_symbolic
+from spdecore.equation import Problem, eigenvalues
 from spdecore.experiments.caveats import with_notes
 from spdecore.experiments.fitting import fit_order, order_margin
 from spdecore.experiments.intervals import strong_interval, weak_interval
@@ -251,7 +251,9 @@ def _closed_forms(ladder: Ladder, experiment: Experiment, pair: Pair) -> _Known:
     problem, phi = ladder.problem, experiment.observable
     if not experiment.coupled or (phi and phi.expression != squared_norm(problem)):
         return _Known()
-    if not is_symbolic(problem) or callable(problem.initial):
+    try:
+        hash(problem)
+    except TypeError:  # it holds a callable, and so has no closed form
         return _Known()
     return _known(problem, pair, ladder.vary, ladder.holds_modes(pair.run), phi is not None)
 

@@ -166,7 +166,7 @@ def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
     own = mean.first * ratio**2 / (1 - ratio**2) * (1 + slope) / (1 - slope)
     square = mean.square + _from_steps(pair, mean.square_change, stderr.square_change)
     square += 2 * mean.along * slope / (1 - slope) + own
-    return np.inf if np.isnan(square) else float(np.sqrt(max(square, 0)))
+    return np.inf if np.isnan(square) else float(np.sqrt(np.maximum(square, 0)))
 
 
 def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:

@@ -217,6 +217,8 @@ class Experiment:
                 rounding = 1e-24 * size
         except BlowUp:  # rare paths blow up, so the mean square may not even exist
             return np.inf
+        except ValueError:  # the observable has no value on one of these coarse paths
+            return 0
         if abs(sample).max() <= rounding:
             return 0
         return paths_needed(sample, weak=self.observable is not None)

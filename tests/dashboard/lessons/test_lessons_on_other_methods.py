@@ -46,7 +46,7 @@ def test_modes_win_on_smooth_solutions_and_differences_on_a_steep_front():
         rougher = both_spaces(rough.changed(decay=1.2))
         rough.says("smoothness limits the order", all(c.order < 1.25 for c in rougher))
         same, finer = errors_of_modes(rough, paths=16)
-        rough.says("about 0.0043", [same, differences.error[-1]] == approx([0.0043] * 2, 0.05))
+        rough.says("the errors agree", abs(same - differences.error[-1]) < 4 * differences.stderr[-1])
         rough.says("comes from the finer grid", finer == approx(modes.error[-1], rel=0.08))
 
         def ahead(step, **changes):

@@ -67,8 +67,9 @@ def too_costly(
     sentences = [f"A tolerance of {tolerance:g} needs at least N = {N:,} and M = {M:,}, {limit}."]
     if cause:
         sentences.append(cause)
-    if best is not None and best.error < 0.5:
-        sentences.append(f"N = {best.run.N:,} and M = {best.run.M:,} give {percent(best.error)}.")
+    if best is not None and best.error < 5 * tolerance:
+        sizes = f"N = {best.run.N:,} and M = {best.run.M:,}"
+        sentences.append(f"With {sizes} the error would be {percent(best.error)}.")
     remedy = "Raise the tolerance, or choose N and M yourself."
     return OutOfReach(Note(Doubt.TOO_COSTLY, Gravity.INACCURATE, " ".join(sentences), remedy), best)
 

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 import spdecore as sc
 from dashboard.address import read_query
 from dashboard.cli import main
-from dashboard.plans import field_plan, plot_plan
+from dashboard.plans import CheckPlan, field_plan, plot_plan
 from dashboard.serverless import bytecode, packing
 from dashboard.views.palette import look_of
 from spdecore.formulas.functions import ARGUMENTS, FUNCTIONS
@@ -233,3 +233,13 @@ def test_without_python_the_picture_stays_with_the_reason(folder, open_page, tmp
     expect(screen.page.locator("#share-error")).to_contain_text("Python is not running")
     # Firefox also logs the damage itself.
     open_page.troubles[:] = [text for text in open_page.troubles if "corrupted" not in text]
+
+
+def test_the_search_for_a_tolerance_runs_in_the_browser(folder, open_page):
+    query = "N=4&paths=4&f=5exp(-400(x-0.3)^2)(t<0.7)-u"
+    page = started(open_page(f"{(folder / 'page.html').as_uri()}?{query}")).page
+    plan = field_plan(native(query))
+    wanted = CheckPlan(plan.problem, plan.run, plan.seed).refine().changes
+    page.click("#refine", timeout=PATIENCE_MS)
+    sizes = f"N = {wanted['N']}, M = {wanted['M']:,}"
+    expect(page.locator("#field-caption")).to_contain_text(sizes, timeout=PATIENCE_MS)

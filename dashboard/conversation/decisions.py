@@ -23,7 +23,7 @@ from dashboard.plans import (
     plot_plan,
 )
 from dashboard.settings import TYPED, Complaint, Settings
-from spdecore.equation import lacks_constant
+from spdecore.equation import noise_modes
 from spdecore.experiments import Multilevel
 
 Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan | CheckPlan
@@ -76,7 +76,7 @@ def _needs_constant_mode(settings: Settings, changes: Mapping[str, str]) -> bool
         return False
 
     def lacks(each: Settings) -> bool:
-        return each.problem.noise.spectrum is not None and lacks_constant(each.problem)
+        return each.problem.noise.spectrum is not None and noise_modes(each.problem).lacks_constant
 
     if lacks(settings) or not lacks(edited := settings.changed(changes)[0]):
         return False

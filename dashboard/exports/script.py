@@ -14,7 +14,16 @@ from dashboard.settings import OWN, Settings, unpack
 from dashboard.views.averages import WIENER_STEPS
 from dashboard.views.palette import key_of
 from spdecore import Problem
-from spdecore.equation import GridValues, domain_of, eigenvalues, entries, noise_family
+from spdecore.equation import (
+    NEUMANN,
+    GridValues,
+    Space,
+    domain_of,
+    eigenvalues,
+    entries,
+    noise_modes,
+    space_of,
+)
 from spdecore.experiments import Ladder
 from spdecore.schemes import PAPER, Scheme, scheme_of
 from spdecore.stepping import Run
@@ -235,7 +244,8 @@ def _sample(settings: Settings, run: Run) -> Iterator[str]:
     )
     first = ", 0" * isinstance(settings.problem.k, tuple)
     if plan.view == "spectrum":
-        across = f", {int(settings.boundary in ('neumann', 'periodic'))}" * (settings.dim - 1)
+        first_varying = int(space_of(settings.problem).starts_with_constant)
+        across = f", {first_varying}" * (settings.dim - 1)
         yield f"modes = sample.coefficients[:, -1{first}, :{across}]"
         yield "print('Mean square of each mode at T:', (modes**2).mean(axis=0))"
         return
@@ -247,9 +257,10 @@ def _sample(settings: Settings, run: Run) -> Iterator[str]:
 
 
 def _wiener(settings: Settings, run: Run) -> Iterator[str]:
-    boundary = noise_family(settings.problem) or "neumann"
-    # Those boundaries add a constant mode, and Fourier modes come in pairs.
-    N = run.K + {"neumann": 1, "periodic": 1 + run.K % 2}.get(str(boundary), 0)
+    space = Space(domain_of(settings.problem), noise_modes(settings.problem).family or NEUMANN)
+    boundary = space.boundary.stated
+    # Leave room for a constant mode, and for both halves of a pair of Fourier modes.
+    N = run.K + space.starts_with_constant + run.K % space.boundary.wavenumber_step
     yield "# The Wiener process solves dX = dW: no drift, g = 1, and no diffusion."
     yield "noise = sc.Problem("
     yield f"    k=0, g=1, noise=problem.noise, T=problem.T, dim=problem.dim, {boundary=},"
@@ -269,7 +280,7 @@ def _sizes(run: Run) -> dict[str, object]:
 
 
 def _space(space: str) -> dict[str, object]:
-    return {} if space == "spectral" else {"space": space}
+    return {} if space == Space.name else {"space": space}
 
 
 def _written(value: object) -> str:

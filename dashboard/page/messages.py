@@ -17,7 +17,7 @@ from dashboard.views import equation
 from dashboard.views.schemes import as_read, scheme_tex
 from dashboard.views.stated import stated
 from spdecore import Noise, Problem
-from spdecore.equation import variances
+from spdecore.equation import as_boundary, noise_modes
 from spdecore.support import Array
 from spdecore.theory import theory
 
@@ -42,7 +42,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "space": {"x": N, "label": f"N = {N}"},
         "noise": {"x": K, "label": f"K = {K}"},
     }
-    overruled = {"basis": problem.noise.basis} if settings.boundary == "periodic" else {}
+    overruled = {"basis": problem.noise.basis} if as_boundary(problem.boundary).is_periodic else {}
     overruled["fit"] = str(int(is_fitted(settings)))
     is_papers = exhibit.in_paper and problem == Settings.of(settings.example).problem
     has_guide = settings.view in ("error", "weak") and (
@@ -58,7 +58,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "dim": settings.dim,
         "components": settings.components,
         "stops": stops(settings),
-        "mu": variances(Problem(1, noise=Noise(settings.decay)), 12),
+        "mu": noise_modes(Problem(1, noise=Noise(settings.decay))).variances(12),
         "equation": equation.equation_tex(problem),
         "spoken": equation.equation_text(problem),
         "setting": equation.setting(problem),

@@ -8,7 +8,7 @@ from dashboard.settings import CONTROLS, Number, Settings, is_fitted
 from dashboard.views.field import Movie, before_blow_up, movie
 from dashboard.views.trust import TOLERANCE, Refinement, Verdict, no_refinement, refinement, verdict
 from spdecore import Problem, Solution
-from spdecore.equation import components, noise_family
+from spdecore.equation import components, noise_modes
 from spdecore.experiments import sound_steps
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import (
@@ -133,7 +133,7 @@ class CheckPlan:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""
         path, (run, film) = SamplePath(self.problem, backend, self.seed), first_path(solution)
         distances = {part: distance(path, run, film, part, stop) for part in self.finer}
-        K_matters = noise_family(self.problem) is not None and not probe(self.problem).noiseless
+        K_matters = not noise_modes(self.problem).is_scalar and not probe(self.problem).noiseless
         notes = notes_on(self.problem, run, film)
         return verdict(run, distances, notes, most, self.chaotic, K_matters)
 

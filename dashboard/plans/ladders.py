@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.settings import GALLERY, Settings, is_fitted
 from spdecore import Scheme
+from spdecore.equation import SPACES
 from spdecore.experiments import (
     Ladder,
     effort_ladders,
@@ -38,7 +39,7 @@ def page_ladders(settings: Settings, schemes: Sequence[str | Scheme] = ()) -> tu
 
 def with_modes(ladder: Ladder) -> tuple[Ladder, ...]:
     """A study of differences in space has its last scheme beside it, on modes."""
-    if (ladder.vary, ladder.space) != ("space", "differences"):
+    if ladder.vary != "space" or SPACES[ladder.space].is_spectral:
         return (ladder,)
     *_, (name, scheme) = ladder.schemes.items()
     levels, undamped = ladder.runs[name], ladder.undamped

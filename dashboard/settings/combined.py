@@ -28,7 +28,7 @@ from dashboard.settings.refusals import (
 from dashboard.settings.reshaping import losses, reshaped
 from dashboard.settings.schemes import MOST_CURVES, OWN, SCHEME_LABELS, in_order, typed_scheme
 from spdecore import examples
-from spdecore.equation import symbolic, variances
+from spdecore.equation import noise_modes, symbolic
 from spdecore.experiments import Observable
 
 ALWAYS_WRITTEN = ("example", "N", "k", "decay", "scheme", "seed", "vary")
@@ -149,7 +149,7 @@ class Settings(Look, Experiment, Equation):
             settings = settings._with_parameters_of(start)
         if settings.problem.noise.spectrum is not None:
             with concerning("spectrum", "parameters", "K", "N", "domain", "basis", "constant"):
-                variances(settings.problem, min(settings.K or settings.N, 64))
+                noise_modes(settings.problem).variances(min(settings.K or settings.N, 64))
         if OWN in texts:
             with concerning(OWN):
                 typed_scheme(settings.own)

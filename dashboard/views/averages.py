@@ -28,14 +28,12 @@ from dashboard.views.uncertainty import spread
 from dashboard.views.words import counted, rounded, sizes, with_space
 from spdecore import Problem, Solution
 from spdecore.equation import (
-    domain_of,
-    eigenfunctions,
+    SPACES,
     has_edges,
     is_system,
-    lacks_constant,
-    noise_family,
+    noise_modes,
     sources,
-    variances,
+    space_of,
 )
 from spdecore.experiments import HEAVY_TAILS, few_carry
 from spdecore.schemes import scheme_of
@@ -64,16 +62,19 @@ def check_size(solution: Solution) -> None:
 def spectrum(solution: Solution) -> Report:
     """The mean square of the coefficients at time T, beside the noise's μ_j, by wavenumber."""
     problem, dim = solution.problem, solution.problem.dim
-    unit = 2 if problem.boundary == "periodic" else 1
-    own = np.ceil(domain_of(problem).waves(solution.N).wavenumbers / unit)
-    of_noise = np.ceil(eigenfunctions(problem, solution.K).wavenumbers / unit)
+    space = space_of(problem, solution.space)
+    unit = space.boundary.wavenumber_step
+    own = np.ceil(space.waves(solution.N).wavenumbers / unit)
+    of_noise = np.ceil(noise_modes(problem).functions(solution.K).wavenumbers / unit)
     squares = np.mean(by_component(solution, solution.coefficients)[:, -1, 0] ** 2, axis=0)
-    mus = variances(problem, solution.K)
+    mus = noise_modes(problem).variances(solution.K)
     for _ in range(dim - 1):
         squares, mus = squares[..., np.argmax(own > 0)], mus[..., np.argmax(of_noise > 0)]
     power, mu = _by_wavenumber(own, squares), _by_wavenumber(of_noise, mus)
 
-    known = stationary_variances(problem, min(solution.K, solution.N - lacks_constant(problem)))
+    known = stationary_variances(
+        problem, min(solution.K, solution.N - noise_modes(problem).lacks_constant)
+    )
     lasting = {} if known is None else _by_wavenumber(of_noise[: len(known)], known)
     lasting = {j: size for j, size in lasting.items() if np.isfinite(size)}
 
@@ -171,7 +172,7 @@ def variance(solution: Solution) -> Report:
         tops.append(exact.max())
     at_end = {name: _tabulated(x, values) for name, values in columns.items()}
     sentence = _variance_in_words(x, {name: values[5] for name, values in at_end.items()})
-    if solution.space == "differences":  # the exact value is that of the modes
+    if not SPACES[solution.space].is_spectral:  # the exact value is that of the modes
         sentence = sentence.replace("more steps M", "a larger N and M")
     return _report(
         "Variance",
@@ -184,10 +185,10 @@ def variance(solution: Solution) -> Report:
 
 def wiener(problem: Problem, K: int, seed: int) -> Report:
     """The Wiener process that drives the moving field, and its first terms."""
-    x, is_scalar = fine_points(problem, K), noise_family(problem) is None
+    x, is_scalar = fine_points(problem, K), noise_modes(problem).is_scalar
     terms = wiener_terms(problem, K, seed, WIENER_STEPS, x)
     W, name = terms.sum(axis=1), "W₁" if sources(problem) > 1 else "W"
-    mu = variances(problem, K)
+    mu = noise_modes(problem).variances(K)
     acting = np.flatnonzero(mu.reshape(K, -1).any(axis=1) & (not is_scalar))
     label = "one Brownian motion" if is_scalar else f"the sum of {counted(mu.size, 'mode')}"
     series = [
@@ -255,7 +256,7 @@ def _rare_paths(solution: Solution) -> bool:
 def _exact_variance(solution: Solution, x: Array) -> tuple[Array | None, int]:
     """The variance where it is known without sampling, and the number of modes that it covers."""
     problem, N, K = solution.problem, solution.N, solution.K
-    modes = min(K, N - lacks_constant(problem))
+    modes = min(K, N - noise_modes(problem).lacks_constant)
     exact = exact_variance(problem, modes, solution.t, x)
     if exact is not None:
         return exact, modes

@@ -5,6 +5,7 @@ import numpy as np
 from dashboard.views.chart import Axis, Chart, Report, Series, Table, linear_axis
 from dashboard.views.palette import AMBER, GREY, PURPLE, Look
 from dashboard.views.words import counted, listed, rounded, sizes, with_space
+from spdecore.equation import SPACES
 from spdecore.experiments import Budget
 from spdecore.schemes import scheme_of
 from spdecore.stepping import Run
@@ -99,7 +100,7 @@ def _sentence(errors: dict[str, float], largest: list[str], run: Run) -> str:
     # K refines the grid at less cost than N, but only from N upwards, and only noise has a K.
     may_raise_K = run.K >= run.N and errors["noise"] > _ROUNDING
     by_noise = {"aliasing": "K"} if may_raise_K else {}
-    if run.space == "differences":  # their grid holds no more noise modes than N
+    if SPACES[run.space].has_own_grid:  # their grid holds no more noise modes than N
         by_noise = {"noise": "N"} if may_raise_K else {}
     remedies = listed(list(dict.fromkeys((REMEDIES | by_noise)[part] for part in largest)))
     sentence = (

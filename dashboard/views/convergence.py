@@ -20,6 +20,7 @@ from dashboard.views.reading import WIDE, read_study
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, fraction, rounded, sizes, with_space
 from spdecore import Study, examples
+from spdecore.equation import SPACES
 from spdecore.experiments import Curve, against, fitted, step_rules, written_order
 from spdecore.support import Array
 from spdecore.theory import NO_FUNCTION, theory
@@ -46,7 +47,7 @@ def study_report(
     drawn = [series for series in measured if len(series.x)]
 
     label = "Effort: seconds a path, on this machine" if in_seconds else ABSCISSAE[study.vary]
-    if (study.vary, study.space) == ("space", "differences"):
+    if study.vary == "space" and SPACES[study.space].has_own_grid:
         label = "Grid points or modes N"
     # A run that blew up was not timed to its end.
     unstable = [entry for entry in shown if entry.curve.unstable.any() and not in_seconds]

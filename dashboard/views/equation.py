@@ -8,16 +8,17 @@ import sympy
 
 from dashboard.views.lines import state_names
 from dashboard.views.printing import name_tex, number_tex, place, tex, text
-from spdecore import Noise, Problem
+from spdecore import Problem
 from spdecore.equation import (
+    End,
     GridValues,
+    as_boundary,
     components,
     domain_of,
     entries,
     explicit_drift,
     has_edges,
-    lacks_constant,
-    noise_family,
+    noise_modes,
     read,
     scope_of,
     sources,
@@ -29,13 +30,7 @@ from spdecore.schemes import Scheme, for_stratonovich, scheme_of, step_of
 _LONGEST_INLINE = 160
 """Characters of TeX. A longer formula stands in the equation by its name."""
 
-_BOUNDARIES = {"dirichlet": "Dirichlet", "neumann": "Neumann", "periodic": "periodic"}
-_NOISE_BASES = {
-    "sine": "sines",
-    "cosine": "cosines",
-    "fourier": "Fourier modes",
-    "own": "the Laplacian's modes",
-}
+_ENDS = {End.VALUE: "Dirichlet", End.SLOPE: "Neumann"}
 
 
 def equation_text(problem: Problem) -> str:
@@ -51,10 +46,10 @@ def equation_text(problem: Problem) -> str:
         lines.append(f"d{u} = [{drift}] dt{noise.get(spread, f' + [{spread}] {dW}')}")
         starts.append(f"{u} = {_text(initial, 'initial')}")
 
-    noise_in_words = _noise_in_words(problem)
+    noise_in_words = noise_modes(problem).label
     if problem.noise.spectrum is not None:
         noise_in_words += f" with spectrum {text(read(problem, 'spectrum')[0])}"
-    elif noise_family(problem) and not _is_white(problem):
+    elif noise_modes(problem).family and not noise_modes(problem).is_white:
         noise_in_words += f" with decay {problem.noise.decay + 0:.6g}"
     rest = [
         f"on {_domain(problem, 'x', ('', '^2', '^3'))}",
@@ -100,7 +95,7 @@ def setting(problem: Problem) -> dict[str, object]:
     ]
     given += [f"{name_tex(name)} = {number_tex(x)}" for name, x in problem.parameters.items()]
     domain = _domain(problem, "×", ("", "²", "³")).replace(" ", "\u00a0")
-    noise = ", ".join([_noise_in_words(problem), *_noise_remarks(problem)])
+    noise = ", ".join([noise_modes(problem).label, *_noise_remarks(problem)])
     return {
         "before": f"on {domain}, {_boundary(problem)}, from ",
         "initial": _with_commas(starts),
@@ -178,36 +173,24 @@ def _domain(problem: Problem, times: str, powers: Sequence[str]) -> str:
 
 
 def _boundary(problem: Problem) -> str:
-    if isinstance(problem.boundary, str):
-        return f"{_BOUNDARIES[problem.boundary]} boundary"
-    left, right = (_BOUNDARIES[end] for end in problem.boundary)
+    boundary = as_boundary(problem.boundary)
+    if not boundary.is_mixed or End.OTHER in boundary.conditions:
+        return f"{boundary.label} boundary"
+    left, right = (_ENDS[end] for end in boundary.conditions)
     ends = f"{left} on the left and {right} on the right"
     return f"{ends} for all components" if components(problem) > 1 else ends
 
 
 def _edges(problem: Problem, states: Sequence[str]) -> Iterator[tuple[str, str, sympy.Expr]]:
     """What is held, where, and at what."""
-    kinds, ends = (entries(problem.boundary) * 2)[:2], domain_of(problem).ends[0]
+    kinds, ends = as_boundary(problem.boundary).conditions, domain_of(problem).ends[0]
     for i, value in enumerate(read(problem, "edges") if has_edges(problem) else []):
-        yield states[i // 2] + "_x" * (kinds[i % 2] == "neumann"), place(ends[i % 2]), value
+        suffix = "_x" if kinds[i % 2] is End.SLOPE else ""
+        yield states[i // 2] + suffix, place(ends[i % 2]), value
 
 
 def _is_stratonovich(problem: Problem) -> bool:
     return problem.calculus == "stratonovich"
-
-
-def _is_white(problem: Problem) -> bool:
-    return problem.noise == Noise.white(shared=problem.noise.shared)
-
-
-def _noise_in_words(problem: Problem) -> str:
-    if noise_family(problem) is None:
-        return "scalar noise"
-    if _is_white(problem):
-        return "space-time white noise"
-    return f"noise in {_NOISE_BASES[problem.noise.basis]}" + " and the constant" * (
-        _has_constant(problem) and problem.noise.basis != "own"
-    )
 
 
 def _noise_remarks(problem: Problem) -> Iterator[str]:
@@ -217,21 +200,18 @@ def _noise_remarks(problem: Problem) -> Iterator[str]:
         yield "in Stratonovich's sense"
 
 
-def _has_constant(problem: Problem) -> bool:
-    return noise_family(problem) in ("neumann", "periodic") and not lacks_constant(problem)
-
-
 def _noise_tex(problem: Problem) -> str:
-    if noise_family(problem) is None:
+    noise = noise_modes(problem)
+    if noise.is_scalar:
         return r"W_i = \beta_i(t)" if sources(problem) > 1 else r"W = \beta(t)"
-    if _is_white(problem):
+    if noise.is_white:
         return r"\mu_j = 1"
-    paired = r"\lceil %s/2 \rceil" if noise_family(problem) == "periodic" else "%s"
+    paired = r"\lceil %s/2 \rceil" if noise.family and noise.family.is_periodic else "%s"
     index = paired % "j" if problem.dim == 1 else f"|{paired % 'j'}|"
     if spectrum := read(problem, "spectrum"):
         names = [index, r"\omega", *(paired % f"j_{axis}" for axis in (1, 2, 3))]
         return _equal(r"\mu_j", tex(spectrum[0], dict(zip(MODE, names, strict=True))))
-    index = rf"\max({index}, 1)" if _has_constant(problem) else index
+    index = rf"\max({index}, 1)" if noise.has_constant else index
     return rf"\mu_j = {index}^{{{-problem.noise.decay + 0:.6g}}}"
 
 

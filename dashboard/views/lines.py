@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.views.chart import Axis, linear_axis
 from dashboard.views.printing import place
 from spdecore import Problem, Solution
-from spdecore.equation import components, domain_of, is_system, symbolic
+from spdecore.equation import components, domain_of, is_system, space_of, symbolic
 from spdecore.formulas import partials
 from spdecore.support import Array
 
@@ -39,7 +39,8 @@ def along_middle(solution: Solution, x: Array) -> Array:
     domain = domain_of(solution.problem)
     if domain.dim == 1:
         return by_component(solution, solution.at(x))
-    waves, coefficients = domain.waves(solution.N), by_component(solution, solution.coefficients)
+    waves = space_of(solution.problem, solution.space).waves(solution.N)
+    coefficients = by_component(solution, solution.coefficients)
     for _ in range(domain.dim - 1):
         coefficients = coefficients @ waves.at(np.array([0.5]))[:, 0]
     return coefficients @ domain.values(waves, x)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+from spdecore.equation import SPACES
 from spdecore.experiments import listed as listed
 
 H_LAMBDA = "hλɴ"
@@ -42,7 +43,7 @@ def clock_decimals(T: float) -> int:
 
 def with_space(space: str) -> str:
     """The end of a caption. Modes go without saying."""
-    return ", by finite differences" * (space == "differences")
+    return "" if SPACES[space].is_spectral else f", by {SPACES[space].label}"
 
 
 def sizes(N: int, M: int, K: int) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 
 from spdecore.compiled import bridge, fluxes, kernel
 from spdecore.compiled.folding import (
-    Symmetry,
     aligned,
     derivative_synthesis,
     fold,
@@ -15,7 +14,7 @@ from spdecore.compiled.folding import (
     scratch,
 )
 from spdecore.compiled.pointwise import formula_address
-from spdecore.equation import Problem
+from spdecore.equation import Problem, Symmetry, symmetry_of
 from spdecore.stepping import Galerkin, Run, bridge_depth
 from spdecore.support import Array, mesh, take_cube
 
@@ -33,7 +32,7 @@ class Compiled(Galerkin):
         self._factors = self.factors + fluxes.extra_factors(self)
         """One for each result of the formula."""
         self._early = fluxes.early_factors(self)
-        self._symmetry = symmetry_of(problem, run)
+        self._symmetry = symmetry_of(problem, run.G)
         self._own = threading.local()  # working memory, which each thread has for itself
 
 
@@ -88,7 +87,7 @@ class Dense(Compiled):
         early_factors = np.reshape(self._early, (early, *self.eigenvalues.shape[1:]))
         transforms = [each for row in rows for each in row.transforms(self.problem, self.run)]
         matrices = [derivative_synthesis(each, space) for each in transforms]
-        flips = mesh([np.repeat([1, -1 if self._symmetry == "mirror" else 1], G // 2)] * dim)
+        flips = mesh([np.repeat([1, -1 if self._symmetry is Symmetry.MIRROR else 1], G // 2)] * dim)
         signs = [np.prod(flips.T ** [each.is_odd for each in row.axes], axis=-1).T for row in rows]
 
         def on_modes(factors: list[Array]) -> Array:
@@ -131,13 +130,6 @@ class Dense(Compiled):
             analysed=scratch(max(results, early) * paths * N**dim),
             spare=scratch((dim - 1) * widest),
         )
-
-
-def symmetry_of(problem: Problem, run: Run) -> Symmetry:
-    """The one by which the state and its noise are folded."""
-    if problem.boundary == "periodic" and run.G % 2 == 0:
-        return "shift"
-    return "mirror" if isinstance(problem.boundary, str) else "none"
 
 
 def _each_path(values: Array, paths: int, axis: int = 0) -> Array:

@@ -25,17 +25,15 @@ from spdecore.equation import (
     Problem,
     Transform,
     added_to,
-    around_points,
+    as_boundary,
     components,
     constants,
-    differentiated,
-    domain_of,
     drift_of,
-    ends_of,
     face_position,
     grid_constants,
     is_callable,
     parts_of,
+    space_of,
 )
 from spdecore.formulas import POSITIONS, Parameter, component_and_orders, partials
 from spdecore.schemes import Step
@@ -66,13 +64,13 @@ class Row(NamedTuple):
 
     def transforms(self, problem: Problem, run: Run) -> list[Transform]:
         """From the component's coefficients to the row, axis by axis."""
-        found = []
+        space, found = space_of(problem, run.space), []
         for axis, sampling in enumerate(self.axes):
-            arguments = (domain_of(problem), run.N, run.G, axis, sampling.order, run.space)
+            arguments = (run.N, run.G, axis, sampling.order)
             if sampling.on_faces:
-                found.append(around_points(*arguments)[sampling.is_difference])
+                found.append(space.around_points(*arguments)[sampling.is_difference])
             else:
-                found.append(differentiated(*arguments))
+                found.append(space.derivative(*arguments))
         return found
 
 
@@ -105,7 +103,7 @@ def early_factors(method: Galerkin) -> list[Array]:
     """What the coefficients of each of those parts are multiplied by."""
     problem, run = method.problem, method.run
     parts = [part for _, part in early_parts(problem, method.rule)]
-    return [part.factors(domain_of(problem), run.N, run.G, run.space) for part in parts]
+    return [part.factors(space_of(problem, run.space), run.N, run.G) for part in parts]
 
 
 def extra_results(problem: Problem, step: Step) -> list[tuple[Part | None, ...]]:
@@ -119,7 +117,7 @@ def extra_results(problem: Problem, step: Step) -> list[tuple[Part | None, ...]]
 
 def extra_factors(method: Galerkin) -> list[Array]:
     """What the coefficients of each of those results are multiplied by in a step."""
-    run, domain = method.run, domain_of(method.problem)
+    run, space = method.run, space_of(method.problem, method.run.space)
     results = extra_results(method.problem, method.rule)
     if not results:
         return []
@@ -129,7 +127,7 @@ def extra_factors(method: Galerkin) -> list[Array]:
     for i, result in enumerate(results):
         for component, part in enumerate(result):
             if part is not None:
-                factors[i, component] = part.factors(domain, run.N, run.G, run.space)
+                factors[i, component] = part.factors(space, run.N, run.G)
     return list(factors * of_drift)
 
 
@@ -153,16 +151,16 @@ def _flux_at(
     Two cells must agree on which side of a jump their common face lies. So its position comes from
     its number, and not from either cell's centre.
     """
-    (axis,), boundary = part.axes, problem.boundary
+    (axis,), boundary = part.axes, as_boundary(problem.boundary)
     low, dx = variables[LOW[axis]], variables[SPACING[axis]]
     first_face = face_position(boundary, axis, 0, variables)
     number = np.floor((variables[POSITIONS[axis]] - first_face) / dx) + side
     cells = np.floor((variables[HIGH[axis]] - low) / dx + 0.5)
-    if boundary == "periodic":
+    if boundary.is_periodic:
         number = np.where(number, number, cells)
     at_face = {POSITIONS[axis]: face_position(boundary, axis, number, variables)}
     # Where a face lies on a Dirichlet wall, rounding must not take u below 0 for a root.
-    meets_wall = not isinstance(boundary, str) and ends_of(boundary)[side] == "dirichlet"
+    meets_wall = boundary.is_mixed and side in boundary.fixed_ends
     for symbol in part.unknowns:
         mean, half = (rows[row] for row in _face_rows(symbol, problem.dim, axis))
         at_face[symbol] = mean + half if side else mean - half

@@ -13,15 +13,12 @@ as even, so the same loops serve, at up to four times the work.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
 
 from spdecore.compiled.vectors import WIDTH
-from spdecore.equation import Transform
+from spdecore.equation import Symmetry, Transform
 from spdecore.support import Array
-
-Symmetry = Literal["mirror", "shift", "none"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +34,13 @@ class Folded:
 
 
 @lru_cache(maxsize=32)
-def fold(transform: Transform, symmetry: Symmetry) -> Folded:
+def fold(transform: Transform, symmetry: Symmetry | None) -> Folded:
     waves, grid = transform.waves, transform.grid
     indices = mirror = np.arange(grid.size)
     is_even = np.full(len(waves.wavenumbers), True)
-    if symmetry == "shift":
+    if symmetry is Symmetry.SHIFT:
         mirror, is_even = np.roll(indices, grid.size // 2), waves.wavenumbers % 4 == 0
-    if symmetry == "mirror":
+    if symmetry is Symmetry.MIRROR:
         mirror = (round(grid.cells - 2 * grid.offset) - indices) % grid.cells
         is_even = (waves.wavenumbers % 2 == 0) == (waves.amplitudes.imag == 0)
     left = indices[indices <= mirror]

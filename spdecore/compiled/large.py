@@ -13,7 +13,7 @@ from spdecore.compiled.fluxes import Sampling
 from spdecore.compiled.folding import Folded, aligned, fold, scratch
 from spdecore.compiled.sums import Ranked, Sum, by_products, by_transforms, ranked_alike
 from spdecore.compiled.team import new_team
-from spdecore.equation import Problem, Transform, constant_g
+from spdecore.equation import Problem, Symmetry, Transform, constant_g
 from spdecore.stepping import Run, bridge_depth
 from spdecore.support import Array, take_cube
 
@@ -90,7 +90,7 @@ class Large(Compiled):
     ) -> Sum:
         if isinstance(layout, Ranked):
             return by_transforms(transform, layout, to_points)
-        flips = self._symmetry == "mirror" and is_odd
+        flips = self._symmetry is Symmetry.MIRROR and is_odd
         return by_products(transform, layout, to_points, flips)
 
     def advance(

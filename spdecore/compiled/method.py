@@ -5,7 +5,14 @@ from functools import lru_cache
 from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.compiled.sums import lengths, ranked_alike
-from spdecore.equation import Problem, domain_of, entries, noise_transform
+from spdecore.equation import (
+    Problem,
+    Symmetry,
+    entries,
+    noise_modes,
+    space_of,
+    symmetry_of,
+)
 from spdecore.schemes import scheme_of
 from spdecore.stepping import Galerkin, Run, needs_two_passes, step_for
 
@@ -27,13 +34,15 @@ def transforms_win(problem: Problem, run: Run) -> bool:
     if shortest > run.G:
         return False
     space, noise = ranked_alike(
-        domain_of(problem).transform(run.N, run.G), noise_transform(problem, run.K, run.G)
+        space_of(problem, run.space).transform(run.N, run.G),
+        noise_modes(problem).transform(run.K, run.G),
     )
     transforms = sum(30 + 1.15 * sum(lengths(each)) for each in (space, space, noise))
     if problem.dim > 1 and len(lengths(space)) == 1:  # lines stay in the cache, and may go in pairs
         transforms *= 0.65
     width = run.G + -run.G % 32
-    work = (2 * run.N + run.K) * width * (0.5 if isinstance(problem.boundary, str) else 2)
+    is_folded = symmetry_of(problem, run.G) is not Symmetry.QUARTER_WAVE
+    work = (2 * run.N + run.K) * width * (0.5 if is_folded else 2)
     beyond_cache = problem.dim == 1 and work > 10**5
     return transforms < work / (14 if beyond_cache else 28)
 

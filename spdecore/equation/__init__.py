@@ -4,6 +4,7 @@ as functions of arrays.
 
 from spdecore.equation.arguments import Stored, doubts, for_all, is_callable, readings
 from spdecore.equation.basis import Transform, Waves
+from spdecore.equation.boundaries import DIRICHLET, NEUMANN, Boundary, End, Symmetry, as_boundary
 from spdecore.equation.callables import takes_time
 from spdecore.equation.catalogue import examples
 from spdecore.equation.dispersion import Dispersion, eigenvalues_of
@@ -13,7 +14,6 @@ from spdecore.equation.divergence import (
     SPACING,
     FaceFlux,
     Part,
-    ends_of,
     face_position,
     grid_constants,
     parts_of,
@@ -23,34 +23,24 @@ from spdecore.equation.grid_values import GridValues
 from spdecore.equation.interpolation import interpolate, unbound_components, with_more_modes
 from spdecore.equation.linear_part import symbol_of
 from spdecore.equation.noise import Noise
-from spdecore.equation.operators import SPACES, around_points, differentiated, eigenvalues, on_faces
+from spdecore.equation.noise_modes import NoiseModes, SeriesNoise, noise_modes, sources, symmetry_of
 from spdecore.equation.parameters import MOST_PARAMETERS, evaluate
 from spdecore.equation.problem import (
     Problem,
     components,
     dispersion,
     domain_of,
+    eigenvalues,
     entries,
     has_edges,
     is_system,
     linear_parts,
     read,
     scope_of,
+    space_of,
     symbolic,
 )
-from spdecore.equation.spectrum import (
-    effective_decay,
-    eigenfunctions,
-    lacks_constant,
-    missing_variance,
-    mode_numbers,
-    noise_family,
-    noise_transform,
-    points_needed,
-    sources,
-    variances,
-    variances_at,
-)
+from spdecore.equation.space import SPACES, Space
 from spdecore.equation.terms import (
     Terms,
     constant_g,
@@ -65,38 +55,42 @@ from spdecore.equation.terms import (
 )
 
 __all__ = [
+    "DIRICHLET",
     "HIGH",
     "LOW",
     "MOST_PARAMETERS",
+    "NEUMANN",
     "SPACES",
     "SPACING",
+    "Boundary",
     "Dispersion",
     "Drift",
+    "End",
     "FaceFlux",
     "GridValues",
     "Noise",
+    "NoiseModes",
     "Part",
     "Problem",
+    "SeriesNoise",
+    "Space",
     "Stored",
+    "Symmetry",
     "Terms",
     "Transform",
     "Waves",
     "added_to",
-    "around_points",
+    "as_boundary",
     "components",
     "constant_g",
     "constants",
     "depends_on_time",
-    "differentiated",
     "dispersion",
     "domain_of",
     "doubts",
     "drift_of",
-    "effective_decay",
-    "eigenfunctions",
     "eigenvalues",
     "eigenvalues_of",
-    "ends_of",
     "entries",
     "evaluate",
     "examples",
@@ -110,27 +104,21 @@ __all__ = [
     "is_callable",
     "is_symbolic",
     "is_system",
-    "lacks_constant",
     "lift_coefficients",
     "lift_values",
     "linear_parts",
-    "missing_variance",
-    "mode_numbers",
-    "noise_family",
-    "noise_transform",
-    "on_faces",
+    "noise_modes",
     "parts_of",
-    "points_needed",
     "read",
     "readings",
     "scope_of",
     "sources",
+    "space_of",
     "symbol_of",
     "symbolic",
+    "symmetry_of",
     "takes_time",
     "unbound_components",
-    "variances",
-    "variances_at",
     "with_more_modes",
     "written_g",
 ]

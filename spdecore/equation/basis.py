@@ -1,10 +1,9 @@
 """Orthonormal bases of L²(0, 1), their grids, and the transforms between the two.
 
-Every basis function is a wave Re(a·exp(iπwx)) with a whole or half wavenumber w. One pair of
-transforms therefore serves sines, cosines, Fourier modes and quarter waves, on any of the grids.
+Every basis function is a sinusoid Re(a·exp(iπwx)) with an amplitude a and a wavenumber w. One pair
+of transforms therefore serves sines, cosines, Fourier modes and quarter waves, on any of the grids.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,7 +38,7 @@ class Waves:
         return (self.amplitudes[:, None] * np.exp(1j * angles)).real
 
     def on(self, grid: "Grid") -> Array:
-        """The same on a grid. Whole turns are taken off exactly, so high waves lose no digits."""
+        """The same on a grid. Whole periods are subtracted exactly, so no digits are lost."""
         cells = np.outer(self.wavenumbers, np.arange(grid.size) + grid.offset) % (2 * grid.cells)
         angles = np.pi * (cells / grid.cells - 1)
         return -(self.amplitudes[:, None] * np.exp(1j * angles)).real
@@ -85,40 +84,18 @@ class Grid:
         return (np.arange(self.size) + self.offset) / self.cells
 
 
-@dataclass(frozen=True)
-class Basis:
-    """The Laplacian's eigenfunctions under one boundary condition, and their grid."""
-
-    waves: Callable[[int], Waves]
-    grid: Callable[[int], Grid]
-
-
-def _midpoints(G: int) -> Grid:
-    return Grid(G, G, offset=0.5)
-
-
-Boundary = str | tuple[str, str]
-BOUNDARIES = ("dirichlet", "neumann", "periodic")
-BASES: dict[Boundary, Basis] = {
-    "dirichlet": Basis(sines, lambda G: Grid(G, G + 1, offset=1)),
-    "neumann": Basis(cosines, _midpoints),
-    "periodic": Basis(fourier_modes, lambda G: Grid(G, G, offset=0)),
-    ("dirichlet", "neumann"): Basis(quarter_sines, _midpoints),
-    ("neumann", "dirichlet"): Basis(quarter_cosines, _midpoints),
-}
-
-
 class Transform:
-    """Between the coefficients of some waves and their sum's values on a grid, axis by axis.
+    """Between the coefficients of a series and its values on a grid, axis by axis.
 
-    Inner products are those of an axis of this `length`.
+    Inner products are those of an axis of this `length`, by the trapezoidal rule.
     """
 
     def __init__(self, waves: Waves, grid: Grid, length: float = 1.0) -> None:
         self.waves, self.grid = waves, grid
         most = DENSE_UP_TO // (2 if grid.cells.bit_count() == 1 else 1)
-        self._sums = _Dense(waves, grid) if grid.size <= most else _Fast(waves, grid)
-        # The trapezoidal rule. The grid counts the highest cosine of a periodic basis twice.
+        is_fast = grid.size > most and not (2 * waves.wavenumbers % 1).any()
+        self._sums = _Fast(waves, grid) if is_fast else _Dense(waves, grid)
+        # The grid counts the highest cosine of a periodic basis twice.
         self.weights = np.where(waves.wavenumbers == grid.cells, 0.5, 1.0) * length / grid.cells
 
     def over_waves(self, coefficients: Array) -> Array:
@@ -146,8 +123,23 @@ class Transform:
         return type(self._sums)(doubled, self.grid)
 
 
+class LeastSquaresTransform(Transform):
+    """For functions that the trapezoidal rule does not keep orthogonal.
+
+    `analyse` fits the series to the grid values, so it still undoes `synthesise`.
+    """
+
+    def analyse(self, values: Array, dim: int) -> Array:
+        return along_each_axis(lambda v: _product(v, self._pseudoinverse), values, dim)
+
+    @cached_property
+    def _pseudoinverse(self) -> Array:
+        matrix = self.waves.on(self.grid)
+        return np.linalg.solve(matrix @ matrix.T, matrix).T
+
+
 class _Dense:
-    """Sums of waves as products with a matrix."""
+    """Sums of the series as products with a matrix."""
 
     def __init__(self, waves: Waves, grid: Grid) -> None:
         self.matrix = waves.on(grid)
@@ -180,7 +172,7 @@ class _Fast:
         # The inverse transform counts every bin twice but its first and the middle one.
         halved = self.amplitudes * np.where(2 * self.bins % self.length, 0.5, 1)
 
-        # Row r holds, for each bin, the r-th wave that falls in it: by its number and its factor.
+        # Row r holds, for each bin, the r-th function that falls in it: its number and its factor.
         order = np.argsort(self.bins, kind="stable")
         rows = np.arange(len(order)) - np.searchsorted(self.bins[order], self.bins[order])
         shape, places = (rows.max() + 1, self.bins.max() + 1), (rows, self.bins[order])

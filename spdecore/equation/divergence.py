@@ -25,12 +25,11 @@ import sympy
 from sympy import Expr
 
 from spdecore.equation import edges
-from spdecore.equation.basis import BASES, Boundary
-from spdecore.equation.domain import Domain
+from spdecore.equation.boundaries import Boundary, End
 from spdecore.equation.fluxes import Divergence
-from spdecore.equation.operators import averaging, spacing, wavenumbers
 from spdecore.equation.parameters import program
-from spdecore.equation.problem import Problem, domain_of
+from spdecore.equation.problem import Problem, space_of
+from spdecore.equation.space import Space
 from spdecore.equation.terms import constants, lifts
 from spdecore.formulas import (
     POSITIONS,
@@ -72,60 +71,62 @@ class Part:
         values = [variables[symbol] for symbol in self.symbols]
         return program((self.expression,), self.symbols)(*values)[0]
 
-    def factors(self, domain: Domain, N: int, G: int, space: str) -> Array:
+    def factors(self, space: Space, N: int, G: int) -> Array:
         """What its coefficients are multiplied by, shaped (N, …, N)."""
-        total = np.zeros([N] * domain.dim)
+        dim = space.domain.dim
+        total = np.zeros([N] * dim)
         for axis in self.axes:
-            along_axis = self._factors_along(domain, N, G, axis, space)
-            total += along_axis.reshape(-1, *[1] * (domain.dim - 1 - axis))
+            along_axis = self._factors_along(space, N, G, axis)
+            total += along_axis.reshape(-1, *[1] * (dim - 1 - axis))
         return total
 
-    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
+    def _factors_along(self, space: Space, N: int, G: int, axis: int) -> Array:
         raise NotImplementedError
 
 
 class FaceFlux(Part):
     """A flux F along one axis. Its values are F at each cell's right face less F at its left."""
 
-    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
-        return 1 / (averaging(domain, N, G, axis, space) * spacing(domain, G, axis))
+    def _factors_along(self, space: Space, N: int, G: int, axis: int) -> Array:
+        return 1 / (space.averaging(N, G, axis) * space.spacing(G, axis))
 
 
 class Potential(Part):
     """The P of ∂²P/∂x², or of a sum of such terms over several axes."""
 
-    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
-        return -wavenumbers(domain, N, axis, space)[1]
+    def _factors_along(self, space: Space, N: int, G: int, axis: int) -> Array:
+        return -space.derivative_factors(N, axis)[1]
 
 
 class WallSource(Part):
     """What the walls add to the second difference of a `Potential` along one axis."""
 
-    def _factors_along(self, domain: Domain, N: int, G: int, axis: int, space: str) -> Array:
-        return averaging(domain, N, G, axis, space) ** -2
+    def _factors_along(self, space: Space, N: int, G: int, axis: int) -> Array:
+        return space.averaging(N, G, axis) ** -2
 
 
 def parts_of(problem: Problem, divergence: Divergence) -> tuple[Part, ...]:
-    return _parts(divergence, problem.boundary, tuple(lifts(problem)))
+    boundary = space_of(problem).boundary
+    if not boundary.allows_fluxes:
+        raise ValueError(
+            f"f holds the derivative of a flux, which {boundary.label} boundaries do not support: "
+            "expand it by the chain rule, as in 2*u*u_x for dx(u^2)."
+        )
+    return _parts(divergence, boundary, tuple(lifts(problem)))
 
 
 def grid_constants(problem: Problem, G: int) -> dict[Parameter, float]:
     """The problem's `constants`, and then the sizes of its grid."""
-    domain, values = domain_of(problem), constants(problem)
-    for axis, (low, high) in enumerate(domain.ends):
-        values |= {LOW[axis]: low, HIGH[axis]: high, SPACING[axis]: spacing(domain, G, axis)}
+    space, values = space_of(problem), constants(problem)
+    for axis, (low, high) in enumerate(space.domain.ends):
+        values |= {LOW[axis]: low, HIGH[axis]: high, SPACING[axis]: space.spacing(G, axis)}
     return values
 
 
 def face_position(boundary: Boundary, axis: int, number: Any, sizes: Variables) -> Any:
     """Where the left face of the cell with this number lies. Both backends round it alike."""
-    shift = BASES[boundary].grid(1).offset - 0.5
+    shift = boundary.grid(1).offset - 0.5
     return np.minimum(sizes[LOW[axis]] + (number + shift) * sizes[SPACING[axis]], sizes[HIGH[axis]])
-
-
-def ends_of(boundary: Boundary) -> tuple[str, str]:
-    """The conditions at the low and at the high end of an axis."""
-    return (boundary, boundary) if isinstance(boundary, str) else boundary
 
 
 @lru_cache(maxsize=256)
@@ -158,14 +159,14 @@ def _wall_source(P: Expr, axis: int, boundary: Boundary) -> Expr:
 
     Beside a Neumann wall, the nearest point has the wall's state to second order.
     """
-    if boundary == "periodic":
+    if boundary.is_periodic:
         return sympy.S.Zero
-    x, dx, offset = POSITIONS[axis], SPACING[axis], BASES[boundary].grid(1).offset
+    x, dx, offset = POSITIONS[axis], SPACING[axis], boundary.grid(1).offset
     total = sympy.S.Zero
     for condition, wall, outward in zip(
-        ends_of(boundary), (LOW[axis], HIGH[axis]), (-1, 1), strict=True
+        boundary.conditions, (LOW[axis], HIGH[axis]), (-1, 1), strict=True
     ):
-        if condition == "dirichlet":
+        if condition is End.VALUE:
             source = P.xreplace(dict.fromkeys(STATES, sympy.S.Zero)) / (offset * dx**2)
         else:
             slope = along(P, "xyz"[axis])

@@ -10,7 +10,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from spdecore.equation.basis import Boundary
+from spdecore.equation.boundaries import Boundary
 from spdecore.formulas import JUMPS, POSITIONS, TIME, Parameter
 
 # No name of a user's can hold a space. As parameters, these never cause a compilation.
@@ -27,14 +27,7 @@ jumped just then, they would disagree on whether it has."""
 def lift(boundary: Boundary, left: Expr, right: Expr) -> Expr:
     """ℓ(t, x), from the value or the slope at each end."""
     a, b = left.subs(_X, LEFT), right.subs(_X, RIGHT)
-    s, length = _X - LEFT, RIGHT - LEFT
-    lifts: dict[Boundary, Expr] = {
-        "dirichlet": a + (b - a) * s / length,
-        "neumann": a * s + (b - a) * s**2 / (2 * length),
-        ("dirichlet", "neumann"): a + b * s,
-        ("neumann", "dirichlet"): b + a * (_X - RIGHT),
-    }
-    ell = lifts[boundary]
+    ell = boundary.lift(a, b, _X, LEFT, RIGHT)
     return ell.xreplace({jump: jump.xreplace({TIME: _JUST_BEFORE}) for jump in ell.atoms(*JUMPS)})
 
 

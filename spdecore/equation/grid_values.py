@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spdecore.equation.basis import BASES, Boundary
-from spdecore.equation.domain import UNIT, Domain
+from spdecore.equation.boundaries import StatedBoundary, as_boundary
 from spdecore.support import Array
 
 
@@ -20,10 +19,10 @@ class GridValues:
 
     data: bytes
     shape: tuple[int, ...]
-    boundary: Boundary
+    boundary: StatedBoundary
 
     @staticmethod
-    def of(values: Array, dim: int, boundary: Boundary) -> "GridValues":
+    def of(values: Array, dim: int, boundary: StatedBoundary) -> "GridValues":
         if values.ndim != dim or not values.size:
             raise ValueError(
                 f"initial is an array of shape {values.shape}, and dim is {dim}: give one axis "
@@ -43,18 +42,24 @@ class GridValues:
         shape = " × ".join(map(str, self.shape))
         return f"<{shape} grid values, checksum {zlib.crc32(self.data):08x}>"
 
-    def __call__(self, x: Any) -> Array:
-        """The series on some points of the unit cube, which come as they do to any callable."""
+    def __call__(self, x: Any, length: float = 1.0) -> Array:
+        """The series on some points of the unit cube, given as they are to any callable.
+
+        `length` is the side of the domain, on which some boundaries' functions depend.
+        """
         values, dim = np.asarray(self), len(self.shape)
         for axis, coordinate in enumerate([x] if dim == 1 else x):
             points = np.moveaxis(coordinate, axis, -1)[(0,) * (dim - 1)]
-            values = np.moveaxis(self._along(np.moveaxis(values, axis, -1), points), -1, axis)
+            rows = self._along(np.moveaxis(values, axis, -1), points, length)
+            values = np.moveaxis(rows, -1, axis)
         return values
 
-    def _along(self, values: Array, points: Array) -> Array:
-        basis, n, G = BASES[self.boundary], values.shape[-1], len(points)
-        unit = Domain((UNIT,), self.boundary)
-        coefficients = unit.transform(n, n).analyse(values, 1)
-        if not np.allclose(points, basis.grid(G).points, rtol=0, atol=1e-13):
-            return coefficients @ basis.waves(n).at(points)
-        return values if n == G else unit.transform(n, G).synthesise(coefficients, 1)
+    def _along(self, values: Array, points: Array, length: float) -> Array:
+        boundary, n, G = as_boundary(self.boundary), values.shape[-1], len(points)
+        waves = boundary.waves(n, length)
+        coefficients = boundary.transform_type(waves, boundary.grid(n)).analyse(values, 1)
+        if not np.allclose(points, boundary.grid(G).points, rtol=0, atol=1e-13):
+            return coefficients @ waves.at(points)
+        if n == G:
+            return values
+        return boundary.transform_type(waves, boundary.grid(G)).synthesise(coefficients, 1)

@@ -13,8 +13,8 @@ import numpy as np
 
 from spdecore.equation.arguments import is_callable
 from spdecore.equation.grid_values import GridValues
-from spdecore.equation.problem import Problem, domain_of, entries, linear_parts, read
-from spdecore.equation.spectrum import noise_family
+from spdecore.equation.noise_modes import noise_modes
+from spdecore.equation.problem import Problem, domain_of, entries, linear_parts, read, space_of
 from spdecore.equation.terms import Terms
 from spdecore.formulas import partials
 from spdecore.support import Array, along_axes, mesh
@@ -24,7 +24,7 @@ _SAMPLE = np.array([0, 0.137, 0.5, 0.771, 1])
 
 def unbound_components(problem: Problem) -> list[int]:
     """The components that no derivative ties to a Dirichlet boundary, and that are not 0 there."""
-    if all(entries(problem.k)) or "dirichlet" not in entries(problem.boundary):
+    if all(entries(problem.k)) or not space_of(problem).boundary.fixed_ends:
         return []
     held = [() if is_callable(f) else partials([f]) for f in read(problem, "f")]
     differentiated = {symbol.component for symbols in held for symbol in symbols}
@@ -41,21 +41,20 @@ def interpolate(problem: Problem, coefficients: Array, axes: Sequence[Array]) ->
 
     Between the outermost grid point and the boundary it is constant, so it keeps its sign.
     """
-    domain, N = domain_of(problem), coefficients.shape[-1]
-    values = domain.transform(N, N).synthesise(coefficients, domain.dim)
-    lines = [partial(_joined, grid, x) for grid, x in zip(domain.axes(N), axes, strict=True)]
+    space, N = space_of(problem), coefficients.shape[-1]
+    values = space.transform(N, N).synthesise(coefficients, problem.dim)
+    lines = [partial(_joined, grid, x) for grid, x in zip(space.axes(N), axes, strict=True)]
     return along_axes(lines, values)
 
 
 def with_more_modes(problem: Problem, Y: Array, N: int) -> Array:
     """The same field on N modes an axis. Y is shaped (components, …, n, …, n), with n ≤ N."""
-    domain, n = domain_of(problem), Y.shape[-1]
-    result = np.zeros((*Y.shape[: -domain.dim], *[N] * domain.dim))
-    result[tuple(map(slice, Y.shape))] = Y
+    space, n = space_of(problem), Y.shape[-1]
+    result = space.refined(Y, N)
     if n < N:
         for i in unbound_components(problem):
-            values = interpolate(problem, Y[i], domain.axes(N))
-            result[i] = domain.transform(N, N).analyse(values, domain.dim)
+            values = interpolate(problem, Y[i], space.axes(N))
+            result[i] = space.transform(N, N).analyse(values, problem.dim)
     return result
 
 
@@ -69,8 +68,7 @@ def _joined(grid: Array, x: Array, rows: Array) -> Array:
 @np.errstate(all="ignore")
 def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
     """Whether some of these components are not 0 at a Dirichlet boundary, at first or later."""
-    sides = (entries(problem.boundary) * 2)[:2]
-    ends = [end for end, side in enumerate(sides) if side == "dirichlet"]
+    ends, noise = space_of(problem).boundary.fixed_ends, noise_modes(problem)
     on_boundary = np.isin(mesh([_SAMPLE] * problem.dim), ends).any(axis=0)
     terms = Terms(problem, mesh(domain_of(problem).stretched(_SAMPLE)))
     zero = np.zeros((len(entries(problem.k)), 1, *on_boundary.shape))
@@ -81,7 +79,7 @@ def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
         return not (sizes[..., on_boundary] <= 1e-9 * scale).all()
 
     arrays = [entry for entry in entries(problem.initial) if isinstance(entry, GridValues)]
-    names = ["f"] if noise_family(problem) in ("dirichlet", problem.boundary) else ["f", "g"]
+    names = ["f"] if noise.is_zero_on_boundary or noise.is_diagonal else ["f", "g"]
     try:
         if any(_extends_off_zero(np.asarray(entry), ends) for entry in arrays):
             return True

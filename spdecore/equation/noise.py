@@ -1,13 +1,21 @@
-"""What a user says of the Wiener process W = Σ √μ_j β_j η_j. `spectrum` finds its μ_j and η_j."""
+"""The Wiener process W = Σ √μ_j β_j η_j as users describe it. `NoiseModes` has its μ_j and η_j."""
 
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spdecore.equation.boundaries import DIRICHLET, NEUMANN, PERIODIC, Boundary
 from spdecore.support import checks
 
-NOISE_BASES = ("sine", "cosine", "fourier", "own", "scalar")
+SERIES: dict[str, tuple[str, Boundary | None]] = {
+    "sine": ("sines", DIRICHLET),
+    "cosine": ("cosines", NEUMANN),
+    "fourier": ("Fourier modes", PERIODIC),
+    "own": ("the Laplacian's modes", None),
+}
+"""For each basis, its name in a sentence and the boundary that has it. None is the problem's."""
+NOISE_BASES = (*SERIES, "scalar")
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,10 +62,20 @@ class Noise:
 
     def __repr__(self) -> str:
         """The shortest call that makes this noise."""
-        apart = [] if self.shared else ["shared=False"]
+        shared = [] if self.shared else ["shared=False"]
         for name in ("white", "scalar"):
             if self == getattr(Noise, name)(shared=self.shared):
-                return f"Noise.{name}({', '.join(apart)})"
+                return f"Noise.{name}({', '.join(shared)})"
         arguments = [f"decay={self.decay!r}", f"basis={self.basis!r}"]
-        arguments += [f"spectrum={self.spectrum!r}"] * (self.spectrum is not None)
-        return f"Noise({', '.join(arguments + ['constant=True'] * self.constant + apart)})"
+        if self.spectrum is not None:
+            arguments.append(f"spectrum={self.spectrum!r}")
+        if self.constant:
+            arguments.append("constant=True")
+        return f"Noise({', '.join(arguments + shared)})"
+
+
+def fitted_to(noise: Noise, boundary: Boundary) -> Noise:
+    """Sines and cosines would jump at the ends of a period, so Fourier modes replace them."""
+    if boundary.is_periodic and noise.basis in ("sine", "cosine"):
+        return replace(noise, basis="fourier")
+    return noise

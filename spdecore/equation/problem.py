@@ -4,27 +4,27 @@ import reprlib
 import sys
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import sympy
 
 from spdecore.equation.arguments import doubts, flat, for_all, is_callable, read_all
-from spdecore.equation.basis import Boundary
-from spdecore.equation.dispersion import Dispersion
-from spdecore.equation.domain import (
-    UNIT,
-    Domain,
-    Interval,
+from spdecore.equation.boundaries import (
+    StatedBoundary,
+    as_boundary,
     boundary_doubts,
     checked_boundary,
-    checked_ends,
 )
+from spdecore.equation.dispersion import Dispersion
+from spdecore.equation.domain import UNIT, Domain, Interval, checked_ends
+from spdecore.equation.edges import lift
 from spdecore.equation.grid_values import GridValues
-from spdecore.equation.linear_part import LAPLACIAN, Orders, check_bounded, split
-from spdecore.equation.noise import Noise
+from spdecore.equation.linear_part import LAPLACIAN, Orders, check_bounded, split, symbol_of
+from spdecore.equation.noise import Noise, fitted_to
 from spdecore.equation.parameters import Parameters, checked_parameters, evaluate
+from spdecore.equation.space import SPACES, Space
 from spdecore.formulas import (
     POSITIONS,
     STATES,
@@ -35,7 +35,7 @@ from spdecore.formulas import (
     is_constant,
     partials,
 )
-from spdecore.support import checks
+from spdecore.support import Array, checks
 
 Formula = str | float | Callable[..., Any]
 Values = Any
@@ -70,7 +70,7 @@ class Problem:
     noise: Noise = field(default_factory=Noise)
     T: float = 1
     dim: int = 1
-    boundary: Boundary = "dirichlet"
+    boundary: StatedBoundary = "dirichlet"
     dg: Formula | tuple[tuple[Formula, ...], ...] | None = None
     # A released pickle lacks the fields below, and finds these defaults on the class.
     parameters: Mapping[str, float] = _NO_PARAMETERS
@@ -105,8 +105,7 @@ class Problem:
         checks.one_of("calculus", self.calculus, CALCULI)
         if not isinstance(self.noise, Noise):
             raise ValueError(f"noise is {reprlib.repr(self.noise)}: give Noise(decay=…, basis=…).")
-        if self.boundary == "periodic" and self.noise.basis in ("sine", "cosine"):
-            self._settle("noise", replace(self.noise, basis="fourier"))
+        self._settle("noise", fitted_to(self.noise, as_boundary(self.boundary)))
         if isinstance(self.k, tuple | list):
             checks.whole("The number of entries of k", len(self.k), most=len(STATES))
             self._settle("k", tuple(map(_diffusion, self.k)))
@@ -153,7 +152,12 @@ def components(problem: Problem) -> int:
 
 def domain_of(problem: Problem) -> Domain:
     ends: Any = problem.domain
-    return Domain(ends if isinstance(ends[0], tuple) else (ends,) * problem.dim, problem.boundary)
+    return Domain(ends if isinstance(ends[0], tuple) else (ends,) * problem.dim)
+
+
+def space_of(problem: Problem, name: str = Space.name) -> Space:
+    """The problem's discretisation by the method that users call `space=name`."""
+    return SPACES[name](domain_of(problem), as_boundary(problem.boundary))
 
 
 def scope_of(problem: Problem, name: str) -> Scope:
@@ -188,6 +192,13 @@ def linear_parts(problem: Problem) -> list[dict[Orders, float]]:
             part[orders] = part.get(orders, 0) + float(evaluate(factor, problem.parameters))
         parts.append(part)
     return parts
+
+
+def eigenvalues(problem: Problem, N: int, space: str = Space.name) -> Array:
+    """λ, where A multiplies a mode by −λ: shaped (components, N, …, N)."""
+    squares = list(space_of(problem, space).laplacian(N))
+    with np.errstate(all="ignore"):
+        return np.stack([0.0 - symbol_of(part, squares) for part in linear_parts(problem)])
 
 
 def dispersion(problem: Problem) -> Dispersion:
@@ -233,9 +244,8 @@ def _pairs(problem: Problem, edges: Any) -> Any:
 def _check_edges(problem: Problem) -> None:
     if problem.dim > 1:
         raise ValueError("edges are supported in one dimension only: leave them out, or use dim=1.")
-    if problem.boundary == "periodic":
-        raise ValueError("A periodic domain has no edges: leave them out, or change the boundary.")
     edges = read(problem, "edges")
+    lift(as_boundary(problem.boundary), *edges[:2])  # a boundary that takes no edges raises
     for i, edge in enumerate(edges):
         for t in (0, problem.T):
             at = {TIME: float(t), POSITIONS[0]: domain_of(problem).ends[0][i % 2]}

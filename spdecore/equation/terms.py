@@ -13,6 +13,7 @@ import sympy
 
 from spdecore.equation import callables, edges
 from spdecore.equation.arguments import flat, is_callable
+from spdecore.equation.boundaries import as_boundary
 from spdecore.equation.correction import jacobian_times_itself
 from spdecore.equation.fluxes import Drift
 from spdecore.equation.grid_values import GridValues
@@ -26,6 +27,7 @@ from spdecore.equation.problem import (
     is_system,
     linear_parts,
     read,
+    space_of,
     symbolic,
 )
 from spdecore.formulas import POSITIONS, STATES, TIME, Parameter, Partial, derivative, partials
@@ -221,9 +223,12 @@ class Terms:
         domain = domain_of(self._problem)
         unit = [(x - a) / (b - a) for x, (a, b) in zip(self._x, domain.ends, strict=True)]
         if self._lifts:
-            own = Terms(self._problem, domain.mesh(entry.shape[0])).lift(0.0)[component]
+            own = Terms(self._problem, space_of(self._problem).mesh(entry.shape[0])).lift(0.0)[
+                component
+            ]
             entry = GridValues.of(np.asarray(entry) - own, 1, entry.boundary)
-        return lambda _: entry(unit[0] if domain.dim == 1 else unit) + self.lift(0.0)[component]
+        points = unit[0] if domain.dim == 1 else unit
+        return lambda _: entry(points, domain.side) + self.lift(0.0)[component]
 
 
 def constants(problem: Problem) -> dict[Parameter, float]:
@@ -239,7 +244,9 @@ def constants(problem: Problem) -> dict[Parameter, float]:
 def lifts(problem: Problem) -> list[sympy.Expr]:
     """ℓ for each component, or nothing where all edges are zero."""
     ends = read(problem, "edges") if has_edges(problem) else []
-    return [edges.lift(problem.boundary, *ends[i : i + 2]) for i in range(0, len(ends), 2)]
+    return [
+        edges.lift(as_boundary(problem.boundary), *ends[i : i + 2]) for i in range(0, len(ends), 2)
+    ]
 
 
 def lift_values(problem: Problem, t: Array, x: Array) -> Array:
@@ -253,9 +260,9 @@ def lift_coefficients(problem: Problem, N: int, t: float) -> Array | float:
     """The same in N modes, shaped (components, N). They count towards the size of a field."""
     if not has_edges(problem):
         return 0.0
-    domain = domain_of(problem)
-    values = lift_values(problem, np.array([t]), *domain.axes(N))[0]
-    return domain.transform(N, N).analyse(values, 1)
+    space = space_of(problem)
+    values = lift_values(problem, np.array([t]), *space.axes(N))[0]
+    return space.transform(N, N).analyse(values, 1)
 
 
 def depends_on_time(problem: Problem) -> bool:

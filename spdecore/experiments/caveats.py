@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spdecore.equation import eigenvalues
+from spdecore.equation import SPACES, eigenvalues
 from spdecore.experiments.references import overdamped
 from spdecore.experiments.study import Study, fitted
 from spdecore.experiments.tails import HEAVY_TAILS
@@ -131,7 +131,7 @@ def _flat(study: Study) -> str:
 
 def _unpredicted(study: Study) -> Iterator[str]:
     theorem = theory(study.problem)
-    if study.observable is not None or study.space != "spectral":
+    if study.observable is not None or not SPACES[study.space].is_spectral:
         yield "No order is predicted: the theorem is about strong errors of the spectral method."
         return
     if theorem.doubts:  # the page lists them all, beside the equation
@@ -154,7 +154,7 @@ def _choices(study: Study) -> Iterator[str]:
     raised = [c.scheme.label for c in study.values() if c.step_exponent is None]
     if raised and study.vary == "effort":
         yield f"For {listed(raised)}, M is doubled until the steps are stable."
-    if study.space == "differences" and study.vary == "space":
+    if SPACES[study.space].has_own_grid and study.vary == "space":
         yield "Differences take K = N, so their error includes that of the noise left out."
     if not (study.undamped and study.own_reference):
         yield from (explicit_in_effect(study.problem, c.scheme) or "" for c in study.values())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spdecore.equation import Problem, eigenvalues
+from spdecore.equation import SPACES, Problem, eigenvalues
 from spdecore.experiments.caveats import with_notes
 from spdecore.experiments.fitting import fit_order, order_margin
 from spdecore.experiments.intervals import strong_interval, weak_interval
@@ -154,7 +154,9 @@ def _curve(
     exponent = theorem.step_exponent(scheme) if ladder.rule == "theory" else 2
     ruled = all(power_of_two(run.N**exponent) == run.M for run in runs)
     applies = ladder.rule == "theory" or theorem.steps(scheme, 1024) == 1024**2
-    applies &= experiment.coupled and experiment.observable is None and ladder.space == "spectral"
+    applies &= (
+        experiment.coupled and experiment.observable is None and SPACES[ladder.space].is_spectral
+    )
     return Curve(
         levels=levels,
         N=np.array([run.N for run in runs], int),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from spdecore.equation import Problem, explicit_partials, noise_family, sources
+from spdecore.equation import SPACES, Problem, explicit_partials, noise_modes, sources
 from spdecore.experiments.references import (
     UNDAMPED,
     Pair,
@@ -116,7 +116,7 @@ def make_ladder(
     make_run(problem, "rk", 1, space=space)
     checks.one_of("vary", vary, DEFAULT_LEVELS)
     checks.one_of("rule", rule, RULES)
-    if vary == "noise" and noise_family(problem) is None:
+    if vary == "noise" and noise_modes(problem).is_scalar:
         raise ValueError("Scalar noise has one mode, so K cannot vary: choose another study.")
     if N is not None and vary != "time":
         raise ValueError(
@@ -242,7 +242,7 @@ def _in_modes(
 ) -> Run:
     if vary == "noise":
         return make_run(problem, scheme, exact.N, exact.M, level, space=space)
-    K = min(level, exact.K) if space == "differences" else exact.K
+    K = min(level, exact.K) if SPACES[space].has_own_grid else exact.K
     return make_run(problem, scheme, level, exact.M, K, space=space)
 
 

@@ -20,6 +20,7 @@ from spdecore.equation import (
     lift_values,
     readings,
     scope_of,
+    space_of,
     unbound_components,
 )
 from spdecore.formulas import POSITIONS, STATES, TIME
@@ -67,7 +68,7 @@ class Observable:
         problem, domain, N = self.problem, domain_of(self.problem), Y.shape[-1]
         cells = cells or N + 1
         unit = np.linspace(0, 1, cells + 1)
-        waves = domain.waves(N).at(unit)
+        waves = space_of(problem).waves(N).at(unit)
         waves[abs(waves) < 1e-12 * abs(waves).max()] = 0  # so that sqrt(u) has a value at a wall
         weights = np.r_[0.5, np.ones(cells - 1), 0.5] * domain.side / cells
         axes = domain.stretched(unit)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spdecore.equation import Problem, effective_decay, eigenvalues, points_needed
+from spdecore.equation import Problem, eigenvalues, noise_modes
 from spdecore.schemes import Scheme
 from spdecore.solving import seconds
 from spdecore.stepping import Run
@@ -97,7 +97,7 @@ def coarser(
             max(1, size // divisor**times)
             for size, divisor in ((reference.N, N), (reference.K, K), (reference.G, G))
         )
-        grid = max(points, modes, points_needed(problem, noises))
+        grid = max(points, modes, noise_modes(problem).points_needed(noises))
         return replace(reference, N=modes, M=reference.M // M**times, K=noises, G=grid)
 
     return divided(1), divided(2)
@@ -137,7 +137,7 @@ def modes_factor(
 
 def needs_undamped(problem: Problem, finest: Run, reference: Run) -> bool:
     """Whether the noise is so rough that a Runge-Kutta reference lacks much of what levels lack."""
-    if effective_decay(problem) >= problem.dim + 1:
+    if noise_modes(problem).decay() >= problem.dim + 1:
         return False
     holds_modes = finest.N == reference.N
     level, own = (linear_error(problem, run, holds_modes) for run in (finest, reference))

@@ -8,14 +8,14 @@ from spdecore.equation import (
     Problem,
     Terms,
     components,
-    domain_of,
     eigenvalues,
     explicit_partials,
+    space_of,
 )
 from spdecore.schemes import scheme_of
 from spdecore.solving import seconds, stable_M
 from spdecore.stepping import Run, make_run, power_of_two
-from spdecore.support import Array, mesh
+from spdecore.support import Array
 
 MOST_STEPS = 2**20
 """No more steps than these are taken for stability's sake, unless they are given."""
@@ -30,8 +30,7 @@ def stable_steps(problem: Problem, N: int) -> int:
     it gain no more than a rate γ if h (|a| + (dω² − λ)⁺ + c²ω² / 2(λ + γ)) ≤ 1. We allow 1/T, and
     what the equation's own rates would hide: |a|, and a little of the growth under A.
     """
-    domain = domain_of(problem)
-    squares = np.sum(mesh(domain.frequencies(domain.waves(N))) ** 2, axis=0)
+    squares = np.sum(space_of(problem).laplacian(N), axis=0)
     rates = eigenvalues(problem, N)
     a, c, d = _slopes(problem).transpose().reshape(3, -1, *[1] * problem.dim)
     growth = a + 1 / problem.T + max(0, -rates.min()) / 8
@@ -66,7 +65,7 @@ def _slopes(problem: Problem) -> Array:
     The states are the initial ones and, since noise and growth lead away from small ones, 1.
     """
     count, partials = components(problem), explicit_partials(problem)
-    terms = Terms(problem, domain_of(problem).mesh(_SAMPLE[problem.dim - 1]))
+    terms = Terms(problem, space_of(problem).mesh(_SAMPLE[problem.dim - 1]))
     slopes = np.zeros((count, 3))
     with np.errstate(all="ignore"):
         start = np.nan_to_num(terms.initial())

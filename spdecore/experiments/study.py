@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spdecore.equation import Problem
+from spdecore.equation import SPACES, Problem
 from spdecore.experiments.intervals import strong_interval, weak_interval
 from spdecore.schemes import SCHEMES, Scheme
 from spdecore.storage import record_of, tables
@@ -161,7 +161,8 @@ class Study(Mapping[str, Curve]):
     def __repr__(self) -> str:
         N, M, K = self.reference
         kind = "Strong error" if self.observable is None else f"Weak error of {self.observable}"
-        kind += " with finite differences" * (self.space == "differences")
+        if not SPACES[self.space].is_spectral:
+            kind += f" with {SPACES[self.space].label}"
         lines = [
             f"{kind} by {self.vary}: {self.paths} path{'s' * (self.paths != 1)}, "
             f"{against(self)} at N = {N}, M = {M}, K = {K}"

@@ -13,11 +13,12 @@ from typing import NoReturn
 import numpy as np
 
 from spdecore.equation import (
+    SPACES,
     Problem,
     components,
-    domain_of,
     linear_parts,
-    points_needed,
+    noise_modes,
+    space_of,
     symbol_of,
 )
 from spdecore.schemes import scheme_of, step_of
@@ -102,8 +103,8 @@ class _Search:
 
     def _first_N(self) -> int:
         N = max(_FIRST_N[self.problem.dim - 1], self.least_N, self.request.least_N)
-        if self.request.space == "differences" and self.request.K is not None:
-            N = max(N, power_of_two(points_needed(self.problem, self.request.K)))
+        if SPACES[self.request.space].has_own_grid and self.request.K is not None:
+            N = max(N, power_of_two(noise_modes(self.problem).points_needed(self.request.K)))
         return N
 
     def _keep_within_grid(self) -> None:
@@ -111,7 +112,7 @@ class _Search:
         request = self.request
         if request.N is not None or request.grid is None:
             return
-        if request.grid < self.N or request.space == "differences":
+        if request.grid < self.N or SPACES[request.space].has_own_grid:
             self.N, self.request = request.grid, replace(request, N=request.grid)
             self.probes = Probes(self.path, self.request, self.stop)
 
@@ -320,8 +321,8 @@ def _least_sizes(problem: Problem, tolerance: float) -> tuple[int, int]:
         M = 2 / feature.width
     M = max(M, problem.T / found.fastest[0] / LONG_FOR_DATA)
 
-    domain = domain_of(problem)
-    for axis, omega in enumerate(domain.frequencies(domain.waves(_MODES_THAT_MAY_GROW))):
+    for axis in range(problem.dim):
+        omega = space_of(problem).frequencies(_MODES_THAT_MAY_GROW, axis)
         squares = [omega**2 * (other == axis) for other in range(problem.dim)]
         for linear in linear_parts(problem):
             growing = np.flatnonzero(problem.T * symbol_of(linear, squares) > 1)

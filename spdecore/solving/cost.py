@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 
-from spdecore.equation import Problem, components, explicit_partials
+from spdecore.equation import Problem, Symmetry, as_boundary, components, explicit_partials
 from spdecore.stepping import Run, fits_kernels
 
 
 def seconds(problem: Problem, runs: Iterable[Run]) -> float:
     """An estimate for one compiled path on one core, from the sizes alone."""
     dim, fields = problem.dim, components(problem) + len(explicit_partials(problem)) / 2
-    products = 0.08 if isinstance(problem.boundary, str) else 0.24  # quarter waves are not folded
+    is_folded = Symmetry.MIRROR in as_boundary(problem.boundary).symmetries
+    products = 0.08 if is_folded else 0.24
     transforms = 24  # for a point and axis: they take over where products would cost more
     nanoseconds = 0.0
     for run in runs:

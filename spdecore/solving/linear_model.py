@@ -12,12 +12,10 @@ import numpy as np
 from spdecore.equation import (
     Waves,
     domain_of,
-    eigenfunctions,
     lift_coefficients,
     linear_parts,
-    noise_family,
+    noise_modes,
     symbol_of,
-    variances,
 )
 from spdecore.solving import stability
 from spdecore.solving.damped_flux import lost_slope
@@ -117,18 +115,20 @@ class LinearModel:
     def _noise_in_modes(self) -> tuple[Array, Array]:
         """λ for the modes that the run drives, and the variance that each gains in unit time."""
         method, problem = self._method, self._problem
-        if noise_family(problem) is None:
+        if noise_modes(problem).is_scalar:
             waves, rates = method.space.waves, method.eigenvalues
             intensities = method.space.analyse(self._g[-1], method.dim) ** 2
         else:
             modes = min(method.run.N, method.run.K)
-            waves = eigenfunctions(problem, modes)
+            waves = noise_modes(problem).functions(modes)
             rates = self._rates(self._squared_frequencies(waves))[0]
-            intensities = np.multiply.outer(_mean_squares(self._g[-1]), variances(problem, modes))
+            intensities = np.multiply.outer(
+                _mean_squares(self._g[-1]), noise_modes(problem).variances(modes)
+            )
         return rates, intensities * _share(*self._rates(self._squared_frequencies(waves)))
 
     def _variance_beyond(self, modes: int) -> float:
-        if noise_family(self._problem) is None or not any(g.any() for g in self._g):
+        if noise_modes(self._problem).is_scalar or not any(g.any() for g in self._g):
             return 0.0
         shells = self._variance_by_shell
         count = len(shells)
@@ -146,10 +146,10 @@ class LinearModel:
         problem = self._problem
         count = _NOISE_MODES[problem.dim - 1]
         try:
-            mu = variances(problem, count)
+            mu = noise_modes(problem).variances(count)
         except ValueError:  # a spectrum that was written for fewer modes
             return np.zeros(count)
-        rates = self._rates(self._squared_frequencies(eigenfunctions(problem, count)))[1]
+        rates = self._rates(self._squared_frequencies(noise_modes(problem).functions(count)))[1]
         frames = len(self._g)
         borders = np.clip((np.arange(frames + 1) - 0.5) / max(frames - 1, 1), 0, 1) * problem.T
         # A field that shrinks takes its earlier disturbances with it.

@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from spdecore.equation import (
+    End,
     Problem,
     Terms,
+    as_boundary,
     depends_on_time,
     eigenvalues_of,
     has_edges,
-    lacks_constant,
     lift_coefficients,
-    missing_variance,
+    noise_modes,
 )
 from spdecore.schemes import scheme_of
 from spdecore.solving import coarseness, stability
@@ -227,13 +228,14 @@ def _spectrum(method: Galerkin, film: Array) -> Note | None:
 
 def _constant_mode(method: Galerkin) -> Note | None:
     """With equal variances the user means white noise, but only the sines are a whole basis."""
-    noise = method.problem.noise
-    if noise.constant and (noise.basis, method.problem.boundary) == ("sine", "neumann"):
+    noise, modes = method.problem.noise, noise_modes(method.problem)
+    moves_mean = as_boundary(method.problem.boundary).conditions == (End.SLOPE, End.SLOPE)
+    if noise.constant and modes.is_zero_on_boundary and moves_mean:
         sentence = "Sines have no constant mode, so constant=True changes nothing."
         return Note(Doubt.CONSTANT_MODE, Gravity.REMARK, sentence, 'Use basis="cosine".')
     if noise.spectrum is not None:
         return _missing_modes(method.problem, method.run.K)
-    if noise.decay != 0 or not lacks_constant(method.problem):
+    if noise.decay != 0 or not modes.lacks_constant:
         return None
     return Note(
         Doubt.CONSTANT_MODE,
@@ -246,7 +248,7 @@ def _constant_mode(method: Galerkin) -> Note | None:
 
 def _missing_modes(problem: Problem, K: int) -> Note | None:
     """A spectrum usually stands for a covariance in space, which needs all modes."""
-    share = missing_variance(problem, max(K, 32))
+    share = noise_modes(problem).share_in_constant(max(K, 32))
     if share <= MISSING_VARIANCE:
         return None
     modes = "constant mode" if problem.dim == 1 else "modes that are constant along an axis"

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spdecore.equation import (
+    SPACES,
     Problem,
-    domain_of,
     has_edges,
     interpolate,
     is_system,
     lift_values,
+    space_of,
     unbound_components,
 )
 from spdecore.schemes import Scheme, scheme_of
@@ -60,7 +61,7 @@ class Solution:
     @property
     def axes(self) -> tuple[Array, ...]:
         """The grid's points along each axis."""
-        return domain_of(self.problem).axes(self.N)
+        return space_of(self.problem, self.space).axes(self.N)
 
     @property
     def x(self) -> Array:
@@ -76,7 +77,8 @@ class Solution:
 
         The result is shaped like `u`, with the arrays' lengths for N.
         """
-        domain = domain_of(self.problem)
+        space = space_of(self.problem, self.space)
+        domain = space.domain
         axes = [np.ravel(np.asarray(points, float)) for points in (x, y, z) if points is not None]
         if len(axes) not in (1, domain.dim) or (y is None and z is not None):
             raise ValueError(
@@ -86,7 +88,7 @@ class Solution:
         axes *= domain.dim // len(axes)
         for name, points, (low, high) in zip("xyz", axes, domain.ends, strict=False):
             outside = points[abs((points - low) / (high - low) - 0.5) > 0.5 + 1e-9]
-            if outside.size and domain.boundary != "periodic":
+            if outside.size and not space.boundary.is_periodic:
                 warnings.warn(
                     f"{name} = {outside[0]:g} lies outside the domain, which runs from {low:g} to "
                     f"{high:g}. The value given is the series continued by reflection, not a "
@@ -96,7 +98,7 @@ class Solution:
                 )
                 break
         coefficients = self.coefficients
-        series = domain.series(domain.waves(self.N), coefficients, axes)
+        series = space.series(coefficients, axes)
         for i in unbound_components(self.problem):
             own = np.s_[:, :, i] if is_system(self.problem) else np.s_[:]
             series[own] = interpolate(self.problem, coefficients[own], axes)
@@ -138,7 +140,9 @@ class Solution:
         return fields.dataset(record_of(self))
 
     def __repr__(self) -> str:
-        label = scheme_of(self.scheme).label + " with differences" * (self.space == "differences")
+        label = scheme_of(self.scheme).label
+        if not SPACES[self.space].is_spectral:
+            label += f" with {self.space}"
         noise = "given increments" if self.seed is None else f"seed {self.seed}"
         accuracy = ""
         if self.estimated_errors and math.isfinite(
@@ -169,7 +173,7 @@ def _analysed(solution: Solution, u: Array, t: Array) -> Array:
     problem, N = solution.problem, solution.N
     if has_edges(problem):
         u = u - _lift(problem, t, solution.x)
-    return domain_of(problem).transform(N, N).analyse(u, problem.dim)
+    return space_of(problem, solution.space).transform(N, N).analyse(u, problem.dim)
 
 
 def _lift(problem: Problem, t: Array, x: Array) -> Array:

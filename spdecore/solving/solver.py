@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from spdecore.equation import (
     Problem,
     components,
-    domain_of,
     has_edges,
     is_system,
     lift_values,
-    noise_family,
+    noise_modes,
     sources,
+    space_of,
 )
 from spdecore.schemes import Scheme
 from spdecore.solving.accuracy import choose_run
@@ -169,7 +169,7 @@ def simulate(
         raise advised(error, path, run, stop) from None
     t = saves / run.M * problem.T
     if has_edges(problem):
-        u += lift_values(problem, t, domain_of(problem).axes(run.N)[0])
+        u += lift_values(problem, t, space_of(problem, run.space).axes(run.N)[0])
     return Solution(
         problem=problem,
         scheme=run.scheme,
@@ -200,7 +200,7 @@ def _fields(
     given = None if batch.increments is None else np.moveaxis(batch.increments, 0, 2)
     method = discretise(problem, run, backend, threads)
     Y = integrate(method, seed, batch.paths, saves, given, stop, stepped)
-    u = domain_of(problem).transform(run.N, run.N).synthesise(Y, problem.dim)
+    u = space_of(problem, run.space).transform(run.N, run.N).synthesise(Y, problem.dim)
     return u.transpose(2, 0, 1, *range(3, u.ndim))
 
 
@@ -208,7 +208,7 @@ def _checked_increments(
     increments: ArrayLike, problem: Problem, stated: dict[str, int | None]
 ) -> Array:
     """The increments, shaped (paths, M, sources, K, …, K)."""
-    dim, is_scalar = problem.dim, noise_family(problem) is None
+    dim, is_scalar = problem.dim, noise_modes(problem).is_scalar
     own = (sources(problem),) if is_system(problem) and not problem.noise.shared else ()
     axes = ["paths", "M", *map(str, own), *["1" if is_scalar else "K"] * dim]
     wanted = f"give real numbers shaped ({', '.join(axes)})"

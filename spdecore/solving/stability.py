@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from spdecore.equation import (
+    SPACES,
     Dispersion,
     Problem,
     Terms,
+    as_boundary,
     dispersion,
     eigenvalues,
     eigenvalues_of,
@@ -68,7 +70,7 @@ def along(method: Galerkin, film: Array) -> Dispersion:
 
 def false_growth(method: Galerkin, frozen: Dispersion, M: int) -> float:
     """The log of the factor by which M steps amplify some wave, where none should grow."""
-    if method.rule.moves_f or method.run.space != "spectral":
+    if method.rule.moves_f or not SPACES[method.run.space].is_spectral:
         return 0.0  # such a step is not a + b h J
     T = method.problem.T
     sizes = np.pi * method.space.waves.wavenumbers.max() * 2 ** -np.arange(0, 4, 0.5)
@@ -84,7 +86,7 @@ def false_growth(method: Galerkin, frozen: Dispersion, M: int) -> float:
 
 def first_order_component(problem: Problem) -> str:
     """One whose equation holds first derivatives and no higher ones, between walls; or else ""."""
-    if problem.boundary == "periodic":
+    if as_boundary(problem.boundary).is_periodic:
         return ""
     for state, linear, f in zip(
         "uvw", linear_parts(problem), explicit_drift(problem), strict=False

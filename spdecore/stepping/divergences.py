@@ -10,13 +10,10 @@ from spdecore.equation import (
     FaceFlux,
     Part,
     Problem,
-    differentiated,
-    domain_of,
-    ends_of,
     face_position,
     grid_constants,
-    on_faces,
     parts_of,
+    space_of,
 )
 from spdecore.formulas import POSITIONS, STATES, TIME, component_and_orders
 from spdecore.stepping.run import Run
@@ -30,8 +27,8 @@ class Divergences:
     """Called with the coefficients, their sums and the time, it returns each term on the grid."""
 
     def __init__(self, problem: Problem, run: Run, drift: Drift) -> None:
-        self._run, self._domain = run, domain_of(problem)
-        self._space = self._domain.transform(run.N, run.G)
+        self._run, self._space = run, space_of(problem, run.space)
+        self._transform = self._space.transform(run.N, run.G)
         self._constants = grid_constants(problem, run.G)
         self._terms = [
             [self._prepared(part) for part in parts_of(problem, divergence)]
@@ -39,22 +36,22 @@ class Divergences:
         ]
 
     def __call__(self, Y: Array, y: Array, t: float) -> list[Array]:
-        dim, found = self._domain.dim, []
+        dim, found = self._space.domain.dim, []
         for parts in self._terms:
             coefficients = np.zeros(Y.shape[1:])
             for values, factors in parts:
                 on_grid = np.broadcast_to(values(Y, y, t), y.shape[1:])
-                coefficients += factors * self._space.analyse(on_grid, dim)
-            found.append(self._space.synthesise(coefficients, dim))
+                coefficients += factors * self._transform.analyse(on_grid, dim)
+            found.append(self._transform.synthesise(coefficients, dim))
         return found
 
     def _prepared(self, part: Part) -> tuple[Values, Array]:
         run = self._run
         values = self._across_cells(part) if isinstance(part, FaceFlux) else self._at_points(part)
-        return values, part.factors(self._domain, run.N, run.G, run.space)
+        return values, part.factors(self._space, run.N, run.G)
 
     def _at_points(self, part: Part) -> Values:
-        fixed = self._constants | dict(zip(POSITIONS, self._domain.mesh(self._run.G), strict=False))
+        fixed = self._constants | dict(zip(POSITIONS, self._space.mesh(self._run.G), strict=False))
 
         def values(_: Array, y: Array, t: float) -> Any:
             return part.evaluate(fixed | {TIME: t} | dict(zip(STATES, y, strict=False)))
@@ -62,11 +59,11 @@ class Divergences:
         return values
 
     def _across_cells(self, part: FaceFlux) -> Values:
-        domain, G, (axis,) = self._domain, self._run.G, part.axes
-        is_periodic = domain.boundary == "periodic"
+        space, G, (axis,) = self._space, self._run.G, part.axes
+        is_periodic = space.boundary.is_periodic
         numbers = np.arange(1 if is_periodic else 0, G + 1)  # a period's face 0 is its face G
-        axes = list(domain.axes(G))
-        axes[axis] = face_position(domain.boundary, axis, numbers, self._constants)
+        axes = list(space.axes(G))
+        axes[axis] = face_position(space.boundary, axis, numbers, self._constants)
         x = np.meshgrid(*axes, indexing="ij", sparse=True)
         fixed = self._constants | dict(zip(POSITIONS, x, strict=False))
         samplers = {symbol: self._sampler(symbol, axis) for symbol in part.unknowns}
@@ -85,18 +82,18 @@ class Divergences:
 
     def _sampler(self, symbol: Any, axis: int) -> Callable[[Array], Array]:
         """From the coefficients to a component, or its derivative, on the faces along an axis."""
-        domain, run = self._domain, self._run
+        space, run = self._space, self._run
         component, orders = component_and_orders(symbol)
         transforms = [
-            differentiated(domain, run.N, run.G, other, orders[other], run.space)
-            for other in range(domain.dim)
+            space.derivative(run.N, run.G, other, orders[other])
+            for other in range(space.domain.dim)
         ]
-        transforms[axis] = on_faces(domain, run.N, run.G, axis, orders[axis], run.space)
+        transforms[axis] = space.on_faces(run.N, run.G, axis, orders[axis])
         operations = [each.over_waves for each in transforms]
         # Where a face lies on a Dirichlet wall, rounding must not take u below 0 for a root.
         walls = []
-        if not any(orders) and not isinstance(domain.boundary, str):
-            walls = [-ends_of(domain.boundary).index("dirichlet")]
+        if not any(orders) and space.boundary.is_mixed:
+            walls = [-end for end in space.boundary.fixed_ends]
 
         def sample(Y: Array) -> Array:
             values = along_axes(operations, Y[component])

@@ -7,14 +7,11 @@ import numpy as np
 from spdecore.equation import (
     Problem,
     Terms,
-    differentiated,
-    domain_of,
     drift_of,
     eigenvalues,
-    mode_numbers,
-    noise_transform,
+    noise_modes,
     sources,
-    variances,
+    space_of,
 )
 from spdecore.schemes import scheme_of
 from spdecore.stepping import brownian
@@ -35,11 +32,12 @@ class Galerkin:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.scheme = problem, run, scheme_of(run.scheme)
         self.rule = step_for(problem, self.scheme)
-        self.dim, self.h, domain = problem.dim, problem.T / run.M, domain_of(problem)
-        self.space = domain.transform(run.N, run.G)
-        self.noise = noise_transform(problem, run.K, run.G)
+        self.dim, self.h = problem.dim, problem.T / run.M
+        space, self._noise_modes = space_of(problem, run.space), noise_modes(problem)
+        self.space = space.transform(run.N, run.G)
+        self.noise = self._noise_modes.transform(run.K, run.G)
         self.sources = sources(problem)
-        self.x = domain.mesh(run.G)
+        self.x = space.mesh(run.G)
         self.terms = Terms(problem, self.x)
         drift = drift_of(problem)
         self._stepped_terms, self._divergences = self.terms.with_axis(), None
@@ -49,7 +47,7 @@ class Galerkin:
             self._divergences = Divergences(problem, run, drift)
         self.derivatives = {
             partial: [
-                differentiated(domain, run.N, run.G, axis, partial.orders[axis], run.space)
+                space.derivative(run.N, run.G, axis, partial.orders[axis])
                 for axis in range(self.dim)
             ]
             for partial in (*self.terms.partials, *self._stepped_terms.partials)
@@ -68,7 +66,7 @@ class Galerkin:
                 "This scheme divides by A, which is 0 on a mode of this problem: "
                 "write h phi(h A) for (exp(h A) - 1)/A."
             )
-        self.mu = variances(problem, run.K)
+        self.mu = self._noise_modes.variances(run.K)
         with np.errstate(all="ignore"):
             self.q = self.noise.sum_of_squares(self.mu, self.dim)
             initial = self.terms.initial()
@@ -84,7 +82,7 @@ class Galerkin:
 
     def keys(self, seed: int, paths: range) -> Array:
         """What the Brownian motions of some paths are made from: (sources, paths, K, …, K)."""
-        modes = mode_numbers(self.problem, self.run.K)
+        modes = self._noise_modes.numbers(self.run.K)
         return brownian.mode_keys(seed, paths, modes, self.dim, self.sources)
 
     def wiener_increments(self, brownian_increments: Array) -> Array:

@@ -11,8 +11,9 @@ from spdecore.equation import (
     drift_of,
     explicit_partials,
     has_edges,
-    noise_family,
-    points_needed,
+    noise_modes,
+    space_of,
+    symmetry_of,
     written_g,
 )
 from spdecore.formulas import STATES, Partial, spatial_jumps
@@ -59,20 +60,22 @@ def make_run(
     scheme = checked_scheme("scheme", scheme)
     N = checks.whole("N", N)
     K = N if K is None else checks.whole("K", K)
-    if noise_family(problem) is None:
+    noise = noise_modes(problem)
+    if noise.is_scalar:
         K = 1
     grid = None if grid is None else checks.whole("grid", grid, least=max(N, K))
-    if checks.one_of("space", space, SPACES) == "differences":
+    has_own_grid = space_of(problem, checks.one_of("space", space, SPACES)).has_own_grid
+    if has_own_grid:
         if max(K, grid or N) > N:
             name, value = ("K", K) if K > N else ("grid", grid)
             raise ValueError(
-                f"{name} is {value}, but differences live on a grid of N = {N} points: "
+                f"{name} is {value}, but {space} live on a grid of N = {N} points: "
                 f"lower {name} to N, or raise N."
             )
-        K -= points_needed(problem, K) > N  # half of a pair of Fourier modes does not fit
+        K -= noise.points_needed(K) > N  # half of a pair of Fourier modes does not fit
         K = max(K, 1)
     # On fewer points than noise modes, the high modes would fold onto the low ones.
-    G = N if space == "differences" else max(N, points_needed(problem, K), grid or 1)
+    G = N if has_own_grid else max(N, noise.points_needed(K), grid or 1)
     working_arrays = 64  # the bridge's levels are most of them
     checks.fits_in_memory(
         f"A grid of {' × '.join([str(G)] * problem.dim)} points",
@@ -104,6 +107,8 @@ def fits_kernels(problem: Problem, run: Run) -> bool:
     They evaluate a flux twice on each face, so rounding could put the state there on both sides of
     a jump. They know it only at a step's start. And large grids have no kernel with two passes.
     """
+    if symmetry_of(problem, run.G) is None:
+        return False
     if not (divergences := drift_of(problem).divergences):
         return True
     for divergence in divergences.values():

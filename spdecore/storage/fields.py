@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from spdecore.equation import SPACES, Problem, components, domain_of, is_system
+from spdecore.equation import SPACES, Problem, Space, components, is_system, space_of
 from spdecore.schemes import PAPER
 from spdecore.storage.record import (
     WIDER,
@@ -95,7 +95,8 @@ def _axes(problem: Problem) -> tuple[str, ...]:
 
 
 def _points(solution: Record) -> dict[str, Any]:
-    return dict(zip("xyz", domain_of(solution["problem"]).axes(solution["N"]), strict=False))
+    space = space_of(solution["problem"], solution["space"])
+    return dict(zip("xyz", space.axes(solution["N"]), strict=False))
 
 
 def _coordinates(solution: Record) -> dict[str, Array]:
@@ -110,7 +111,7 @@ def _coordinates(solution: Record) -> dict[str, Array]:
 def _record(solution: Record) -> str:
     settings = {name: solution[name] for name in ("scheme", "N", "M", "K", "grid", "seed")}
     settings["scheme"] = written_scheme(settings["scheme"])
-    if solution["space"] != "spectral":
+    if solution["space"] != Space.name:
         settings["space"] = solution["space"]
     version = VERSION if settings["scheme"] in PAPER and "space" not in settings else WIDER
     if solution["tolerance"] is not None:

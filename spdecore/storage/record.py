@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from spdecore.equation import (
+    Boundary,
     GridValues,
     Noise,
     Problem,
@@ -58,6 +59,11 @@ def record_of(result: Any) -> Record:
 
 
 def write_record(kind: str, version: int, problem: Problem, **settings: object) -> str:
+    if isinstance(problem.boundary, Boundary):
+        raise ValueError(
+            f"A file cannot describe a boundary of your own, such as {problem.boundary!r}: "
+            "pickle the result, or save its arrays with NumPy."
+        )
     described: dict[str, object] = {
         "k": problem.k,
         **{name: _written(getattr(problem, name)) for name in _FORMULAS},

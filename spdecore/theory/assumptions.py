@@ -12,10 +12,12 @@ from typing import TypeVar
 import numpy as np
 
 from spdecore.equation import (
+    DIRICHLET,
     GridValues,
     Noise,
     Problem,
     Terms,
+    as_boundary,
     components,
     depends_on_time,
     domain_of,
@@ -103,7 +105,10 @@ def _probe(problem: Problem) -> Facts:
 
     def kinked(name: str) -> bool:
         arrays = [entry for entry in read(problem, name) if isinstance(entry, GridValues)]
-        if any(shows_kink(np.asarray(entry), entry.boundary == "dirichlet") for entry in arrays):
+        if any(
+            shows_kink(np.asarray(entry), as_boundary(entry.boundary) == DIRICHLET)
+            for entry in arrays
+        ):
             return True
         if any(has_kink(partial(_along_axis, problem, name, axis), 0, 1) for axis in range(dim)):
             return True

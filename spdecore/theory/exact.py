@@ -17,20 +17,17 @@ import sympy
 
 from spdecore.equation import (
     Problem,
+    SeriesNoise,
     components,
     domain_of,
-    eigenfunctions,
     eigenvalues,
     evaluate,
     explicit_drift,
     has_edges,
-    lacks_constant,
     linear_parts,
-    noise_family,
+    noise_modes,
     read,
     symbol_of,
-    variances,
-    variances_at,
 )
 from spdecore.formulas import STATES, is_constant
 from spdecore.schemes import Scheme, is_linear, scheme_of, step_of
@@ -91,7 +88,7 @@ def true_error(
     Without `in_time`, the run too is taken as M → ∞, which leaves the errors in space and noise.
     A weak error keeps its sign here: it is E‖Y_T‖² − E‖X_T‖².
     """
-    held = min(run.K, run.N - lacks_constant(problem))
+    held = min(run.K, run.N - noise_modes(problem).lacks_constant)
     g = _amplitudes(problem, run.scheme)
     if g is None or (missing := missing_variance(problem, held, g)) is None:
         return None
@@ -168,7 +165,7 @@ def squared_norm(problem: Problem) -> sympy.Expr:
 
 def _amplitudes(problem: Problem, scheme: str | Scheme) -> Array | None:
     """Each component's g, if the problem and the scheme have a closed form."""
-    if noise_family(problem) != problem.boundary or has_edges(problem):
+    if not noise_modes(problem).is_diagonal or has_edges(problem):
         return None
     zeros, g = [*explicit_drift(problem), *read(problem, "initial")], read(problem, "g")
     if not all(isinstance(term, sympy.Expr) and is_constant(term) for term in (*zeros, *g)):
@@ -187,14 +184,14 @@ def _noisy(problem: Problem) -> Array:
 
 def _rates(problem: Problem, run: Run) -> Array:
     """λ of the modes that the run both holds and stirs."""
-    skip = int(lacks_constant(problem))
+    skip = int(noise_modes(problem).lacks_constant)
     stirred = slice(skip, skip + run.K)
     return eigenvalues(problem, run.N, run.space)[(slice(None), *[stirred] * problem.dim)]
 
 
 def _variances(problem: Problem, run: Run, rates: Array) -> Array:
     """μ of the same modes."""
-    return variances(problem, run.K)[tuple(map(slice, rates.shape[1:]))]
+    return noise_modes(problem).variances(run.K)[tuple(map(slice, rates.shape[1:]))]
 
 
 def _gap(problem: Problem, g: Array, run: Run, reference: Run, own: bool, weak: bool) -> float:
@@ -282,13 +279,13 @@ def _all_modes(problem: Problem, one_by_one: int = 0) -> _Modes | None:
     calls = [
         call for formula in read(problem, "spectrum") for call in formula.atoms(sympy.Function)
     ]
-    if noise_family(problem) is None or not all(
-        isinstance(c, sympy.exp | sympy.log) for c in calls
-    ):
+    noise = noise_modes(problem)
+    is_smooth = all(isinstance(call, sympy.exp | sympy.log) for call in calls)
+    if not (isinstance(noise, SeriesNoise) and is_smooth):
         return None
-    j, wavenumbers, weights, panels = _axis_modes(problem, one_by_one)
+    j, wavenumbers, weights, panels = _axis_modes(noise, problem.dim, one_by_one)
     omega = mesh([np.pi * wavenumbers / length for length in domain_of(problem).lengths])
-    mu = variances_at(problem, mesh([j] * problem.dim), omega)
+    mu = noise.variances_at(mesh([j] * problem.dim), omega)
     if not (mu >= 0).all():
         return None
     ranks = np.cumsum(weights) - (weights + 1) / 2
@@ -300,15 +297,15 @@ def _all_modes(problem: Problem, one_by_one: int = 0) -> _Modes | None:
     )
 
 
-def _axis_modes(problem: Problem, one_by_one: int) -> tuple[Array, Array, Array, Array]:
+def _axis_modes(noise: SeriesNoise, dim: int, one_by_one: int) -> tuple[Array, Array, Array, Array]:
     """A quadrature for the sum over an axis' modes: index j, wavenumber, weight and panel."""
-    count, panels, nodes = _QUADRATURE[problem.dim]
+    count, panels, nodes = _QUADRATURE[dim]
     count = max(count, one_by_one)
-    spacing = 2 if noise_family(problem) == "periodic" else 1  # there, modes come in pairs
-    near = eigenfunctions(problem, count + (not lacks_constant(problem))).wavenumbers
+    spacing = noise.family.wavenumber_step
+    near = noise.functions(count + (not noise.lacks_constant)).wavenumbers
     x, w = np.polynomial.legendre.leggauss(nodes)
     far = (near[-1] + spacing / 2) * 4.0 ** np.add.outer(np.arange(panels), (x + 1) / 2)
-    j = np.ceil(near / spacing)
+    j = noise.indices(near)
     return (
         np.append(j, j[-1] + (far - near[-1]) / spacing),
         np.append(near, far),

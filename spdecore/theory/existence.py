@@ -8,11 +8,11 @@ from spdecore.equation import (
     components,
     depends_on_time,
     domain_of,
-    effective_decay,
     explicit_drift,
     explicit_partials,
     is_callable,
     linear_parts,
+    noise_modes,
 )
 from spdecore.formulas import Partial, derivative
 from spdecore.support import Gravity, Note, mesh
@@ -28,7 +28,7 @@ def no_function(problem: Problem) -> str:
     With μ_j ~ |j|^(−r) and λ_j ~ |j|^p, the linear equation's modes have the variances μ_j / λ_j.
     Its solution therefore has square-integrable derivatives of orders below (r + p − d) / 2.
     """
-    facts, r, d = probe(problem), effective_decay(problem), problem.dim
+    facts, r, d = probe(problem), noise_modes(problem).decay(), problem.dim
     if facts.noiseless or facts.stays_zero:
         return ""
     p, i = min((_order(problem, i), i) for i, noisy in enumerate(facts.noisy) if noisy)

@@ -8,7 +8,6 @@ import sympy
 from spdecore.equation import (
     Problem,
     domain_of,
-    eigenfunctions,
     eigenvalues,
     evaluate,
     explicit_drift,
@@ -16,13 +15,10 @@ from spdecore.equation import (
     interpolate,
     is_callable,
     is_system,
-    lacks_constant,
-    mode_numbers,
-    noise_family,
+    noise_modes,
     read,
     symbolic,
     unbound_components,
-    variances,
 )
 from spdecore.formulas import POSITIONS, STATES, Parameter, is_constant
 from spdecore.stepping import Galerkin, Run, brownian
@@ -38,11 +34,11 @@ def wiener_terms(problem: Problem, K: int, seed: int, M: int, x: Array) -> Array
     In more dimensions, x runs along the first axis through the middle of the box, and entry j
     sums the modes whose first index is j.
     """
-    keys = brownian.mode_keys(seed, range(1), mode_numbers(problem, K), problem.dim)[0, 0]
+    keys = brownian.mode_keys(seed, range(1), noise_modes(problem).numbers(K), problem.dim)[0, 0]
     increments = np.sqrt(problem.T / M) * brownian.standard_increments(keys, M, 0, M)
     beta = np.cumsum(np.concatenate([np.zeros((1, *keys.shape)), increments]), axis=0)
-    eta = eigenfunctions(problem, K)
-    amplitudes = np.sqrt(variances(problem, K)) * beta
+    eta = noise_modes(problem).functions(K)
+    amplitudes = np.sqrt(noise_modes(problem).variances(K)) * beta
     for _ in range(problem.dim - 1):
         amplitudes = amplitudes @ eta.at(np.array([0.5]))[:, 0]
     return amplitudes[..., None] * domain_of(problem).values(eta, x)
@@ -58,7 +54,7 @@ def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | 
         return None
     sizes, rates = found
     of_modes = sizes * t[:, None] * exprel(-np.outer(t, 2 * rates))
-    return of_modes @ domain_of(problem).values(eigenfunctions(problem, modes), x) ** 2
+    return of_modes @ domain_of(problem).values(noise_modes(problem).functions(modes), x) ** 2
 
 
 def stationary_variances(problem: Problem, modes: int) -> Array | None:
@@ -72,13 +68,13 @@ def stationary_variances(problem: Problem, modes: int) -> Array | None:
 def _free_modes(problem: Problem, modes: int) -> tuple[Array, Array] | None:
     """g² μ_j and λ_j, where each mode is an Ornstein-Uhlenbeck process of its own."""
     (f, *others), g = explicit_drift(problem), symbolic(problem, "g")
-    if problem.dim > 1 or others or noise_family(problem) != problem.boundary:
+    if problem.dim > 1 or others or not noise_modes(problem).is_diagonal:
         return None
     if is_callable(f) or not g or not f.is_zero or not is_constant(g[0]):
         return None
-    skipped = int(lacks_constant(problem))
+    skipped = int(noise_modes(problem).lacks_constant)
     rates = eigenvalues(problem, modes + skipped)[0, skipped:]
-    return evaluate(g[0], problem.parameters) ** 2 * variances(problem, modes), rates
+    return evaluate(g[0], problem.parameters) ** 2 * noise_modes(problem).variances(modes), rates
 
 
 def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | None:
@@ -103,7 +99,7 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
     f0, f1, g0, g1 = ((term(zero + u) + zero)[0, 0] for term in (terms.f, terms.g) for u in (0, 1))
     df, dg = f1 - f0, g1 - g0
     e = method.space.waves.on(method.space.grid)
-    project = method.space.weights[:, None] * e
+    project = np.ascontiguousarray(method.space.analyse(np.eye(run.G), 1).T)
     eta = method.noise.waves.on(method.space.grid)
     q = eta.T * method.mu @ eta
     growth = np.add.outer(df, df) + q * np.outer(dg, dg)

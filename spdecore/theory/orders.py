@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from spdecore.equation import (
+    DIRICHLET,
     Problem,
+    as_boundary,
     components,
     depends_on_time,
-    effective_decay,
     eigenvalues,
     explicit_partials,
     has_edges,
     linear_parts,
-    noise_family,
+    noise_modes,
 )
 from spdecore.schemes import PAPER, Scheme, same_steps
 from spdecore.stepping import power_of_two
@@ -95,10 +96,11 @@ def eigenvalue_range(problem: Problem, N: int) -> tuple[float, float]:
 @remembered
 def theory(problem: Problem) -> Theory:
     """Check the theorem's assumptions, as far as sampling can, and find the regularity γ."""
-    r, d = effective_decay(problem), problem.dim
+    noise, boundary = noise_modes(problem), as_boundary(problem.boundary)
+    r, d = noise.decay(), problem.dim
     facts, has_no_limit = probe(problem), no_function(problem)
     gamma = min((r - d + 2) / 4, 1)
-    if noise_family(problem) != "dirichlet" and not facts.g_vanishes_on_boundary:
+    if not noise.is_zero_on_boundary and not facts.g_vanishes_on_boundary:
         gamma = min(gamma, 3 / 4)
 
     crossed = facts.crossed and not problem.noise.shared
@@ -121,20 +123,16 @@ def theory(problem: Problem) -> Theory:
     if kinked := [name for name in facts.kinked if name not in facts.unbounded]:
         names = " and in ".join(kinked).replace("initial", "the initial value")
         doubts.append(f"There is a jump or a kink in {names}: the theorem needs two derivatives.")
-    if (
-        problem.boundary == "dirichlet"
-        and not has_edges(problem)
-        and not facts.starts_at_zero_on_boundary
-    ):
+    if boundary == DIRICHLET and not has_edges(problem) and not facts.starts_at_zero_on_boundary:
         doubts.append("The initial value is not zero on the boundary, as the theorem needs.")
-    has_own_noise = problem.noise.spectrum is not None or noise_family(problem) is None
-    covered = None if outside or is_too_rough or has_own_noise else gamma
+    covered = None if outside or is_too_rough or noise.outside_theorem else gamma
     return Theory(d, r, covered, facts.additive, (*outside, *doubts), has_no_limit, levy)
 
 
 def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
-    if problem.boundary != "dirichlet":
-        name = {"neumann": "Neumann", "periodic": "Periodic"}.get(str(problem.boundary), "Mixed")
+    boundary, noise = as_boundary(problem.boundary), noise_modes(problem)
+    if boundary != DIRICHLET:
+        name = boundary.label[:1].upper() + boundary.label[1:]
         yield f"{name} boundaries lie outside the paper's theorem."
     if components(problem) > 1:
         yield "The paper checks its theorem's assumptions for single equations only."
@@ -150,8 +148,7 @@ def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
         "terms that depend on time": depends_on_time(problem),
         "boundary values": has_edges(problem),
         "Stratonovich's integral": problem.calculus == "stratonovich" and not additive,
-        "a spectrum of your own": is_noisy and problem.noise.spectrum is not None,
-        "scalar noise": is_noisy and noise_family(problem) is None,
+        noise.outside_theorem: is_noisy and noise.outside_theorem,
     }
     if found := [what for what, holds in beyond.items() if holds]:
         yield f"No order is derived here, since this problem has {'; '.join(found)}."

@@ -15,9 +15,8 @@ from spdecore.equation import (
     components,
     depends_on_time,
     domain_of,
-    eigenfunctions,
+    noise_modes,
     sources,
-    variances,
 )
 from spdecore.schemes import Step
 from spdecore.support import Array, along_axes, mesh
@@ -150,5 +149,5 @@ def _states(problem: Problem, terms: Terms) -> Array:
 
 def _variance_rate(problem: Problem, K: int) -> Array:
     """q = Σ μ_j η_j² at the points."""
-    squares = eigenfunctions(problem, K).at(_POINTS) ** 2
-    return along_axes([partial(np.dot, b=squares)] * problem.dim, variances(problem, K))
+    squares = noise_modes(problem).functions(K).at(_POINTS) ** 2
+    return along_axes([partial(np.dot, b=squares)] * problem.dim, noise_modes(problem).variances(K))

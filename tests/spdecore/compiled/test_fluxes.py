@@ -10,7 +10,7 @@ import spdecore as sc
 from spdecore.compiled import discretise
 from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
-from spdecore.equation.basis import BASES, BOUNDARIES
+from spdecore.equation.boundaries import BOUNDARIES, BOUNDARY_NAMES
 from spdecore.solving import integrate
 from spdecore.stepping import Galerkin, make_run, needs_two_passes
 
@@ -47,7 +47,7 @@ def assert_kernels_agree(problem, scheme):
 
 @pytest.mark.parametrize(
     ("case", "boundary"),
-    [*[("line", each) for each in BASES], *[("system", each) for each in BOUNDARIES]],
+    [*[("line", each) for each in BOUNDARIES], *[("system", each) for each in BOUNDARY_NAMES]],
 )
 def test_the_kernels_agree_with_numpy(case, boundary):
     problem, scheme = CASES[case]

@@ -12,7 +12,7 @@ from spdecore.compiled import discretise, large
 from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.compiled.method import transforms_win
-from spdecore.equation.basis import BASES, BOUNDARIES
+from spdecore.equation.boundaries import BOUNDARIES, BOUNDARY_NAMES
 from spdecore.equation.noise import NOISE_BASES
 from spdecore.schemes import step_of
 from spdecore.solving import integrate, simulate
@@ -51,7 +51,7 @@ def test_lines_agree_with_numpy(case, fast, data):
     noise = replace(
         problem.noise, basis=draw(st.sampled_from(NOISE_BASES)), constant=draw(st.booleans())
     )
-    boundary = draw(st.sampled_from(list(BASES) if problem.dim == 1 else BOUNDARIES))
+    boundary = draw(st.sampled_from(list(BOUNDARIES) if problem.dim == 1 else BOUNDARY_NAMES))
     problem = replace(problem, T=0.01, noise=noise, boundary=boundary)
     sizes = st.integers(1, {1: 70, 2: 35, 3: 9}[problem.dim])
     if problem.dim < 3:
@@ -63,7 +63,7 @@ def test_lines_agree_with_numpy(case, fast, data):
     assert_allclose(steps(ours, increments=given), steps(plain, increments=given), atol=1e-12)
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", BOUNDARY_NAMES)
 @pytest.mark.parametrize("case", ADDITIVE)
 def test_additive_noise_in_the_modes_is_the_noise_on_the_grid(case, boundary):
     problem, scheme = ADDITIVE[case]
@@ -84,7 +84,7 @@ def test_noise_that_a_scheme_does_more_than_add_has_no_weight(term):
     assert step.noise_weights(np.ones(1), 0.1) is None
 
 
-@pytest.mark.parametrize("boundary", BASES)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("N", [64, 120, 128, 192])
 def test_transforms_in_the_order_of_the_state_s_own_waves_agree_with_numpy(boundary, N):
     problem = replace(CASES["line"][0], boundary=boundary, noise=sc.Noise(1, "own"), T=1e-3)
@@ -92,7 +92,7 @@ def test_transforms_in_the_order_of_the_state_s_own_waves_agree_with_numpy(bound
     assert_allclose(steps(Large(problem, run, True)), steps(Galerkin(problem, run)), atol=1e-13)
 
 
-@pytest.mark.parametrize("boundary", BASES)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("N", [128, 192, 200, 251, 320, 359, 448, 511, 960, 1000, 1024, 4096, 4099])
 def test_transforms_of_every_radix_and_of_prime_lengths_agree_with_numpy(boundary, N):
     problem = replace(CASES["line"][0], boundary=boundary, noise=sc.Noise(1, "fourier"), T=1e-3)
@@ -100,7 +100,7 @@ def test_transforms_of_every_radix_and_of_prime_lengths_agree_with_numpy(boundar
     assert_allclose(steps(Large(problem, run, True)), steps(Galerkin(problem, run)), atol=1e-13)
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", BOUNDARY_NAMES)
 @pytest.mark.parametrize("basis", NOISE_BASES)
 @pytest.mark.parametrize(("N", "K"), [(64, 64), (128, 37)])
 def test_lines_in_pairs_agree_with_numpy_and_keep_their_bits(boundary, basis, N, K):
@@ -158,7 +158,7 @@ def test_only_a_solve_with_cores_to_spare_starts_threads_for_one_path(monkeypatc
     assert len(callers) == 3 + 2 + 1
 
 
-@pytest.mark.parametrize("boundary", BASES)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_small_grids_take_products_and_large_ones_transforms(boundary):
     problem = replace(CASES["line"][0], boundary=boundary)
     assert isinstance(discretise(problem, make_run(problem, "rk", 64)), Dense)

@@ -8,7 +8,7 @@ from numba.core import event
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.equation.basis import BOUNDARIES
+from spdecore.equation.boundaries import BOUNDARY_NAMES
 from spdecore.equation.noise import NOISE_BASES
 from spdecore.formulas.functions import ARGUMENTS, FUNCTIONS
 from spdecore.schemes.builtin import PAPER
@@ -41,7 +41,7 @@ def test_the_compiled_loop_agrees_with_numpy(shape, scheme, data):
         k=(k, 2 * k, 3 * k) if shape == "system" else k,
         T=draw(st.floats(0.01, 0.5)),
         noise=sc.Noise(draw(st.floats(1.5, 5)), draw(st.sampled_from(NOISE_BASES))),
-        boundary=draw(st.sampled_from(BOUNDARIES)),
+        boundary=draw(st.sampled_from(BOUNDARY_NAMES)),
     )
     sizes = st.integers(1, {1: 70, 2: 18, 3: 7}[problem.dim])
     N, K = draw(sizes), draw(sizes)
@@ -59,7 +59,7 @@ def test_the_compiled_loop_agrees_with_numpy(shape, scheme, data):
 
 
 @pytest.mark.parametrize("scheme", PAPER)
-@pytest.mark.parametrize("boundary", [*BOUNDARIES, ("neumann", "dirichlet")])
+@pytest.mark.parametrize("boundary", [*BOUNDARY_NAMES, ("neumann", "dirichlet")])
 @pytest.mark.parametrize(("N", "K"), [(256, 255), (600, 31), (1100, 1100), (40, 2049)])
 def test_the_compiled_loop_agrees_with_numpy_on_large_grids(scheme, boundary, N, K):
     assert_backends_agree(

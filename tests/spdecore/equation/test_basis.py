@@ -6,18 +6,19 @@ from numpy.testing import assert_allclose
 from scipy.fft import dst
 
 import spdecore as sc
-from spdecore.equation.basis import BASES, DENSE_UP_TO, Transform
+from spdecore.equation import Space, noise_modes
+from spdecore.equation.basis import DENSE_UP_TO, Transform
+from spdecore.equation.boundaries import BOUNDARIES
 from spdecore.equation.domain import UNIT, Domain
-from spdecore.equation.spectrum import eigenfunctions, variances
 
 LARGE = DENSE_UP_TO + 2
 
 
 def transform(boundary, N, G):
-    return Domain((UNIT,), boundary).transform(N, G)
+    return Space(Domain((UNIT,)), BOUNDARIES[boundary]).transform(N, G)
 
 
-@pytest.mark.parametrize("boundary", BASES)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize(
     ("N", "G", "dim"), [(1, 1, 1), (7, 7, 1), (8, 8, 2), (4, 5, 3), (LARGE, LARGE, 1), (9, 515, 1)]
 )
@@ -35,23 +36,25 @@ def test_the_dirichlet_transform_is_the_first_discrete_sine_transform(N):
 
 @pytest.mark.parametrize("G", [12, LARGE])
 @pytest.mark.parametrize("basis", ["sine", "cosine", "fourier"])
-@pytest.mark.parametrize("boundary", BASES)
+@pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_noise_and_its_variance_are_the_sums_as_written(boundary, basis, G):
-    grid, j = BASES[boundary].grid(G), np.arange(1, G + 1)[:, None]
+    grid, j = BOUNDARIES[boundary].grid(G), np.arange(1, G + 1)[:, None]
     angle, turns = np.pi * j * grid.points, 2 * np.pi * np.ceil(j / 2) * grid.points
     fourier = np.where(j % 2, np.cos(turns), np.sin(turns))
     eta = 2**0.5 * {"sine": np.sin(angle), "cosine": np.cos(angle), "fourier": fourier}[basis]
     c = np.random.default_rng(0).random(G)
-    sums = Transform(eigenfunctions(sc.Problem(1, noise=sc.Noise(basis=basis)), G), grid)
+    sums = Transform(noise_modes(sc.Problem(1, noise=sc.Noise(basis=basis))).functions(G), grid)
     assert_allclose(sums.synthesise(c, 1), c @ eta, atol=1e-9)
     assert_allclose(sums.sum_of_squares(c, 1), c @ eta**2, atol=1e-9)
 
 
 def test_variances_fall_with_the_euclidean_length_of_the_index():
-    assert variances(sc.Problem(1, noise=sc.Noise(decay=3), dim=2), 4)[2, 3] == pytest.approx(
-        5.0**-3
+    assert noise_modes(sc.Problem(1, noise=sc.Noise(decay=3), dim=2)).variances(4)[
+        2, 3
+    ] == pytest.approx(5.0**-3)
+    assert_allclose(
+        noise_modes(sc.Problem(1, boundary="periodic")).variances(4), [1, 1, 1 / 4, 1 / 4]
     )
-    assert_allclose(variances(sc.Problem(1, boundary="periodic"), 4), [1, 1, 1 / 4, 1 / 4])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import spdecore as sc
-from spdecore.equation.basis import BASES
+from spdecore.equation.boundaries import BOUNDARIES
 from spdecore.equation.terms import Terms
 from spdecore.support.arrays import mesh
 
@@ -32,7 +32,7 @@ def test_values_on_their_own_grid_give_the_field_of_their_formula(boundary, dim,
     if boundary == "periodic" or dim == 3:
         text = text.replace("4pi", "2pi")
     typed = sc.Problem(0.1, "-u", "1", text, dim=dim, boundary=boundary)
-    values = Terms(typed, mesh([BASES[boundary].grid(n).points] * dim)).initial()[0]
+    values = Terms(typed, mesh([BOUNDARIES[boundary].grid(n).points] * dim)).initial()[0]
     assert_allclose(solved(replace(typed, initial=values), N).u, solved(typed, N).u, atol=1e-12)
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import spdecore as sc
-from spdecore.equation.spectrum import variances
+from spdecore.equation import noise_modes
 from spdecore.stepping.brownian import mode_keys, share_a_path, standard_increments
 
 
@@ -126,7 +126,7 @@ def test_every_resolution_sees_the_same_brownian_motions(dim, settings):
     problem = sc.Problem(k=1e-30, g="1", dim=dim)  # the solution is W itself
     settings = {"N": 3, "M": 8, "paths": 2, "frames": 2} | settings
     run = sc.solve(problem, seed=5, backend="numpy", **settings)
-    W = np.sqrt(variances(problem, 2)) * draw(5, paths=2, K=2, dim=dim)[0]
+    W = np.sqrt(noise_modes(problem).variances(2)) * draw(5, paths=2, K=2, dim=dim)[0]
     assert_allclose(run.coefficients[(slice(2), -1, *[slice(2)] * dim)], W, atol=1e-12)
 
 

@@ -1,0 +1,219 @@
+"""A problem's noise W = Σ √μ_j β_j η_j on its domain: the functions η_j and their variances μ_j."""
+
+from abc import ABC, abstractmethod
+from functools import lru_cache
+
+import numpy as np
+
+from spdecore.equation.basis import Grid, Transform, Waves, cosines
+from spdecore.equation.boundaries import Boundary, Symmetry
+from spdecore.equation.noise import SERIES, Noise
+from spdecore.equation.parameters import evaluate
+from spdecore.equation.problem import Problem, components, read, space_of
+from spdecore.equation.space import Space
+from spdecore.formulas import MODE
+from spdecore.support import Array, mesh
+
+
+class NoiseModes(ABC):
+    """The modes of one kind of noise. K counts them along an axis.
+
+    A new kind is a subclass, which `noise_modes` chooses. The defaults promise nothing: NumPy takes
+    the steps, and neither an order nor a closed form is claimed.
+    """
+
+    label: str
+    """Its name in a sentence."""
+    symmetries: tuple[Symmetry, ...] = ()
+    """Those of its functions. Compiled kernels need one that the `Space` has too."""
+    is_scalar = False
+    """Whether it has a single mode, whatever K is."""
+    is_white = False
+    is_diagonal = False
+    """Whether its functions are those of the solution, so that each drives one mode."""
+    is_zero_on_boundary = False
+    has_constant = False
+    """Whether its series starts with a constant function."""
+    lacks_constant = False
+    """Whether it leaves out the constant function with which its series would start."""
+    family: Boundary | None = None
+    """The boundary whose eigenfunctions it takes, if it takes those of one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._space = problem, space_of(problem)
+
+    @abstractmethod
+    def functions(self, K: int) -> Waves:
+        """The functions η_j along one axis."""
+
+    @abstractmethod
+    def variances(self, K: int) -> Array:
+        """μ_j, shaped (K, …, K)."""
+
+    @abstractmethod
+    def decay(self) -> float:
+        """The r with μ_j ~ |j|^(−r) for large j: inf where μ falls faster than a power, or ends."""
+
+    def numbers(self, K: int) -> range:
+        """The numbers that key the Brownian motions of an axis' modes. The constant's is 0."""
+        return range(K) if self.has_constant else range(1, K + 1)
+
+    def transform(self, K: int, G: int) -> Transform:
+        """The transform from K modes to G points."""
+        return Transform(self.functions(K), self._space.grid(G))
+
+    def points_needed(self, K: int) -> int:
+        """The size of the smallest grid on which no two modes have the same values."""
+        return K
+
+    def share_in_constant(self, K: int) -> float:
+        """The share of Σ μ_j that is lost because it `lacks_constant`."""
+        return 0.0
+
+    @property
+    def outside_theorem(self) -> str:
+        """What puts this noise outside Wang and Gan's theorem, in words, or else ""."""
+        return self.label
+
+
+class ScalarNoise(NoiseModes):
+    """W(t, x) = β(t)."""
+
+    label = "scalar noise"
+    symmetries = tuple(Symmetry)
+    is_scalar = True
+
+    def functions(self, K: int) -> Waves:
+        return cosines(1)  # 1 itself, whatever the domain's size
+
+    def variances(self, K: int) -> Array:
+        return np.ones([1] * self._problem.dim)
+
+    def decay(self) -> float:
+        return np.inf
+
+    def transform(self, K: int, G: int) -> Transform:
+        return _constant_transform(self._space.grid(G))
+
+
+class SeriesNoise(NoiseModes):
+    """Noise in the Laplacian's eigenfunctions under some boundary, with μ a function of j."""
+
+    family: Boundary
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        noise, boundary = problem.noise, self._space.boundary
+        words, family = SERIES[noise.basis]
+        self.family = family or boundary
+        self._series = Space(self._space.domain, self.family)
+        self.symmetries = self.family.symmetries
+        self.is_white = noise == Noise.white(shared=noise.shared)
+        self.is_diagonal = self.family == boundary
+        self.is_zero_on_boundary = len(self.family.fixed_ends) == 2
+        if self._series.starts_with_constant:
+            self.has_constant, self.lacks_constant = noise.constant, not noise.constant
+        self.label = "space-time white noise" if self.is_white else f"noise in {words}"
+        if family and self.has_constant:
+            self.label += " and the constant"
+
+    def functions(self, K: int) -> Waves:
+        return _functions(self._series, int(self.lacks_constant), K)
+
+    def transform(self, K: int, G: int) -> Transform:
+        return _series_transform(self._series, int(self.lacks_constant), K, self._space.grid(G))
+
+    def points_needed(self, K: int) -> int:
+        if self.family.is_periodic and self.lacks_constant:
+            return K + K % 2
+        return K
+
+    @property
+    def outside_theorem(self) -> str:
+        return "" if self._problem.noise.spectrum is None else "a spectrum of your own"
+
+    def indices(self, wavenumbers: Array) -> Array:
+        """The j in μ_j. The cosine and the sine of a Fourier pair share one."""
+        return np.ceil(wavenumbers / self.family.wavenumber_step)
+
+    def variances(self, K: int) -> Array:
+        noise = self._problem.noise
+        j, mu = self._indices_and_variances(self.functions(K))
+        bad = ~(np.isfinite(mu) & (mu >= 0))
+        if not bad.any():
+            return mu
+        if noise.spectrum is None:
+            raise ValueError(f"decay is {noise.decay:g}, and the noise overflows: raise it.")
+        index = ", ".join(f"{entry[bad][0]:g}" for entry in j)
+        raise ValueError(
+            f"spectrum is {mu[bad][0]:g} at the mode j = {index if len(j) == 1 else f'({index})'}: "
+            "a variance must be finite and not negative. Change the formula there."
+        )
+
+    @np.errstate(all="ignore")
+    def variances_at(self, j: Array, omega: Array) -> Array:
+        """μ for some indices and their angular wavenumbers, both shaped (dim, …)."""
+        problem = self._problem
+        squares, spectrum = np.sum(j**2, axis=0), read(problem, "spectrum")
+        if not spectrum:
+            return np.maximum(squares, 1) ** (-problem.noise.decay / 2)
+        values = (np.sqrt(squares), np.linalg.norm(omega, axis=0), *j)
+        variables = dict(zip(MODE, values, strict=False))
+        return evaluate(spectrum[0], problem.parameters, variables) + np.zeros(squares.shape)
+
+    def share_in_constant(self, K: int) -> float:
+        """The share of Σ μ_j that is lost with the modes that are constant along some axis.
+
+        A mode on which the spectrum has no finite value, as j^-2 at 0, is meant to be left out.
+        """
+        if not self.lacks_constant:
+            return 0.0
+        j, mu = self._indices_and_variances(self._series.waves(K + 1))
+        mu = np.where(np.isfinite(mu) & (mu > 0), mu, 0)
+        return float(mu[(j == 0).any(axis=0)].sum() / mu.sum()) if mu.any() else 0.0
+
+    def decay(self) -> float:
+        if self._problem.noise.spectrum is None:
+            return self._problem.noise.decay
+        domain = self._space.domain
+        j = np.ones((domain.dim, 1, 1)) * (2.0 ** np.array([[24], [28]]) + np.arange(16))
+        omega = np.pi * self.family.wavenumber_step * j / np.reshape(domain.lengths, (-1, 1, 1))
+        near, far = abs(self.variances_at(j, omega)).max(axis=1)
+        if not np.isfinite(near + far):
+            return -np.inf
+        return round(float(np.log2(near / far)) / 4, 3) if min(near, far) > 0 else np.inf
+
+    def _indices_and_variances(self, waves: Waves) -> tuple[Array, Array]:
+        domain = self._space.domain
+        j = mesh([self.indices(waves.wavenumbers)] * domain.dim)
+        return j, self.variances_at(j, mesh(domain.frequencies(waves)))
+
+
+def noise_modes(problem: Problem) -> NoiseModes:
+    return SeriesNoise(problem) if problem.noise.basis in SERIES else ScalarNoise(problem)
+
+
+def sources(problem: Problem) -> int:
+    """How many independent Wiener processes drive the problem."""
+    return 1 if problem.noise.shared else components(problem)
+
+
+def symmetry_of(problem: Problem, G: int) -> Symmetry | None:
+    """The most useful symmetry that the solution's and the noise's functions share on G points."""
+    of_noise = noise_modes(problem).symmetries
+    return next((each for each in space_of(problem).symmetries(G) if each in of_noise), None)
+
+
+def _functions(series: Space, skipped: int, K: int) -> Waves:
+    return series.waves(K + skipped)[skipped:]
+
+
+# Cached apart from the problem, so that a change of the variances keeps the matrices.
+@lru_cache(maxsize=32)
+def _series_transform(series: Space, skipped: int, K: int, grid: Grid) -> Transform:
+    return Transform(_functions(series, skipped, K), grid)
+
+
+@lru_cache(maxsize=32)
+def _constant_transform(grid: Grid) -> Transform:
+    return Transform(cosines(1), grid)

@@ -16,7 +16,7 @@ def test_the_menu_opens_the_librarys_estimate_and_its_boxes(visit):
     expect(screen.page).to_have_url(re.compile(r"tolerance=0\.01"))
 
     screen.type("observable", "u^")
-    expect(screen.page.locator("#observable-error")).to_contain_text("character")
+    expect(screen.page.locator("#observable-error")).to_contain_text("formula ends")
     screen.type("tolerance", "1e-8")
     expect(screen.page.locator("#plot .overlay")).to_contain_text("out of reach")
 

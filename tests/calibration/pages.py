@@ -29,8 +29,9 @@ MOST_MODES = {1: 256, 2: 32, 3: 12}
 PAGES = (
     *({"view": view, "vary": vary} for view in ("error", "weak") for vary in STUDIES),
     *({"view": view} for view in JUDGES if view not in ("error", "weak")),
+    *({"view": view} for view in ("variance", "multilevel") * 2),
 )
-"""The kinds of page, which take turns."""
+"""The kinds of page, which take turns. The quick ones with a single interval come more often."""
 
 
 def _pick(random, choices):

@@ -56,7 +56,11 @@ def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
         if name in _OF_THE_FIGURE or name.startswith(_GRID)
     }
     settings, complaints = settings.changed(texts)
-    troubles += [(places.get(complaint.key, 0), complaint.message) for complaint in complaints]
+    troubles += [
+        (places.get(complaint.key, 0), complaint.message)
+        for complaint in complaints
+        if not (complaint.is_notice and complaint.key == "curves")  # a sixth scheme is no mistake
+    ]
     embed = "full" if settings.embed == "none" else settings.embed
     options = Options(replace(settings, embed=embed, lesson="", step=1), height=HEIGHTS[embed])
     for name, text in own.items():

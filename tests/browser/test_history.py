@@ -5,6 +5,11 @@ import re
 from playwright.sync_api import expect
 
 QUICK = "N=8&paths=2&view=wiener"
+AS_A_FIGURE = """() => {
+    controls.append(Object.assign(document.createElement("p"), { id: "in-figure" }));
+    document.documentElement.dataset.embed = "full";
+    window.k.blur();
+}"""
 UNDO, REDO = "Control+z", "Control+Shift+z"
 
 
@@ -71,7 +76,7 @@ def test_undo_takes_back_one_action_at_a_time_and_redo_repeats_it(visit):
 
 
 def test_refused_text_stays_with_its_message_where_the_user_is_looking(visit):
-    screen = visit(QUICK, size=(390, 720))
+    screen = visit(QUICK, size=(390, 720), has_touch=True)
     page = screen.page
     screen.click("#open-editor").page.fill("#f", "-au")
     screen.click("#close-editor")
@@ -100,6 +105,9 @@ def test_refused_text_stays_with_its_message_where_the_user_is_looking(visit):
         expect(screen.type("k", text).page.locator("#k")).to_have_value(shown)
         assert page.evaluate("(box => box.scrollWidth <= box.clientWidth)(window.k)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    screen.type("k", "0.005").page.evaluate(AS_A_FIGURE)
+    assert page.evaluate("(box => box.scrollWidth <= box.clientWidth)(window.k)")
 
 
 def test_each_component_keeps_its_own_formula_mistake_and_drawing(visit):

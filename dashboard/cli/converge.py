@@ -31,6 +31,7 @@ from spdecore.experiments import (
     square_ladder,
 )
 from spdecore.schemes import Scheme
+from spdecore.solving import Backend
 
 SUFFIXES = (".csv", ".svg", ".png")
 _METHOD = ("scheme", "own", "space")
@@ -121,7 +122,7 @@ def _plan(settings: Settings, arguments: argparse.Namespace) -> ErrorPlan:
     pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
     seed = STUDY_SEED if arguments.seed is None else settings.seed
     experiment = Experiment(
-        settings.problem, pairs, seed, "numba", settings.coupled, observable_of(settings)
+        settings.problem, pairs, seed, Backend.AUTO, settings.coupled, observable_of(settings)
     )
     unit = settings.against if settings.vary == "effort" else ""
     return ErrorPlan(experiment, settings.paths, (settings.vary, unit), ladders)

@@ -11,7 +11,7 @@ from dashboard.settings import Settings
 from dashboard.views.equation import equation_text
 from dashboard.views.field import movie
 from spdecore import Solution
-from spdecore.solving import Request, SamplePath, choose_run, first_path, simulate
+from spdecore.solving import Backend, Request, SamplePath, choose_run, first_path, simulate
 from spdecore.stepping import Run
 from spdecore.support import checks
 
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.accuracy is None:
         errors_of_run, planned = None, run_of(settings)
     else:
-        path = SamplePath(settings.problem, "numba", settings.seed)
+        path = SamplePath(settings.problem, Backend.AUTO, settings.seed)
         planned, errors_of_run = choose_run(path, _request(arguments, settings))
     solutions = _solutions(settings, planned, frames)
     chosen = next(solution for solution in solutions if solution.scheme == settings.chosen)
@@ -127,7 +127,7 @@ def _solutions(settings: Settings, chosen: Run, frames: int) -> list[Solution]:
                 paths=paths[run],
                 seed=settings.seed,
                 frames=min(frames, chosen.M + 1),
-                backend="numba",
+                backend=Backend.AUTO,
                 stepped=stepped,
                 all_cores=True,
             )

@@ -24,6 +24,7 @@ from dashboard.views.chart import Report
 from dashboard.views.field import Movie
 from spdecore import BlowUp, Solution, Study
 from spdecore.experiments import Moments, Multilevel
+from spdecore.solving import Backend
 from spdecore.storage import join_studies
 from spdecore.support import Stop
 
@@ -56,7 +57,9 @@ class _Curves:
         try:
             return plan.compute(stop=stop)
         except BlowUp as error:  # the card shows the film that leads to it
-            if isinstance(plan, FieldPlan) and (film := plan.film_until(error.time, "numba", stop)):
+            if isinstance(plan, FieldPlan) and (
+                film := plan.film_until(error.time, Backend.AUTO, stop)
+            ):
                 return film
             raise
 

@@ -10,11 +10,12 @@ from dashboard.plans import AveragePlan, CheckPlan, ErrorPlan, FieldPlan
 from spdecore import BlowUp, examples, solve
 from spdecore.experiments import Experiment, Moments
 from spdecore.schemes import PAPER
+from spdecore.solving import Backend
 from spdecore.support import Stop
 
 QUICK_SECONDS, HEAVY_SECONDS = 0.3, 4.0
 
-_backend = "numpy"
+_backend = Backend.NUMPY
 """What this process draws fields with: NumPy, until it has run `WARM_UP`."""
 
 
@@ -63,7 +64,7 @@ def _warm_up(stop: Stop) -> Iterator[None]:
     global _backend
     for scheme in PAPER:
         solve(examples["wang-gan-1"], scheme, N=2)
-    _backend = "numba"
+    _backend = Backend.AUTO
     yield
 
 

@@ -12,6 +12,7 @@ from spdecore.equation import components, noise_modes
 from spdecore.experiments import sound_steps
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import (
+    Backend,
     Limits,
     OutOfReach,
     Request,
@@ -59,10 +60,10 @@ class FieldPlan:
     def frames(self) -> int:
         return min(FRAMES[self.problem.dim], self.run.M + 1)
 
-    def solutions(self, backend: str = "numba", stop: Stop | None = None) -> list[Solution]:
+    def solutions(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> list[Solution]:
         return [_one_path(self, run, self.frames, backend, stop) for run in self.runs]
 
-    def compute(self, backend: str = "numba", stop: Stop | None = None) -> Movie:
+    def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Movie:
         return movie(self.solutions(backend, stop), self.run.scheme, self.component)
 
     def film_until(self, time: float, backend: str, stop: Stop | None = None) -> Movie | None:
@@ -97,11 +98,11 @@ class CheckPlan:
     def seconds(self) -> float:
         return limits.seconds(self.problem, [self.run, *self.finer.values()])
 
-    def compute(self, backend: str = "numba", stop: Stop | None = None) -> Verdict:
+    def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Verdict:
         solution = _one_path(self, self.run, 17, backend, stop)
         return self.judge(solution, self._largest_sizes, backend, stop)
 
-    def refine(self, backend: str = "numba", stop: Stop | None = None) -> Refinement:
+    def refine(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Refinement:
         """Search for the sizes that meet the page's tolerance, as `solve` does."""
         problem, run, most = self.problem, self.run, self._largest_sizes
         # The search knows the cost of an ordinary equation. Long formulas leave it less time.
@@ -127,7 +128,7 @@ class CheckPlan:
         self,
         solution: Solution,
         most: Mapping[str, float],
-        backend: str = "numba",
+        backend: str = Backend.AUTO,
         stop: Stop | None = None,
     ) -> Verdict:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""

@@ -8,6 +8,7 @@ from dashboard.views.chart import Report
 from dashboard.views.multilevel import multilevel_report
 from spdecore import Problem, Scheme
 from spdecore.experiments import Multilevel, begin_multilevel, finish_multilevel
+from spdecore.solving import Backend
 from spdecore.support import Stop
 
 
@@ -22,7 +23,7 @@ class MultilevelPlan:
     seconds = 2.0
     """A guess, for those who must queue the whole of it."""
 
-    def begin(self, backend: str = "numba") -> Multilevel:
+    def begin(self, backend: str = Backend.AUTO) -> Multilevel:
         return begin_multilevel(
             self.problem,
             self.observable,
@@ -37,7 +38,7 @@ class MultilevelPlan:
     def report(self, state: Multilevel) -> Report:
         return multilevel_report(state.estimate())
 
-    def compute(self, backend: str = "numba", stop: Stop | None = None) -> Report:
+    def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
         """The finished report, on this machine's cores."""
         return self.report(finish_multilevel(self.begin(backend), stop=stop))
 

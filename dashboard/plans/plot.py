@@ -25,7 +25,7 @@ from spdecore.experiments import (
     read_study,
     running_totals,
 )
-from spdecore.solving import simulate
+from spdecore.solving import Backend, simulate
 from spdecore.stepping import Run
 from spdecore.support import Stop
 
@@ -57,7 +57,7 @@ class AveragePlan:
     def frames(self) -> int:
         return 2 if self.view == "spectrum" else 33 if self.problem.dim == 1 else 17
 
-    def compute(self, backend: str = "numba", stop: Stop | None = None) -> Report:
+    def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
         if self.view == "wiener":
             return averages.wiener(self.problem, self.run.K, self.seed)
         if self.view == "stability":
@@ -135,13 +135,13 @@ def plot_plan(settings: Settings) -> AveragePlan | ErrorPlan | MultilevelPlan:
         return average
 
     if settings.view == "budget":
-        experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED, "numba")
+        experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED, Backend.AUTO)
         plan = ErrorPlan(experiment, paths, ("budget",))
     else:
         ladders = page_ladders(settings)
         pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
         phi = observable_of(settings)
-        experiment = Experiment(problem, pairs, STUDY_SEED, "numba", settings.coupled, phi)
+        experiment = Experiment(problem, pairs, STUDY_SEED, Backend.AUTO, settings.coupled, phi)
         unit = settings.against if settings.vary == "effort" else ""
         plan = ErrorPlan(experiment, paths, (settings.vary, unit, str(len(ladders))), ladders)
     largest = max(pair.reference.G for pair in experiment.pairs) ** problem.dim

@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from cachetools import LRUCache
 
 from dashboard.conversation import Pool, Rank, Task, WorkerLost
-from spdecore.compiled import Job, in_turns
+from spdecore.compiled import Job, with_replay
 
 T = TypeVar("T")
 KEPT_BYTES, LEAST_BYTES = 32_000_000, 20_000
@@ -49,7 +49,7 @@ class Turns(Pool):
             return
         values = partial(task.function, *task.arguments, threading.Event())
         try:
-            async with aclosing(in_turns(values, partial(self._elsewhere, task.rank))) as turns:
+            async with aclosing(with_replay(values, partial(self._elsewhere, task.rank))) as turns:
                 async for last in turns:
                     yield last
                     await asyncio.sleep(0)  # a request may be waiting

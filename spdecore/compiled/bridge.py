@@ -1,8 +1,8 @@
-"""The increments of `spdecore.brownian`, four steps at a time.
+"""The increments of `spdecore.stepping.brownian`, four steps at a time.
 
 The bridge is walked depth first. One pair of normal variables splits two increments into four: the
-first two go down to the next level, and the other two wait their turn. So a step costs one normal
-variable a mode on average, and memory is that of log M steps.
+first two go down to the next level, and the other two are kept for later. So a step costs one
+normal variable per mode on average, and memory is that of log M steps.
 
 Each level holds its increments at the size that they have in the last, so a split only adds.
 """

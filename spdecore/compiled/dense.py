@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from spdecore.compiled import bridge, fluxes, kernel
+from spdecore.compiled.base import Compiled
 from spdecore.compiled.folding import (
     aligned,
     derivative_synthesis,
@@ -15,14 +16,12 @@ from spdecore.compiled.folding import (
 )
 from spdecore.compiled.pointwise import formula_address
 from spdecore.equation import Problem, Symmetry, symmetry_of
-from spdecore.stepping import Galerkin, Run, bridge_depth
+from spdecore.stepping import Run, State, bridge_depth
 from spdecore.support import Array, mesh, take_cube
 
 
-class Compiled(Galerkin):
-    """Whole stretches of steps run in a kernel, around the compiled formula."""
-
-    chunk = 2**21
+class KernelStepper(Compiled):
+    """Takes a whole chunk of steps in one call of a kernel, which calls the compiled formula."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)
@@ -33,30 +32,35 @@ class Compiled(Galerkin):
         """One for each result of the formula."""
         self._early = fluxes.early_factors(self)
         self._symmetry = symmetry_of(problem, run.G)
-        self._own = threading.local()  # working memory, which each thread has for itself
+        self._per_thread = threading.local()  # working memory
+
+    def compile_kernel(self) -> None:
+        """Numba compiles a function at its first call, so make one that takes no step."""
+        self.advance(self.initial_state(1), self.keys(0, range(1)), None, 0, 0, np.empty(0, int))
+        self._per_thread = threading.local()
 
 
-class Dense(Compiled):
+class Dense(KernelStepper):
+    """Steps a batch of paths together. It supports all that `Compiled` does."""
+
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)
         self._space, self._noise = (fold(t, self._symmetry) for t in (self.space, self.noise))
         self._propagator = self._one_matrix()
 
     def advance(
-        self, Y: Array, keys: Array, given: Array | None, start: int, stop: int, saves: Array
-    ) -> tuple[Array, Array]:
-        dim, paths, space, noise = self.dim, Y.shape[1], self._space, self._noise
-        plan = getattr(self._own, "plan", None)
+        self, state: State, keys: Array, given: Array | None, start: int, stop: int, saves: Array
+    ) -> tuple[State, Array]:
+        dim, paths, space, noise = self.dim, state.Y.shape[1], self._space, self._noise
+        plan = getattr(self._per_thread, "plan", None)
         if plan is None or plan.paths != paths:
-            plan = self._own.plan = self._plan(len(keys), paths)
-        state = aligned(take_cube(Y, space.modes, dim))
-        saved = np.empty((len(saves), *state.shape))
+            plan = self._per_thread.plan = self._plan(len(keys), paths)
+        Y = aligned(take_cube(state.Y, space.modes, dim))
+        saved = np.empty((len(saves), *Y.shape))
         z = np.empty(0) if given is None else take_cube(np.sqrt(self.mu) * given, noise.modes, dim)
         keys = take_cube(keys, noise.modes, dim)
-        kernel.advance(
-            plan, state.ravel(), keys.ravel(), z.ravel(), start, stop, saves, saved.ravel()
-        )
-        return take_cube(state, space.unfold, dim), take_cube(saved, space.unfold, dim)
+        kernel.advance(plan, Y.ravel(), keys.ravel(), z.ravel(), start, stop, saves, saved.ravel())
+        return State(take_cube(Y, space.unfold, dim)), take_cube(saved, space.unfold, dim)
 
     def _one_matrix(self) -> Array:
         """The propagator, where it exists and saves more than it costs to make; else nothing."""
@@ -78,10 +82,10 @@ class Dense(Compiled):
         dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)
         N, K, G = len(space.modes), len(noise.modes), len(space.points)
         depth, points = bridge_depth(self.run.M), paths * G**dim
-        together = 4 if dim == 1 else 1
+        noise_steps = 4 if dim == 1 else 1
         terms, direct = len(self._factors), int(self.direct.any())
         early, results = len(self._early), terms * components
-        widest = paths * max(together * sources, results, early) * max(N, K, G) ** dim
+        widest = paths * max(noise_steps * sources, results, early) * max(N, K, G) ** dim
         rows, noises = self._rows, sources * paths
         on_grid = (max(components + len(rows), results) + early) * points
         early_factors = np.reshape(self._early, (early, *self.eigenvalues.shape[1:]))
@@ -107,7 +111,7 @@ class Dense(Compiled):
             half_N=N // 2,
             half_K=K // 2,
             half_G=G // 2,
-            together=together,
+            noise_steps=noise_steps,
             synthesis=space.synthesis.ravel(),
             analysis=space.analysis.ravel(),
             propagator=self._propagator,
@@ -123,7 +127,7 @@ class Dense(Compiled):
             x=_each_path(take_cube(self.x, space.points, dim), paths, axis=1),
             tree=scratch(bridge.tree_rows(depth) * noises * K**dim),
             noise=scratch(4 * noises * K**dim),
-            dW=scratch(together * sources * points),
+            dW=scratch(noise_steps * sources * points),
             on_grid=scratch(on_grid),
             next_on_grid=scratch(components * points),
             first_pass=scratch(on_grid if early else 0),

@@ -1,4 +1,4 @@
-"""Elementary functions of `Lanes`: waves, powers, their inverses and erf, as polynomials.
+"""Elementary functions of `Lanes`: sines, exponentials, their inverses and erf, as polynomials.
 
 The C library takes one number at a time. These agree with it to a few units in the last place
 (sin and cos: to 1e-15 absolutely, for |x| < 1e12; xʸ: to |y| units), and treat NaN and inf as it
@@ -76,13 +76,13 @@ def _odd(value: Lanes, x: Lanes) -> Lanes:
     return (value.bits() ^ (x.bits() & _SIGN)).real()
 
 
-def _reduced(x: Lanes, half_turns: Lanes, rounded: Lanes) -> tuple[Lanes, Lanes]:
-    """±(x − half_turns·π) and its square. The clip bounds them where x is too large to reduce."""
-    r = _clip(half_turns.fma(-_PI_REST, half_turns.fma(-_PI, x)), -2.0, 2.0)
+def _reduced(x: Lanes, multiple: Lanes, rounded: Lanes) -> tuple[Lanes, Lanes]:
+    """±(x − multiple·π) and its square. The clip bounds them where x is too large to reduce."""
+    r = _clip(multiple.fma(-_PI_REST, multiple.fma(-_PI, x)), -2.0, 2.0)
     return _signed(r, rounded), r * r
 
 
-# Where no lane needs it, a wave skips the reduction. Both ways give the same bits.
+# Where no lane needs it, sin and cos skip the reduction. Both ways give the same bits.
 @stands_for(np.sin)
 def sin(x: Lanes) -> Lanes:
     def far() -> tuple[Lanes, Lanes]:
@@ -143,10 +143,10 @@ def arccos(x: Lanes) -> Lanes:
     return x.choose("<", 0, _PI - angle, angle)
 
 
-def on_circle(radius: Lanes, turns: Lanes) -> tuple[Lanes, Lanes]:
-    """radius · (cos, sin)(2π · turns)"""
-    rounded = 2 * turns + _ROUNDER
-    r, signed = (2 * turns - (rounded - _ROUNDER)) * _PI, _signed(radius, rounded)
+def on_circle(radius: Lanes, fraction: Lanes) -> tuple[Lanes, Lanes]:
+    """radius · (cos, sin)(2π · fraction)"""
+    rounded = 2 * fraction + _ROUNDER
+    r, signed = (2 * fraction - (rounded - _ROUNDER)) * _PI, _signed(radius, rounded)
     return signed * _horner(_COSINE, r * r), signed * r * _horner(_SINE, r * r)
 
 

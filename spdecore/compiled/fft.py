@@ -1,8 +1,9 @@
 """The passes of a fast Fourier transform, as vector instructions.
 
-A transform of length L = 8 · … is Stockham's, so nothing is left to sort. Numbers lie in blocks: a
-register of real parts, and then one of imaginary parts. The first pass splits the transform into
-eight, which lie side by side. From there on, eight numbers are treated as a single one would be.
+A transform of length L = 8 · … uses Stockham's order, so it needs no bit reversal.
+Numbers lie in blocks: a register of real parts, and then one of imaginary parts.
+The first pass splits the transform into eight, which lie side by side. From there on, eight numbers
+are treated as a single one would be. The twiddle factors are the roots of unity between passes.
 """
 
 import cmath
@@ -12,13 +13,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from spdecore.compiled import vectors
+from spdecore.compiled.numba_adapter import codegen
 
 BLOCK, RADIX = vectors.WIDTH // 2, 8
-_ABREAST = RADIX // BLOCK
+_BLOCKS_PER_NUMBER = RADIX // BLOCK
 """The blocks that hold one number of each of the eight transforms."""
 _REALS = ir.VectorType(ir.DoubleType(), BLOCK)
 
@@ -55,7 +56,7 @@ class _Block:
     def conjugate(self) -> "_Block":
         return _Block(self.builder, self.real, self.builder.fneg(self.imag))
 
-    def turned(self, k: int, n: int) -> "_Block":
+    def rotated(self, k: int, n: int) -> "_Block":
         """Times exp(2πi k/n)."""
         if k == 0:
             return self
@@ -73,7 +74,7 @@ def _dft(x: Sequence[_Block]) -> list[_Block]:
     """Σ_j x_j exp(2πi jk/n) for each k, written out."""
     n = len(x)
     if n % 2 == 0:
-        odds = [odd.turned(k, n) for k, odd in enumerate(_dft(x[1::2]))]
+        odds = [odd.rotated(k, n) for k, odd in enumerate(_dft(x[1::2]))]
         pairs = list(zip(_dft(x[::2]), odds, strict=True))
         return [even + odd for even, odd in pairs] + [even - odd for even, odd in pairs]
     half = range(1, n // 2 + 1)
@@ -83,7 +84,7 @@ def _dft(x: Sequence[_Block]) -> list[_Block]:
         roots = [cmath.exp(2j * cmath.pi * j * k / n) for j in half]
         cosines = sum((a.scaled(root.real) for a, root in zip(sums, roots, strict=True)), x[0])
         sines = [a.scaled(root.imag) for a, root in zip(differences, roots, strict=True)]
-        across = sum(sines[1:], sines[0]).turned(1, 4)
+        across = sum(sines[1:], sines[0]).rotated(1, 4)
         y[k], y[-k] = cosines + across, cosines - across
     return y
 
@@ -96,18 +97,18 @@ class _Code:
 
     def index(self, *terms: Any) -> Any:
         """(a, b), c stands for a·b + c."""
-        total = cgutils.intp_t(0)
+        total = codegen.intp_t(0)
         for term in terms:
-            product = cgutils.intp_t(1)
+            product = codegen.intp_t(1)
             for factor in term if isinstance(term, tuple) else [term]:
-                factor = cgutils.intp_t(factor) if isinstance(factor, int) else factor
+                factor = codegen.intp_t(factor) if isinstance(factor, int) else factor
                 product = self.builder.mul(product, factor)
             total = self.builder.add(total, product)
         return total
 
     @contextmanager
     def loop(self, count: Any) -> Iterator[Any]:
-        with cgutils.for_range(self.builder, count) as loop:
+        with codegen.for_range(self.builder, count) as loop:
             yield loop.index
 
     def at(self, pointer: Any, *terms: Any) -> Any:
@@ -171,7 +172,7 @@ def _emitted(body: Callable[..., None]) -> Any:
     """Let compiled code call `body`, which runs once to emit its instructions."""
 
     def generate(_: Any, builder: Any, __: Any, values: Any) -> None:
-        body(_Code(builder), *cgutils.unpack_tuple(builder, values[0]))
+        body(_Code(builder), *codegen.unpack_tuple(builder, values[0]))
 
     def typed(_: Any, *arguments: Any) -> Any:
         return types.void(types.StarArgTuple(tuple(map(types.unliteral, arguments)))), generate
@@ -179,15 +180,15 @@ def _emitted(body: Callable[..., None]) -> Any:
     return intrinsic(typed)
 
 
-def _split(code: _Code, x: list[_Block], p: Any, turns: Any, target: Any) -> None:
+def _split(code: _Code, x: list[_Block], p: Any, twiddles: Any, target: Any) -> None:
     """The first pass, for blocks that lie an eighth of the length apart from block p on."""
     first, *others = _dft(x)
-    y = [first] + [z * code.read(turns, code.index((7, p), k)) for k, z in enumerate(others)]
-    for group in range(_ABREAST):
+    y = [first] + [z * code.read(twiddles, code.index((7, p), k)) for k, z in enumerate(others)]
+    for group in range(_BLOCKS_PER_NUMBER):
         square = y[BLOCK * group :][:BLOCK]
         parts = (code.transposed([getattr(z, part) for z in square]) for part in ("real", "imag"))
         for lane, (real, imag) in enumerate(zip(*parts, strict=True)):
-            place = code.index((RADIX, p), _ABREAST * lane + group)
+            place = code.index((RADIX, p), _BLOCKS_PER_NUMBER * lane + group)
             code.write(target, place, _Block(code.builder, real, imag))
 
 
@@ -196,47 +197,51 @@ def _eighths(code: _Code, p: Any, eighth: Any) -> list[Any]:
 
 
 @_emitted
-def first_pass(code: _Code, x: Any, n: Any, factors: Any, apart: Any, turns: Any, to: Any) -> None:
+def first_pass(
+    code: _Code, x: Any, n: Any, factors: Any, stride: Any, twiddles: Any, to: Any
+) -> None:
     """Begin the transform of n real numbers, each times its factor, and followed by zeros.
 
-    Its eighths lie `apart` numbers apart. Each eighth of the factors begins a block.
+    Its eighths lie `stride` numbers apart. Each eighth of the factors begins a block.
     """
-    eighth = code.builder.udiv(code.index(apart, BLOCK - 1), apart.type(BLOCK))
+    eighth = code.builder.udiv(code.index(stride, BLOCK - 1), stride.type(BLOCK))
     with code.loop(eighth) as p:
         blocks = []
         for k, block in enumerate(_eighths(code, p, eighth)):
-            place = code.index((k, apart), (BLOCK, p))
+            place = code.index((k, stride), (BLOCK, p))
             left = code.index(n, (-1, place))
             place = code.builder.select(code.is_positive(left), place, place.type(0))
             values = vectors.read(code.builder, code.at(x, place), BLOCK, left)
             blocks.append(code.read(factors, block).scaled(values))
-        _split(code, blocks, p, turns, to)
+        _split(code, blocks, p, twiddles, to)
 
 
 def middle_pass(radix: int) -> Any:
     """From 8 · stride transforms of radix · m numbers each, to radix times as many of m."""
 
     def body(code: _Code, source: Any, m: Any, stride: Any, roots: Any, to: Any) -> None:
-        wide = code.index((_ABREAST, stride))
+        wide = code.index((_BLOCKS_PER_NUMBER, stride))
         with code.loop(m) as p:
-            turns = [code.read_one(roots, code.index((k, p, stride))) for k in range(1, radix)]
+            twiddles = [code.read_one(roots, code.index((k, p, stride))) for k in range(1, radix)]
             with code.loop(wide) as q:
                 places = [code.index(q, (p, wide), (k, m, wide)) for k in range(radix)]
                 for k, y in enumerate(_dft([code.read(source, place) for place in places])):
                     place = code.index(q, (radix, p, wide), (k, wide))
-                    code.write(to, place, y * turns[k - 1] if k else y)
+                    code.write(to, place, y * twiddles[k - 1] if k else y)
 
     return _emitted(body)
 
 
 @_emitted
-def turning_pass(code: _Code, source: Any, factors: Any, eighth: Any, turns: Any, to: Any) -> None:
+def convolution_pass(
+    code: _Code, source: Any, factors: Any, eighth: Any, twiddles: Any, to: Any
+) -> None:
     """End one transform, and begin that of its conjugate times some factors."""
     with code.loop(eighth) as p:
         blocks = _eighths(code, p, eighth)
         y = _dft([code.read(source, block) for block in blocks])
         x = [z.conjugate() * code.read(factors, block) for z, block in zip(y, blocks, strict=True)]
-        _split(code, x, p, turns, to)
+        _split(code, x, p, twiddles, to)
 
 
 @_emitted
@@ -264,12 +269,12 @@ def _keep(code: _Code, z: _Block, factors: Any, block: Any, y: Any, m: Any) -> N
 
 @_emitted
 def first_of_pair(
-    code: _Code, x: Any, n: Any, factors: Any, eighth: Any, turns: Any, to: Any
+    code: _Code, x: Any, n: Any, factors: Any, eighth: Any, twiddles: Any, to: Any
 ) -> None:
     """As `first_pass`, for a pair of lines that fill the length."""
     with code.loop(eighth) as p:
         z = [code.read_pair(x, n, b) * code.read(factors, b) for b in _eighths(code, p, eighth)]
-        _split(code, z, p, turns, to)
+        _split(code, z, p, twiddles, to)
 
 
 @_emitted
@@ -292,11 +297,11 @@ def with_mirror(code: _Code, x: Any, blocks: Any, centre: Any, factors: Any, y: 
 
 
 @_emitted
-def transpose_square(code: _Code, source: Any, apart: Any, to: Any, to_apart: Any) -> None:
-    """As many rows of reals as a block has lanes."""
+def transpose_square(code: _Code, source: Any, stride: Any, to: Any, to_stride: Any) -> None:
+    """Transpose a square of reals, with as many rows as a block has lanes."""
     builder, kind = code.builder, _REALS.as_pointer()
-    rows = [builder.bitcast(code.at(source, (k, apart)), kind) for k in range(BLOCK)]
+    rows = [builder.bitcast(code.at(source, (k, stride)), kind) for k in range(BLOCK)]
     for k, column in enumerate(
         code.transposed([builder.load(r, align=8, typ=_REALS) for r in rows])
     ):
-        builder.store(column, builder.bitcast(code.at(to, (k, to_apart)), kind), align=8)
+        builder.store(column, builder.bitcast(code.at(to, (k, to_stride)), kind), align=8)

@@ -5,7 +5,7 @@ the coefficients of each result by a factor. Each part of a divergence (see
 `spdecore.equation.divergence`) is one more such result. For a flux, every point needs the state on
 both faces of its cell. It gets them from two more rows: their mean, and half their difference.
 
-That serves a scheme that is linear in f, if each divergence is just added to f. Otherwise the
+That suits a scheme that is linear in f, if each divergence is just added to f. Otherwise the
 formula needs the divergences on the grid. The dense kernel then applies it twice: the first pass
 finds the parts, which go to the coefficients and back, and the second takes them as further rows.
 """
@@ -45,7 +45,7 @@ class Sampling(NamedTuple):
     """How a row is made along one axis."""
 
     order: int
-    """Of the derivative."""
+    """The order of the derivative."""
     on_faces: bool = False
     is_difference: bool = False
     """On faces: half the difference between the right and the left one, and not their mean."""

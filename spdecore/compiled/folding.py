@@ -5,10 +5,10 @@ listed as the left half and then its mirror image, a transform is two products o
 and a butterfly (even + odd, even − odd).
 
 On a period of an even number of points, a shift by ½ serves in place of the mirror: it too keeps or
-negates each wave. It leaves no point in place, so 16 points fold into 8 and not into 9.
+negates each function. It leaves no point in place, so 16 points fold into 8 and not into 9.
 
-Quarter waves have no such symmetry. There each point is its own mirror image and each mode counts
-as even, so the same loops serve, at up to four times the work.
+With a different condition at each end there is no such symmetry. Then each point is its own mirror
+image and each mode counts as even, so the same loops serve, at up to four times the work.
 """
 
 from dataclasses import dataclass
@@ -62,9 +62,9 @@ def fold(transform: Transform, symmetry: Symmetry | None) -> Folded:
 
 @lru_cache(maxsize=16)
 def derivative_synthesis(derivative: Transform, plain: Folded) -> Array:
-    """The synthesis of a derivative, in the order of the waves themselves.
+    """The synthesis of a derivative, in the order of the basis functions themselves.
 
-    In a mirror, an odd derivative turns even waves into odd ones: that half comes out negated.
+    In a mirror, an odd derivative makes even functions odd, so that half comes out negated.
     """
     values = derivative.waves.on(derivative.grid)[:, plain.points[: len(plain.points) // 2]]
     return _panels(_halves(values, plain.unfold, len(plain.modes) // 2))

@@ -5,12 +5,13 @@ is never released there, so the child would hang at its first solve.
 """
 
 import os
-import sys
 import threading
 from contextlib import ExitStack
 
+from spdecore.compiled.numba_adapter import compiler_lock
+
 LOADING = threading.RLock()
-"""Held while the compiled backend is imported, and while a formula is compiled."""
+"""Held while the compiled backend is imported, and while a kernel or a formula is compiled."""
 
 _this_thread = threading.local()
 
@@ -18,8 +19,7 @@ _this_thread = threading.local()
 def _acquire() -> None:
     _this_thread.locks = locks = ExitStack()
     locks.enter_context(LOADING)
-    numba_locks = sys.modules.get("numba.core.compiler_lock")
-    if numba_lock := getattr(numba_locks, "global_compiler_lock", None):
+    if numba_lock := compiler_lock():
         locks.enter_context(numba_lock)
 
 

@@ -1,4 +1,4 @@
-"""Machine operations that Numba has no word for: pointers, and sums that stay in registers.
+"""Machine operations that Numba does not offer: pointers, and sums that stay in registers.
 
 Numba calls each function below with types, and it returns a signature and a code generator.
 """
@@ -9,6 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
+from spdecore.compiled.numba_adapter.codegen import array_data
 from spdecore.compiled.vectors import WIDTH, call, splat, write
 
 POINTER = types.CPointer(types.float64)
@@ -39,7 +40,7 @@ def at(_: Any, memory: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         base = values[0]
         if isinstance(memory, types.Array):
-            base = context.make_array(memory)(context, builder, base).data
+            base = array_data(context, builder, memory, base)
         return builder.gep(base, [values[1]])
 
     return types.CPointer(memory.dtype)(memory, types.intp), generate
@@ -94,9 +95,9 @@ def call_formula(
 
 @intrinsic
 def from_address(_: Any, address: Any) -> Any:
-    """A pointer to the doubles that lie there."""
+    """A pointer to the doubles at an address."""
 
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(POINTER))
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], ir.DoubleType().as_pointer())
 
     return POINTER(types.int64), generate

@@ -1,4 +1,4 @@
-"""A stretch of time steps, with every array in folded order."""
+"""A chunk of time steps, with every array in folded order."""
 
 from typing import NamedTuple
 
@@ -10,17 +10,19 @@ from spdecore.compiled.products import SAME, TO_MODES, TO_POINTS, butterflies, p
 from spdecore.support import Array
 
 THROUGH_MODES_EVERY = 64
-"""A stretch begins and ends in coefficients. Passing through them at fixed steps, among which are
-the ends of all stretches, keeps the rounding the same however long the stretches are."""
+"""A chunk begins and ends in coefficients. Passing through them at fixed steps, which include the
+ends of all chunks, keeps the rounding the same however long the chunks are."""
 
 
 class Plan(NamedTuple):
     """What the steps of one batch of paths share. Its arrays are flat, and repeat for each path."""
 
     formula: int
+    """The address of the compiled formula."""
     constants: Array
-    """The formula's, of which the first is h."""
+    """The formula's constants, of which the first is h."""
     depth: int
+    """The number of levels below the first in the Brownian bridge."""
     dim: int
     paths: int
     components: int
@@ -32,12 +34,12 @@ class Plan(NamedTuple):
     half_N: int
     half_K: int
     half_G: int
-    together: int
+    noise_steps: int
     """The steps whose noise is synthesised in one product: 4, as the bridge makes them, or 1."""
     synthesis: Array
     analysis: Array
     propagator: Array
-    """Analysis, the one factor and synthesis in one; empty where they are taken in turn."""
+    """Analysis, the one factor and synthesis in one; empty where they are applied one by one."""
     noise_synthesis: Array
     differentiated: Array
     """For each derivative that f holds, the component of which it is taken."""
@@ -49,6 +51,7 @@ class Plan(NamedTuple):
     """How many parts of divergences are found in a first pass of the formula: see `fluxes`."""
     early_factors: Array
     amplitudes: Array
+    """√(h μ_j)"""
     factors: Array
     """R₀, unless it is 0, and the Rᵢ."""
     q: Array
@@ -75,7 +78,7 @@ def advance(
     saves: Array,
     saved: Array,
 ) -> None:
-    """As `Galerkin.advance`, in place. `given`, unless empty, holds each step's √μ_j Δβ_j."""
+    """As `Stepper.advance`, in place. `given`, unless empty, holds each step's √μ_j Δβ_j."""
     dim, N, K, G = plan.dim, plan.half_N, plan.half_K, plan.half_G
     fields, modes, points = plan.components * plan.paths, keys.size, plan.q.size
     Y, y, next_y = at(state, 0), at(plan.on_grid, 0), at(plan.next_on_grid, 0)
@@ -91,7 +94,7 @@ def advance(
         if given.size == 0 and (fresh or step % 4 == 0):
             four_steps(step // 4, fresh, plan.depth, at(keys, 0), amplitudes, modes, tree, noise)
         if step == last:  # dW holds the steps first … last − 1
-            first, last = step, step - step % plan.together + plan.together
+            first, last = step, step - step % plan.noise_steps + plan.noise_steps
             last = last if last < stop else stop
             z = at(given, (step - start) * modes) if given.size else at(noise, step % 4 * modes)
             rows = (last - first) * plan.sources * plan.paths

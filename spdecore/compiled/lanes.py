@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from spdecore.compiled import vectors
+from spdecore.compiled.numba_adapter import codegen
 
 LANES = 2 * vectors.WIDTH
 
@@ -101,7 +101,7 @@ class Lanes(NDArrayOperatorsMixin):
         """A branch: `otherwise` runs only if a lane is not between −2 and 2, as one bit tells."""
         builder, before = self._builder, self._builder.block
         beyond = builder.icmp_unsigned("!=", (self.bits() & 2**62)._value, _WORDS(None))
-        with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(beyond, _ONE_BIT_EACH))):
+        with builder.if_then(codegen.is_not_null(builder, builder.bitcast(beyond, _ONE_BIT_EACH))):
             others, after = otherwise(), builder.block
         return [
             self._like(vectors.merge(builder, (one._value, before), (other._value, after)))
@@ -123,16 +123,13 @@ class Lanes(NDArrayOperatorsMixin):
     def _one_by_one(self, ufunc: np.ufunc, operands: list[Any]) -> "Lanes":
         """Numba's own version of a ufunc, which calls the C library for each lane in use."""
         context, builder, _, _, left = self._within
-        function = context.typing_context.resolve_value_type(ufunc)
-        signature = function.get_call_type(context.typing_context, (types.float64,) * ufunc.nin, {})
-        memory = [cgutils.alloca_once_value(builder, operand) for operand in operands]
+        memory = [codegen.alloca_once_value(builder, operand) for operand in operands]
         firsts = [builder.bitcast(vector, _REALS.element.as_pointer()) for vector in memory]
         full = left.type(LANES)
         in_use = builder.select(builder.icmp_signed("<", left, full), left, full)
-        with cgutils.for_range(builder, in_use) as lane:
+        with codegen.for_range(builder, in_use) as lane:
             places = [builder.gep(first, [lane.index]) for first in firsts]
-            value = context.get_function(function, signature)(builder, [*map(builder.load, places)])
-            value = context.cast(builder, value, signature.return_type, types.float64)
+            value = codegen.call_ufunc(context, builder, ufunc, [*map(builder.load, places)])
             builder.store(value, places[0])
         return self._like(builder.load(memory[0]))
 
@@ -174,8 +171,8 @@ def across(body: Callable[..., None]) -> Any:
     """
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        length, arguments = values[0], cgutils.unpack_tuple(builder, values[1])
-        with cgutils.for_range_slice(builder, length.type(0), length, length.type(LANES)) as (i, _):
+        length, arguments = values[0], codegen.unpack_tuple(builder, values[1])
+        with codegen.for_range_slice(builder, length.type(0), length, length.type(LANES)) as (i, _):
             within = _Pass(context, builder, length, i, builder.sub(length, i))
             with np.errstate(all="ignore"):  # operations on plain numbers are done here and now
                 body(*[_wrapped(within, argument) for argument in arguments])

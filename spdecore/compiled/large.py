@@ -8,26 +8,27 @@ from functools import cached_property
 import numpy as np
 
 from spdecore.compiled import bridge, lines
-from spdecore.compiled.dense import Compiled
+from spdecore.compiled.dense import KernelStepper
 from spdecore.compiled.fluxes import Sampling
 from spdecore.compiled.folding import Folded, aligned, fold, scratch
 from spdecore.compiled.sums import Ranked, Sum, by_products, by_transforms, ranked_alike
 from spdecore.compiled.team import new_team
 from spdecore.equation import Problem, Symmetry, Transform, constant_g
-from spdecore.stepping import Run, bridge_depth
+from spdecore.schemes import scheme_of
+from spdecore.stepping import Run, State, bridge_depth, needs_two_passes, step_for
 from spdecore.support import Array, take_cube
 
-POINTS_A_THREAD = 2**12
+POINTS_PER_THREAD = 2**12
 """With less to do in a step, a thread would mostly wait."""
 
 
-class Large(Compiled):
+class Large(KernelStepper):
     """Paths take their steps one after another, each on up to `threads` cores.
 
     `fast` chooses fast transforms over products.
     """
 
-    chunk = 2**22
+    values_per_chunk = 2**22
 
     def __init__(self, problem: Problem, run: Run, fast: bool, threads: int = 1) -> None:
         super().__init__(problem, run)
@@ -36,7 +37,7 @@ class Large(Compiled):
             ranked_alike(*both) if fast else [fold(each, self._symmetry) for each in both]
         )
         self._space, self._noise = layouts
-        self._threads = max(1, min(threads, run.G**self.dim // POINTS_A_THREAD))
+        self._threads = max(1, min(threads, run.G**self.dim // POINTS_PER_THREAD))
         self._analysis = self._sum(self.space, self._space, to_points=False)
 
         count = len(self.initial)
@@ -55,19 +56,26 @@ class Large(Compiled):
         self._syntheses = list(zip(*rows, strict=True))[::-1]  # the last axis comes first
         self._noise_factors = self._noise_in_modes()
 
+    @classmethod
+    def supports(cls, problem: Problem, run: Run) -> bool:
+        """This kernel applies the formula only once in a step."""
+        if not super().supports(problem, run):
+            return False
+        return not needs_two_passes(problem, step_for(problem, scheme_of(run.scheme)))
+
     def _noise_in_modes(self) -> list[Array]:
         """What a step multiplies the noise's coefficients by, if the noise can stay off the grid.
 
-        It can where g is constant, the scheme only adds g ΔW, and the noise has the state's waves.
+        It can where g is constant, the scheme only adds g ΔW, and the noise has the state's basis.
         """
-        ours, its, g = self.space.waves, self.noise.waves, constant_g(self.problem)
-        if g is None or not all(map(np.array_equal, astuple(ours), astuple(its))):
+        state, noise, g = self.space.waves, self.noise.waves, constant_g(self.problem)
+        if g is None or not all(map(np.array_equal, astuple(state), astuple(noise))):
             return []
         weights = self.rule.noise_weights(g.reshape(-1, 1, *[1] * self.dim), self.h)
         return [np.sum([*map(np.multiply, self.factors, weights)], axis=0)] if weights else []
 
     def _makers(self) -> list[list[int]]:
-        """For each stage and row, the first row that has had the same done to it, or −1.
+        """For each stage and row, the first row that has had the same transforms so far, or −1.
 
         So u and u_x share their sums along y.
         """
@@ -94,40 +102,41 @@ class Large(Compiled):
         return by_products(transform, layout, to_points, flips)
 
     def advance(
-        self, Y: Array, keys: Array, given: Array | None, start: int, stop: int, saves: Array
-    ) -> tuple[Array, Array]:
-        dim, own, modes = self.dim, self._own, self._noise.modes
-        if getattr(own, "keys", None) is not keys:
-            own.paths = self._paths(take_cube(keys, modes, dim))
-            own.keys, own.reached = keys, None
-        fresh, own.reached = own.reached != start, stop if given is None else None
+        self, state: State, keys: Array, given: Array | None, start: int, stop: int, saves: Array
+    ) -> tuple[State, Array]:
+        dim, local, modes = self.dim, self._per_thread, self._noise.modes
+        if getattr(local, "keys", None) is not keys:
+            local.paths = self._paths(take_cube(keys, modes, dim))
+            local.keys, local.reached = keys, None
+        fresh = local.reached != start  # otherwise the bridge goes on where it stopped
+        local.reached = stop if given is None else None
         slots = np.full(stop - start, -1)
         slots[np.asarray(saves, int) - start - 1] = np.arange(len(saves))
-        states = take_cube(Y.swapaxes(0, 1), self._space.modes, dim)
+        states = take_cube(state.Y.swapaxes(0, 1), self._space.modes, dim)
         saved = np.empty((len(states), len(saves), *states.shape[1:]))
-        for i, path in enumerate(own.paths):
+        for i, path in enumerate(local.paths):
             z = np.empty(0)
             if given is not None:
                 z = take_cube(np.sqrt(self.mu) * given[:, :, i], modes, dim).ravel()
             path.state[:] = states[i].ravel()
-            self._together(path, z, fresh, start, stop, slots, saved[i].ravel())
+            self._run_kernel(path, lines.Chunk(start, stop, z, fresh, slots, saved[i].ravel()))
             states[i] = path.state.reshape(states[i].shape)
         return (
-            take_cube(states.swapaxes(0, 1), self._space.unfold, dim),
+            State(take_cube(states.swapaxes(0, 1), self._space.unfold, dim)),
             take_cube(np.moveaxis(saved, 0, 2), self._space.unfold, dim),
         )
 
     def brownian_increments(self, keys: Array, start: int, stop: int) -> Array:
         return np.sqrt(self.h) * bridge.standard_increments(keys, self.run.M, start, stop)
 
-    def _together(self, path: lines.Path, *arguments: object) -> None:
+    def _run_kernel(self, path: lines.PathMemory, chunk: lines.Chunk) -> None:
         plan, team = self._plan, new_team()
         length = max(each.length for each in self._syntheses[0])
         widest = max(max(each.n, each.m) for each in self._syntheses[0])
         tile = (plan.rows + 1) * min(lines.GROUP, plan.lines.max()) * widest
 
         def work() -> None:
-            lines.advance(plan, path, team, scratch(tile), scratch(4 * length), *arguments)
+            lines.advance(plan, path, chunk, team, scratch(tile), scratch(4 * length))
 
         others = [threading.Thread(target=work) for _ in range(1, self._threads)]
         for other in others:
@@ -136,12 +145,12 @@ class Large(Compiled):
         for other in others:
             other.join()
 
-    def _paths(self, keys: Array) -> list[lines.Path]:
+    def _paths(self, keys: Array) -> list[lines.PathMemory]:
         plan, modes = self._plan, keys[:, 0].size
         between = scratch((self.dim - 1) * plan.rows * plan.lines.max() * len(self._space.points))
         state = scratch(plan.components * len(self._space.modes) ** self.dim)
         return [
-            lines.Path(
+            lines.PathMemory(
                 state, own.ravel(), scratch(plan.tree_rows * modes), scratch(4 * modes), between
             )
             for own in keys.swapaxes(0, 1)

@@ -1,9 +1,12 @@
-"""A stretch of time steps of one path on a large grid, a few lines of the grid at a time.
+"""A chunk of time steps of one path on a large grid, a few lines of the grid at a time.
 
 A line runs along the last axis. A stage transforms the lines of each field, and that axis then
 moves to the front, so the next stage finds the next axis last. In the last stage a group of lines
 goes to the points, through the formula and back while it is in the cache. The earlier stages are
 then undone in reverse, and the first of them makes the new coefficients.
+
+So a step has 2·dim − 1 phases, which take the stages 0, …, dim − 1, …, 0. A phase is divided into
+tasks, one for each group of lines, which the threads of a `team` share.
 """
 
 from typing import NamedTuple
@@ -11,10 +14,10 @@ from typing import NamedTuple
 from spdecore.compiled.bridge import four_steps
 from spdecore.compiled.fft import BLOCK, transpose_square
 from spdecore.compiled.intrinsics import Pointer, at, call_formula
-from spdecore.compiled.jit import entry_point, inner
+from spdecore.compiled.jit import entry_point, inlined, inner
 from spdecore.compiled.kernel import add_product, copy, multiply
 from spdecore.compiled.products import TO_MODES, TO_POINTS
-from spdecore.compiled.sums import RECORD, take_sums
+from spdecore.compiled.sums import INPUTS, OUTPUTS, RECORD, take_sums
 from spdecore.compiled.team import finish, next_task, take
 from spdecore.support import Array
 
@@ -23,9 +26,10 @@ GROUP = 16
 
 
 class Plan(NamedTuple):
-    """What all paths share. A field's row is: the components, the derivatives in f, the sources.
+    """What all paths share. A row is one field: a component, a derivative in f, or a noise source.
 
-    Derivatives are followed by unused rows, if the formula has more results than inputs.
+    They come in that order. Unused rows follow the derivatives if the formula has more results than
+    inputs. Fields without a description are as in `kernel.Plan`.
     """
 
     formula: int
@@ -41,14 +45,14 @@ class Plan(NamedTuple):
     origins: Array
     """The component that each row before the sources is made from, or −1."""
     makers: Array
-    """By stage and row, the row whose sums serve it, or −1 if it needs none."""
+    """By stage and row, the row whose sums it shares (often itself), or −1 if it needs none."""
     no_noise: Array
     """The formula's dW, all zeros, where the noise is added to the coefficients. Else empty."""
     syntheses: Array
     """The records of the sums, by stage and row."""
     analysis: Array
     lines: Array
-    """How many there are, by stage and row."""
+    """The number of lines, by stage and row."""
     phases: Array
     """The first task of each phase in a step, and then that of the next step."""
     amplitudes: Array
@@ -56,10 +60,12 @@ class Plan(NamedTuple):
     """R₀, unless it is 0, the Rᵢ, and that of any noise that is added to the coefficients."""
     q: Array
     x: Array
-    """Group after group."""
+    """The coordinates, stored group by group."""
 
 
-class Path(NamedTuple):
+class PathMemory(NamedTuple):
+    """The arrays of one path."""
+
     state: Array
     keys: Array
     tree: Array
@@ -68,111 +74,173 @@ class Path(NamedTuple):
     """Each row between one stage and the next."""
 
 
+class Chunk(NamedTuple):
+    """The steps that one call takes: start … stop − 1."""
+
+    start: int
+    stop: int
+    given: Array
+    """Each step's √μ_j Δβ_j, or nothing if the bridge is to make them."""
+    fresh: bool
+    """False if the bridge has already come to `start`."""
+    slots: Array
+    """For each step, its place in `saved`, or −1."""
+    saved: Array
+
+
+class _Task(NamedTuple):
+    """One group of lines, in one stage of one step."""
+
+    step: int
+    stage: int
+    first: int
+    """The group's first line."""
+    count: int
+    """Its lines in a component's row. The noise may have more lines, so this may be 0 or less."""
+    before: Pointer
+    """The rows between the previous stage and this one."""
+    after: Pointer
+    """The rows between this stage and the next one."""
+    row_size: int
+    """How far apart the rows are in those two."""
+    tile: Pointer
+    """The thread's memory for this group's values in all rows."""
+    analysed: Pointer
+    """The same for their coefficients in one row."""
+    work: Pointer
+    """The thread's memory for `take_sums`."""
+
+
 @entry_point
 def advance(
-    plan: Plan,
-    path: Path,
-    team: Array,
-    tile: Array,
-    work: Array,
-    given: Array,
-    fresh: bool,
-    start: int,
-    stop: int,
-    slots: Array,
-    saved: Array,
+    plan: Plan, path: PathMemory, chunk: Chunk, team: Array, tile: Array, work: Array
 ) -> None:
-    """As `kernel.advance`. Each thread of a `team` calls it, with a `tile` and `work` of its own.
-
-    `slots` says where each step is saved, or −1. Unless `fresh`, the bridge has come to `start`.
-    """
+    """As `kernel.advance`. Each thread of a `team` calls it, with its own `tile` and `work`."""
     dim, rows, phases, counters = plan.dim, plan.rows, at(plan.phases, 0), at(team, 0)
-    analysis, lines, tasks = at(plan.analysis, 0), at(plan.lines, 0), plan.phases[2 * plan.dim - 1]
-    G, N, size, modes = analysis[0], analysis[1], path.state.size, plan.amplitudes.size
-    Y, R, y, between = at(path.state, 0), at(plan.factors, 0), at(tile, 0), at(path.between, 0)
-    analysed, spare = at(y, tile.size // (rows + 1) * rows), at(work, 0)
-    room = path.between.size // (rows * (dim - 1)) if dim > 1 else 0
+    tasks_per_step, middle = phases[2 * dim - 1], dim - 1
+    row_size = path.between.size // (rows * middle) if middle else 0
     while True:
-        task, phase = next_task(counters), 0
-        step, place = start + task // tasks, task % tasks
-        if step >= stop:
+        number = next_task(counters)
+        step, place = chunk.start + number // tasks_per_step, number % tasks_per_step
+        if step >= chunk.stop:
             return
+        phase = 0
         while place >= phases[phase + 1]:
             phase += 1
-        if not take(counters, task, task - place + phases[phase]):
+        if not take(counters, number, number - place + phases[phase]):
             continue
-        stage = phase if phase < dim else 2 * dim - 2 - phase
-        first, own = (place - phases[phase]) * GROUP, lines[stage * rows]
-        count = GROUP if first + GROUP < own else own - first
-        before, after = at(between, (stage - 1) * rows * room), at(between, stage * rows * room)
-
-        for row in range(rows if phase < dim else 0):
-            record, total = (
-                at(plan.syntheses, (stage * rows + row) * RECORD),
-                lines[stage * rows + row],
-            )
-            n, some = record[0], GROUP if first + GROUP < total else total - first
-            is_made = plan.makers[stage * rows + row] == row
-            if some <= 0 or not (is_made or (row >= plan.first_source and stage == 0)):
-                continue
-            mode = (row - plan.first_source) * modes + first * n
-            if stage:
-                source = at(before, plan.makers[(stage - 1) * rows + row] * room + first * n)
-            elif row < plan.first_source:
-                source = at(Y, (plan.origins[row] * total + first) * n)
-            elif given.size:
-                source = at(given, (step - start) * path.keys.size + mode)
-            else:
-                noise, anew = at(path.noise, 4 * mode), fresh and step == start
-                if anew or step % 4 == 0:
-                    keys, tree = at(path.keys, mode), at(path.tree, plan.tree_rows * mode)
-                    amplitudes = at(plan.amplitudes, first * n)
-                    four_steps(step // 4, anew, plan.depth, keys, amplitudes, some * n, tree, noise)
-                source = at(noise, step % 4 * some * n)
-            if not is_made:  # the noise waits in its coefficients
-                continue
-            target = at(y, row * some * G if stage == dim - 1 else 0)
-            take_sums(record, source, target, some, TO_POINTS, spare)
-            if stage < dim - 1:
-                _transpose(target, G, at(after, row * room + first), total, some, G)
-
-        if phase == dim - 1:
-            dW, constants = at(y, plan.first_source * count * G), at(plan.constants, 0)
-            dW = at(plan.no_noise, 0) if plan.no_noise.size else dW
-            q, x = at(plan.q, first * G), at(plan.x, dim * first * G)
-            call_formula(plan.formula, y, dW, q, x, constants, step * constants[0], count * G)
-
-        for row in range(plan.terms * plan.components if phase >= dim - 1 and count > 0 else 0):
-            source = at(y, row * count * G)
-            if stage < dim - 1:
-                _transpose(at(after, row * room + first), own, source, G, G, count)
-            target = at(before, row * room + first * N) if stage else analysed
-            take_sums(analysis, source, target, count, TO_MODES, spare)
-            if stage == 0:  # Y ← R₀ Y + Σ Rᵢ P_N pᵢ
-                term, mode = row // plan.components, (row % plan.components * own + first) * N
-                new, factor = at(Y, mode), at(R, (plan.direct + term) * size + mode)
-                if term == 0:
-                    multiply(count * N, (new, at(R, mode), new if plan.direct else target))
-                if term or plan.direct:
-                    add_product(count * N, (new, factor, target))
-                if term == 0 and plan.no_noise.size:
-                    own_noise = row % (rows - plan.first_source) * modes + first * N
-                    z = at(path.noise, 4 * own_noise + step % 4 * count * N)
-                    if given.size:
-                        z = at(given, (step - start) * path.keys.size + own_noise)
-                    add_product(count * N, (new, at(factor, plan.terms * size), z))
-                if slots[step - start] >= 0:
-                    copy(count * N, (at(saved, slots[step - start] * size + mode), new))
+        stage = phase if phase < middle else 2 * middle - phase
+        first = (place - phases[phase]) * GROUP
+        task = _Task(
+            step,
+            stage,
+            first,
+            _group_size(first, plan.lines[stage * rows]),
+            at(path.between, (stage - 1) * rows * row_size),
+            at(path.between, stage * rows * row_size),
+            row_size,
+            at(tile, 0),
+            at(tile, tile.size // (rows + 1) * rows),
+            at(work, 0),
+        )
+        if phase <= middle:
+            _synthesise(plan, path, chunk, task)
+        if phase == middle:
+            _apply_formula(plan, task)
+        if phase >= middle and task.count > 0:
+            _analyse(plan, path, chunk, task)
         finish(counters)
 
 
+@inlined
+def _group_size(first: int, lines: int) -> int:
+    return GROUP if first + GROUP < lines else lines - first
+
+
+@inlined
+def _synthesise(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
+    """Take the task's lines in each row from coefficients to points, along the last axis."""
+    rows, stage, first, step = plan.rows, task.stage, task.first, task.step
+    G, makers = plan.analysis[INPUTS], at(plan.makers, stage * rows)
+    for row in range(rows):
+        record = at(plan.syntheses, (stage * rows + row) * RECORD)
+        n, lines = record[INPUTS], plan.lines[stage * rows + row]
+        count, is_made = _group_size(first, lines), makers[row] == row
+        if count <= 0 or not (is_made or (row >= plan.first_source and stage == 0)):
+            continue
+        mode = (row - plan.first_source) * plan.amplitudes.size + first * n
+        if stage:
+            source = at(task.before, makers[row - rows] * task.row_size + first * n)
+        elif row < plan.first_source:
+            source = at(path.state, (plan.origins[row] * lines + first) * n)
+        elif chunk.given.size:
+            source = at(chunk.given, (step - chunk.start) * path.keys.size + mode)
+        else:  # the bridge makes the increments of four steps at once
+            noise, fresh = at(path.noise, 4 * mode), chunk.fresh and step == chunk.start
+            if fresh or step % 4 == 0:
+                keys, tree = at(path.keys, mode), at(path.tree, plan.tree_rows * mode)
+                amplitudes = at(plan.amplitudes, first * n)
+                four_steps(step // 4, fresh, plan.depth, keys, amplitudes, count * n, tree, noise)
+            source = at(noise, step % 4 * count * n)
+        if not is_made:  # this noise stays in its coefficients, and `_analyse` adds it
+            continue
+        target = at(task.tile, row * count * G if stage == plan.dim - 1 else 0)
+        take_sums(record, source, target, count, TO_POINTS, task.work)
+        if stage < plan.dim - 1:
+            _transpose(target, G, at(task.after, row * task.row_size + first), lines, count, G)
+
+
+@inlined
+def _apply_formula(plan: Plan, task: _Task) -> None:
+    """Replace the values in the tile with the scheme's pᵢ."""
+    G, constants = plan.analysis[INPUTS], at(plan.constants, 0)
+    points, time = task.count * G, task.step * constants[0]
+    dW = at(plan.no_noise, 0) if plan.no_noise.size else at(task.tile, plan.first_source * points)
+    q, x = at(plan.q, task.first * G), at(plan.x, plan.dim * task.first * G)
+    call_formula(plan.formula, task.tile, dW, q, x, constants, time, points)
+
+
+@inlined
+def _analyse(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
+    """Take the task's lines of each pᵢ from points to coefficients, along the last axis.
+
+    Stage 0 then has all of P_N pᵢ, and ends the step:  Y ← R₀ Y + Σ Rᵢ P_N pᵢ.
+    """
+    stage, first, count, step = task.stage, task.first, task.count, task.step
+    record, lines, size = at(plan.analysis, 0), plan.lines[stage * plan.rows], path.state.size
+    G, N, slot = record[INPUTS], record[OUTPUTS], chunk.slots[step - chunk.start]
+    for row in range(plan.terms * plan.components):
+        source = at(task.tile, row * count * G)
+        if stage < plan.dim - 1:
+            _transpose(at(task.after, row * task.row_size + first), lines, source, G, G, count)
+        target = at(task.before, row * task.row_size + first * N) if stage else task.analysed
+        take_sums(record, source, target, count, TO_MODES, task.work)
+        if stage:
+            continue
+        term, mode = row // plan.components, (row % plan.components * lines + first) * N
+        Y, R = at(path.state, mode), at(plan.factors, (plan.direct + term) * size + mode)
+        if term == 0:
+            multiply(count * N, (Y, at(plan.factors, mode), Y if plan.direct else target))
+        if term or plan.direct:
+            add_product(count * N, (Y, R, target))
+        if term == 0 and plan.no_noise.size:
+            noise_mode = row % (plan.rows - plan.first_source) * plan.amplitudes.size + first * N
+            noise = at(path.noise, 4 * noise_mode + step % 4 * count * N)
+            if chunk.given.size:
+                noise = at(chunk.given, (step - chunk.start) * path.keys.size + noise_mode)
+            add_product(count * N, (Y, at(R, plan.terms * size), noise))
+        if slot >= 0:
+            copy(count * N, (at(chunk.saved, slot * size + mode), Y))
+
+
 @inner
-def _transpose(source: Pointer, apart: int, to: Pointer, to_apart: int, n: int, m: int) -> None:
-    """n rows of m values, and the rows of the result, each lie some way apart."""
+def _transpose(source: Pointer, stride: int, to: Pointer, to_stride: int, n: int, m: int) -> None:
+    """Transpose n rows of m values. A stride is the distance from one row to the next."""
     whole_n, whole_m = n & -BLOCK, m & -BLOCK
     for j in range(0, whole_m, BLOCK):
         for i in range(0, whole_n, BLOCK):
-            transpose_square(at(source, i * apart + j), apart, at(to, j * to_apart + i), to_apart)
+            target = at(to, j * to_stride + i)
+            transpose_square(at(source, i * stride + j), stride, target, to_stride)
     for i in range(n):
         for j in range(whole_m if i < whole_n else 0, m):
-            to[j * to_apart + i] = source[i * apart + j]
+            to[j * to_stride + i] = source[i * stride + j]

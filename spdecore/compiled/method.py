@@ -1,35 +1,31 @@
-"""Chooses how a run is stepped. The sizes alone decide, so a path's bits do not hang on more."""
+"""Chooses a run's kernel, from its sizes alone, so that a path's rounding is reproducible."""
 
 from functools import lru_cache
 
-from spdecore.compiled.dense import Dense
+from spdecore.compiled.availability import once
+from spdecore.compiled.dense import Dense, KernelStepper
 from spdecore.compiled.large import Large
 from spdecore.compiled.sums import lengths, ranked_alike
-from spdecore.equation import (
-    Problem,
-    Symmetry,
-    entries,
-    noise_modes,
-    space_of,
-    symmetry_of,
-)
-from spdecore.schemes import scheme_of
-from spdecore.stepping import Galerkin, Run, needs_two_passes, step_for
+from spdecore.equation import Problem, Symmetry, entries, noise_modes, space_of, symmetry_of
+from spdecore.stepping import Run
 
-KEPT_UP_TO = 256
-"""On so few points, setting out is a good part of a run, and takes little room to keep."""
+CACHED_UP_TO = 256
+"""Cache steppers up to this many points: their set-up is much of a run, and they are small."""
 LARGE_FROM = {1: 2**14, 2: 128, 3: 33}
-"""The points an axis, by dimension, from which threads and caches outweigh the propagator."""
+"""The points per axis, by dimension, from which `Large` beats `Dense` even without transforms."""
 
 
-def discretise(problem: Problem, run: Run, threads: int = 1) -> Galerkin:
-    if run.G**problem.dim <= KEPT_UP_TO and not any(map(callable, entries(problem.initial))):
-        return _kept(problem, run)
-    return _chosen(problem, run, threads)
+def numba_stepper(problem: Problem, run: Run, threads: int = 1) -> KernelStepper:
+    if run.G**problem.dim <= CACHED_UP_TO and not any(map(callable, entries(problem.initial))):
+        return _cached_stepper(problem, run)
+    return _new_stepper(problem, run, threads)
 
 
 def transforms_win(problem: Problem, run: Run) -> bool:
-    """By the measured nanoseconds for a line, of the field there and back and of the noise."""
+    """Whether fast transforms beat products, by their measured nanoseconds for one line.
+
+    A step synthesises the field and the noise, and analyses the field.
+    """
     shortest = 128 if problem.dim == 1 else 64  # below it, they would not repay their compiling
     if shortest > run.G:
         return False
@@ -47,13 +43,15 @@ def transforms_win(problem: Problem, run: Run) -> bool:
     return transforms < work / (14 if beyond_cache else 28)
 
 
-def _chosen(problem: Problem, run: Run, threads: int = 1) -> Galerkin:
-    if needs_two_passes(problem, step_for(problem, scheme_of(run.scheme))):
-        return Dense(problem, run)
+def _new_stepper(problem: Problem, run: Run, threads: int = 1) -> KernelStepper:
     fast = transforms_win(problem, run)
-    if fast or LARGE_FROM[problem.dim] <= run.G:
-        return Large(problem, run, fast, threads)
-    return Dense(problem, run)
+    stepper: KernelStepper
+    if (fast or LARGE_FROM[problem.dim] <= run.G) and Large.supports(problem, run):
+        stepper = Large(problem, run, fast, threads)
+    else:
+        stepper = Dense(problem, run)
+    once(type(stepper), stepper.compile_kernel)
+    return stepper
 
 
-_kept = lru_cache(maxsize=32)(_chosen)
+_cached_stepper = lru_cache(maxsize=32)(_new_stepper)

@@ -6,24 +6,23 @@ from functools import lru_cache
 from types import ModuleType
 from typing import Any
 
-from spdecore.compiled.forking import LOADING
+from spdecore.compiled.availability import once
 from spdecore.compiled.intrinsics import FORMULA
 from spdecore.compiled.jit import VERSION, callback
-from spdecore.compiled.saved_code import digest
+from spdecore.compiled.numba_adapter.saved_code import digest
 from spdecore.compiled.tracing import trace
 from spdecore.equation import Problem
 from spdecore.schemes import Step
 
-_loaded: dict[str, Any] = {}  # LLVM never frees code, so nothing is gained by forgetting it
+_loaded: set[str] = set()  # LLVM never frees code, so a process that has too many must be replaced
 
 
 def formula_address(problem: Problem, step: Step) -> int:
-    """Where the compiled formula lies. No number of the problem's shapes its code."""
+    """The address of the compiled formula. Its code does not depend on the parameters' values."""
     source = _source(replace(problem, initial="0"), step)
-    with LOADING:
-        if source not in _loaded:
-            _loaded[source] = _compile(source)
-        return int(_loaded[source].address)
+    formula = once(source, lambda: _compile(source))
+    _loaded.add(source)
+    return int(formula.address)
 
 
 def formulas_loaded() -> int:

@@ -18,7 +18,7 @@ def _sums(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """The rows a and b times one panel, and c and d times another.
 
-    What a caller repeats is loaded only once, and a sum that it leaves unused is never taken.
+    After inlining, a repeated argument is loaded only once, and an unused sum is not computed.
     """
     A = B = C = D = zeros()
     for j in range(n):
@@ -43,7 +43,7 @@ def _start(source: Pointer, row: int, n: int, rest: int) -> Pointer:
 
 @inlined
 def power(base: int, exponent: int) -> int:
-    """Numba's own takes long to compile."""
+    """base ** exponent, for an exponent up to 3. Numba's own power takes long to compile."""
     return (
         (base if exponent > 0 else 1)
         * (base if exponent > 1 else 1)
@@ -71,9 +71,9 @@ def products(
     On the way to points, the result takes its butterflies before it leaves the registers. On the
     way from points, the source must have taken them.
     """
-    room, block = batch * power(2 * (n if n > m else m), dim), n * ((m + WIDTH - 1) & -WIDTH)
+    spare_size, block = batch * power(2 * (n if n > m else m), dim), n * ((m + WIDTH - 1) & -WIDTH)
     for axis in range(dim):
-        result = target if axis == dim - 1 else at(spare, axis * room)
+        result = target if axis == dim - 1 else at(spare, axis * spare_size)
         rest = power(2 * n, dim - 1 - axis) * power(2 * m, axis)
         row, half = 0, n * rest
         while row < batch * rest:

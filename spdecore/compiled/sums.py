@@ -1,4 +1,4 @@
-"""Sums of waves by fast Fourier transforms: one form for every basis, grid and direction.
+"""Sums of basis functions by fast Fourier transforms: one form for every basis, grid and direction.
 
 Wavenumbers and points both go up in equal steps, so a synthesis and an analysis are each
 
@@ -8,8 +8,9 @@ Where the period suits `fft`, that is one transform. Elsewhere, as for the 257 c
 ij = (i² + j² − (i − j)²)/2 makes it a convolution (Bluestein's), and that takes two transforms of
 any length that holds both x and y.
 
-Waves that are all even or all odd about x = 1 can skip every other midpoint, and meet the mirror
-images of those beyond x = 1. That halves the period (Makhoul's order of the points).
+If the functions are all even or all odd about x = 1, we take every other midpoint of (0, 2). Those
+beyond 1 are the mirror images of the skipped ones.
+That halves the period (Makhoul's order of the points).
 
 Re z = (z + z̄)/2, and the conjugate sum is the same one with its wavenumbers mirrored. In that form
 a sum is linear over the complex numbers, so one transform takes two lines: as x + i x′.
@@ -24,13 +25,13 @@ import numpy as np
 from spdecore.compiled.fft import (
     BLOCK,
     RADIX,
+    convolution_pass,
     first_of_pair,
     first_pass,
     last_of_pair,
     last_pass,
     middle_pass,
     real_parts,
-    turning_pass,
     with_mirror,
 )
 from spdecore.compiled.folding import Folded, aligned, derivative_synthesis
@@ -41,14 +42,19 @@ from spdecore.compiled.products import SAME, butterflies, products
 from spdecore.equation import Transform
 from spdecore.support import Array
 
+# A kernel reads a `Sum` as a record of integers: three sizes, its tables' addresses, and a centre.
 RECORD = 11
+INPUTS, OUTPUTS, _LENGTH, _CENTRE = 0, 1, 2, 10
+_BEFORE, _BETWEEN, _AFTER, _FIRST_ROOTS, _LATER_ROOTS, _MIRROR, _ONES = range(3, 10)  # transforms
+_MATRIX, _SIGNS = 3, 4  # products
+
 _ENDS = RADIX**2  # what the first pass and a last one of eight take of a length
 _by_2, _by_3, _by_4, _by_5, _by_7, _by_8 = map(middle_pass, (2, 3, 4, 5, 7, 8))
 
 
 @dataclass(frozen=True, eq=False)
 class Ranked:
-    """Some waves in the order of their wavenumbers. A Fourier sine takes the negative one."""
+    """Modes ranked by wavenumber. A Fourier sine counts as having the negative wavenumber."""
 
     modes: Array
     """The mode at each rank, or −1."""
@@ -62,15 +68,15 @@ class Ranked:
 
 
 def ranked_alike(*transforms: Transform) -> list[Ranked]:
-    """For transforms on one grid, with its points in the same order."""
+    """Rank the modes of transforms on one grid, so that they list its points in the same order."""
     skips = transforms[0].grid.offset == 0.5 and all(map(_parity, transforms))
     return [_rank(each, 2 if skips else 1) for each in transforms]
 
 
 @lru_cache(maxsize=32)
 def _parity(transform: Transform) -> int:
-    """1 if all the waves are even about x = 1, −1 if all are odd, and else 0."""
-    at_one = transform.waves.amplitudes * _turn(transform.waves.wavenumbers, 2)
+    """1 if all the basis functions are even about x = 1, −1 if all are odd, and else 0."""
+    at_one = transform.waves.amplitudes * _root_of_unity(transform.waves.wavenumbers, 2)
     is_even, is_odd = (
         (abs(part) <= 1e-9 * abs(at_one)).all() for part in (at_one.imag, at_one.real)
     )
@@ -82,7 +88,7 @@ def _rank(transform: Transform, stride: int) -> Ranked:
     waves, grid = transform.waves, transform.grid
     step = 1 if stride == 2 or (waves.wavenumbers % 2).any() else 2
     signed = np.where((step == 2) & (waves.amplitudes.imag != 0), -1, 1) * waves.wavenumbers
-    # At two points a wave, either the sine or the cosine is 0 on the grid. It needs no rank.
+    # At two points per wavelength, either the sine or the cosine is 0 on the grid. It gets no rank.
     on_grid = abs((waves.amplitudes * np.exp(1j * np.pi * grid.offset)).real)
     kept = (waves.wavenumbers != grid.cells) | (on_grid > 1e-9 * abs(waves.amplitudes))
     kept |= not kept.any()
@@ -97,16 +103,16 @@ def _rank(transform: Transform, stride: int) -> Ranked:
 
 
 def lengths(ranked: Ranked) -> list[int]:
-    """Those of the transforms that a sum takes: one, or the two of a convolution."""
+    """The lengths of the FFTs that a sum takes: one, or the two of a convolution."""
     points = len(ranked.points)
-    if ranked.period >= max(len(ranked.modes), points) and _suits(ranked.period):
+    if ranked.period >= max(len(ranked.modes), points) and _is_fft_length(ranked.period):
         return [ranked.period]
     least = len(ranked.modes) + points - 1
-    return [next(filter(_suits, count(least + -least % _ENDS, _ENDS)))] * 2
+    return [next(filter(_is_fft_length, count(least + -least % _ENDS, _ENDS)))] * 2
 
 
-def _suits(length: int) -> bool:
-    """Eight divides it, and no prime above 7. Short ones would not fill their blocks."""
+def _is_fft_length(length: int) -> bool:
+    """Whether `fft` takes this length: a multiple of 8, at least 64, with no prime above 7."""
     return length >= _ENDS and length % RADIX == 0 and pow(2 * 3 * 5 * 7, 64, length) == 0
 
 
@@ -123,7 +129,7 @@ class Sum:
 
     @property
     def record(self) -> list[int]:
-        """What `take_sums` reads. It points into the tables, and is good while they live."""
+        """What `take_sums` reads. It points into the tables, so they must be kept."""
         addresses = [table.ctypes.data if table.size else 0 for table in self.tables]
         unused = [0] * (RECORD - 4 - len(addresses))
         return [self.n, self.m, self.length, *addresses, *unused, self.centre]
@@ -131,12 +137,12 @@ class Sum:
 
 @lru_cache(maxsize=32)
 def by_transforms(transform: Transform, ranked: Ranked, to_points: bool) -> Sum:
-    """A synthesis or an analysis. A derivative takes the ranks of the waves themselves."""
+    """A synthesis or an analysis. A derivative uses the ranks of the basis itself."""
     grid, w = transform.grid, ranked.wavenumbers
     amplitudes = transform.waves.amplitudes[ranked.modes] * (ranked.modes >= 0)
     on_modes = np.where(w < 0, amplitudes.conj(), amplitudes)
-    on_modes = on_modes * _turn((w - w[0]) * grid.offset, 2 * grid.cells)
-    on_points = _turn(w[0] * ranked.places, 2 * grid.cells)
+    on_modes = on_modes * _root_of_unity((w - w[0]) * grid.offset, 2 * grid.cells)
+    on_points = _root_of_unity(w[0] * ranked.places, 2 * grid.cells)
     on_points[ranked.places > grid.cells] *= _parity(transform)
     before, after = on_modes, on_points
     if not to_points:
@@ -145,7 +151,10 @@ def by_transforms(transform: Transform, ranked: Ranked, to_points: bool) -> Sum:
     (length, *again), n, m = lengths(ranked), len(before), len(after)
     between: Array = np.empty(0)
     if again:
-        chirp, gaps = _turn(np.arange(max(n, m)) ** 2, 2 * ranked.period), np.arange(1 - n, m)
+        chirp, gaps = (
+            _root_of_unity(np.arange(max(n, m)) ** 2, 2 * ranked.period),
+            np.arange(1 - n, m),
+        )
         kernel = np.zeros(length, complex)
         kernel[gaps] = chirp[abs(gaps)]
         between = np.fft.fft(kernel, norm="forward")
@@ -158,7 +167,7 @@ def by_transforms(transform: Transform, ranked: Ranked, to_points: bool) -> Sum:
     ranks, centre = np.arange(n), (round(-2 * w[0] / (w[1] - w[0])) - 1) % n + 1
     near, images = (before if to_points else after) / 2, (centre - ranks) % n
     wraps = images != centre - ranks
-    if (images != ranks)[wraps].any():  # only a rank that is its own image may lie round the end
+    if (images != ranks)[wraps].any():  # only a rank that is its own image may wrap around
         return Sum(n, m, length, tables)
     far = ((near[images] if to_points else near) * on_points[0] ** 2).conj()
     mirror = np.concatenate([near + far * wraps, far * ~wraps])
@@ -170,17 +179,17 @@ def by_products(transform: Transform, folded: Folded, to_points: bool, flips: bo
     n, m = len(folded.modes), len(folded.points)
     if not to_points:
         return Sum(m, n, 0, [folded.analysis])
-    signs = [np.repeat([1.0, -1.0], m // 2)] * flips
+    signs = [np.repeat([1.0, -1.0], m // 2)] if flips else []
     return Sum(n, m, 0, [derivative_synthesis(transform, folded), *signs])
 
 
-def _turn(part: Array, whole: int) -> Array:
-    """exp(2πi part/whole). Whole turns are taken off exactly."""
+def _root_of_unity(part: Array, whole: int) -> Array:
+    """exp(2πi part/whole). The angle is reduced modulo 2π without rounding."""
     return np.exp(2j * np.pi * (((part + whole / 2) % whole) / whole - 0.5))
 
 
 def _blocks(values: Array) -> Array:
-    """Each row is filled up to whole blocks."""
+    """Complex values in the layout of `fft`, with each row padded to whole blocks."""
     rows = np.atleast_2d(values)
     padded = np.pad(rows, [(0, 0), (0, -rows.shape[1] % BLOCK)]).reshape(-1, BLOCK)
     return aligned(np.stack([padded.real, padded.imag], axis=1))
@@ -191,18 +200,18 @@ def _roots(length: int) -> tuple[Array, Array]:
     """The roots of unity for the first pass, in the order that it reads them, and for the rest."""
     eighth = length // RADIX
     j = np.arange(eighth + -eighth % BLOCK)
-    first = _turn(j.reshape(-1, 1, BLOCK) * np.arange(1, RADIX)[:, None], length)
-    return _blocks(first.ravel()), _turn(j, eighth)
+    first = _root_of_unity(j.reshape(-1, 1, BLOCK) * np.arange(1, RADIX)[:, None], length)
+    return _blocks(first.ravel()), _root_of_unity(j, eighth)
 
 
 @inner
 def take_sums(
     record: Pointer, x: Pointer, y: Pointer, lines: int, to_points: bool, work: Pointer
 ) -> None:
-    """Those of some lines, which may spoil x. `work` has room for 2 · length complex numbers."""
-    n, m, length = record[0], record[1], record[2]
+    """The sums y of some lines x, which may be overwritten. `work` holds 4 · length doubles."""
+    n, m, length = record[INPUTS], record[OUTPUTS], record[_LENGTH]
     if length:
-        paired, other = lines & -2 if record[RECORD - 1] else 0, at(work, 2 * length)
+        paired, other = lines & -2 if record[_CENTRE] else 0, at(work, 2 * length)
         for line in range(0, paired, 2):
             _transform_pair(record, at(x, line * n), at(y, line * m), to_points, work, other)
         for line in range(paired, lines):
@@ -210,21 +219,23 @@ def take_sums(
         return
     if not to_points:
         butterflies(x, lines, 1, n // 2)
-    products(x, from_address(record[3]), SAME, y, work, lines, 1, n // 2, m // 2, to_points)
-    for line in range(lines if record[4] else 0):
-        multiply(m, (at(y, line * m), from_address(record[4]), at(y, line * m)))
+    matrix = from_address(record[_MATRIX])
+    products(x, matrix, SAME, y, work, lines, 1, n // 2, m // 2, to_points)
+    for line in range(lines if record[_SIGNS] else 0):
+        multiply(m, (at(y, line * m), from_address(record[_SIGNS]), at(y, line * m)))
 
 
 @inner
 def _transform(record: Pointer, x: Pointer, y: Pointer, one: Pointer, other: Pointer) -> None:
-    before, between = from_address(record[3]), from_address(record[4])
-    after, turns, roots = from_address(record[5]), from_address(record[6]), from_address(record[7])
-    length, m = record[2], record[1]
+    before, between = from_address(record[_BEFORE]), from_address(record[_BETWEEN])
+    after, twiddles = from_address(record[_AFTER]), from_address(record[_FIRST_ROOTS])
+    roots = from_address(record[_LATER_ROOTS])
+    length, m = record[_LENGTH], record[OUTPUTS]
     eighth, last = length // (RADIX * BLOCK), 1 if length % _ENDS else RADIX
-    first_pass(x, record[0], before, length // RADIX, turns, one)
+    first_pass(x, record[INPUTS], before, length // RADIX, twiddles, one)
     one, other = _middle_passes(length // RADIX // last, last, roots, one, other)
-    if record[4]:
-        turning_pass(one, between, eighth, turns, other)
+    if record[_BETWEEN]:
+        convolution_pass(one, between, eighth, twiddles, other)
         one, other = _middle_passes(length // _ENDS, last, roots, other, one)
     if last == 1:
         real_parts(one, after, length // BLOCK, y, m)
@@ -236,13 +247,16 @@ def _transform(record: Pointer, x: Pointer, y: Pointer, one: Pointer, other: Poi
 def _transform_pair(
     record: Pointer, x: Pointer, y: Pointer, to_points: bool, one: Pointer, other: Pointer
 ) -> None:
-    before, after = from_address(record[3]), from_address(record[5])
-    turns, roots = from_address(record[6]), from_address(record[7])
-    mirror, ones, centre = from_address(record[8]), from_address(record[9]), record[RECORD - 1]
-    n, eighth = record[2], record[2] // (RADIX * BLOCK)
+    before, after = from_address(record[_BEFORE]), from_address(record[_AFTER])
+    twiddles, roots = from_address(record[_FIRST_ROOTS]), from_address(record[_LATER_ROOTS])
+    mirror, ones = from_address(record[_MIRROR]), from_address(record[_ONES])
+    n, centre = record[_LENGTH], record[_CENTRE]
+    eighth = n // (RADIX * BLOCK)
     if to_points:
         with_mirror(x, RADIX * eighth, centre, mirror, other)
-    first_of_pair(other if to_points else x, n, ones if to_points else before, eighth, turns, one)
+    first_of_pair(
+        other if to_points else x, n, ones if to_points else before, eighth, twiddles, one
+    )
     one, other = _middle_passes(n // _ENDS, RADIX, roots, one, other)
     last_of_pair(one, after if to_points else ones, eighth, y if to_points else other, n)
     if not to_points:
@@ -253,9 +267,9 @@ def _transform_pair(
 def _middle_passes(
     left: int, last: int, roots: Pointer, one: Pointer, other: Pointer
 ) -> tuple[Pointer, Pointer]:
-    """From `one`, to and fro, until transforms of length `last` remain.
+    """Pass back and forth between two buffers, from `one`, until the length is `last`.
 
-    Returns the memory that holds the result, and then the other.
+    Returns the buffer that holds the result, and then the other.
     """
     stride = 1
     while left > 1:

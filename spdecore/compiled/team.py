@@ -1,7 +1,7 @@
 """Lets any number of threads share a list of tasks, without leaving compiled code.
 
 Tasks are numbered, and come in phases. A thread takes the next number once all tasks of the phases
-before it are done. So one that starts late or is held up between tasks keeps no other waiting, and
+before it are done. So a thread that starts late or pauses between tasks delays no other, and
 what a task computes does not depend on who takes it.
 """
 

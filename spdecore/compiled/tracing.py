@@ -1,4 +1,4 @@
-"""Runs a scheme's formula on stand-ins for arrays, and writes down each operation as a line.
+"""Runs a scheme's formula on placeholders for arrays, and writes down each operation as a line.
 
 The lines hold only our own variable names, the names of ufuncs, and floats. No character of a
 user's text reaches them.
@@ -19,7 +19,7 @@ from spdecore.schemes import Step
 
 _SOURCE = """import numpy as np
 
-from spdecore.compiled import elementary  # it stands in for some ufuncs
+from spdecore.compiled import elementary  # it replaces some ufuncs
 from spdecore.compiled.lanes import across
 
 

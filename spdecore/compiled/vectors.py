@@ -3,9 +3,9 @@
 from typing import Any
 
 from llvmlite import ir
-from numba.core.cgutils import get_or_insert_function
 
-from spdecore.compiled.jit import TARGET
+from spdecore.compiled.numba_adapter.codegen import get_or_insert_function
+from spdecore.compiled.numba_adapter.compiler import TARGET
 
 WIDTH = 16 if "+avx512f" in TARGET else 8
 """The doubles in two registers with AVX-512 or AVX2, and in four on ARM."""

@@ -11,7 +11,7 @@ from spdecore.experiments.observables import Observable
 from spdecore.experiments.sampling import Experiment, Moments
 from spdecore.experiments.study import Study
 from spdecore.schemes import Scheme
-from spdecore.solving import LARGEST_SEED, choose_backend, spread
+from spdecore.solving import LARGEST_SEED, Backend, choose_backend, spread
 from spdecore.support import Stop, Stopped, checks
 
 
@@ -95,7 +95,7 @@ def running_totals(
     if by_point and executor is None:
         for total in experiment.measure_in_turn(next(batches), stop):
             yield total
-    threads = experiment.backend == "numba"
+    threads = experiment.backend != Backend.NUMPY
     with closing(spread(experiment.measure, batches, executor, threads, stop)) as results:
         for moments in results:
             total = moments if total is None else total + moments

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spdecore.experiments.observables import Observable
-from spdecore.solving import SamplePath, discretise, integrate, notes_on, paths_together, refined
+from spdecore.solving import SamplePath, integrate, make_stepper, notes_on, refined
 from spdecore.stepping import Run
 from spdecore.support import Array, BlowUp, Stop
 
@@ -115,8 +115,8 @@ class Batch:
 
     def _observe(self, run: Run, paths: range, stop: Stop | None) -> Array:
         problem = self.observable.problem
-        method, last = discretise(problem, run, self.backend), np.array([run.M])
-        size = paths_together(problem, run, self.backend)
+        method, last = make_stepper(problem, run, self.backend), np.array([run.M])
+        size = method.batch_size(problem, run)
         blocks = [
             integrate(method, self.seed, paths[first : first + size], last, stop=stop)[0]
             for first in range(0, len(paths), size)
@@ -141,6 +141,6 @@ class Batch:
     def _is_hasty(self, run: Run, stop: Stop | None) -> bool:
         problem = self.observable.problem
         saves = np.unique(np.linspace(0, run.M, 17).round().astype(np.int64))
-        method = discretise(problem, run, self.backend)
+        method = make_stepper(problem, run, self.backend)
         film = integrate(method, self.seed, range(1), saves, stop=stop)[:, :, 0].swapaxes(0, 1)
         return any(note.M for note in notes_on(problem, run, film))

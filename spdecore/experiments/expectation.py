@@ -14,7 +14,7 @@ from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import Scheme
-from spdecore.solving import LARGEST_SEED, choose_backend, spread
+from spdecore.solving import LARGEST_SEED, Backend, choose_backend, spread
 from spdecore.stepping import make_run
 from spdecore.support import Stop, Stopped, checks
 from spdecore.theory import theory
@@ -93,7 +93,7 @@ def finish_multilevel(
     """Measure batches until the tolerance is met, or `stop` is set."""
     with suppress(Stopped):
         while batches := state.pending:
-            threads = state.backend == "numba" and len(batches) > 1
+            threads = state.backend != Backend.NUMPY and len(batches) > 1
             with closing(spread(Batch.measure, batches, executor, threads, stop)) as samples:
                 for sample in samples:
                     state = state.after(sample)

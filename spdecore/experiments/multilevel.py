@@ -24,8 +24,8 @@ from spdecore.experiments.hierarchy import Hierarchy
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import scheme_of
-from spdecore.solving import seconds
-from spdecore.stepping import Run
+from spdecore.solving import Backend, seconds
+from spdecore.stepping import NUMPY_SLOWDOWN, Run
 from spdecore.support import Array, Gravity
 from spdecore.theory import probe, scheme_notes
 
@@ -211,7 +211,8 @@ class Multilevel:
     def _seconds(self, level: int) -> float:
         """For one path, from the sizes alone, so that no decision depends on the machine."""
         runs = map(self._run, range(max(0, level - 1), level + 1))
-        return (5 if self.backend == "numpy" else 1) * seconds(self.problem, runs)
+        slowdown = NUMPY_SLOWDOWN if self.backend == Backend.NUMPY else 1
+        return slowdown * seconds(self.problem, runs)
 
     def _optimal(self, more: int) -> Array:
         """The cheapest paths by level, n_l ∝ √(V_l / C_l), with `more` levels than there are."""

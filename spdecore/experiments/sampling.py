@@ -12,7 +12,7 @@ from spdecore.experiments.references import Evidence, Pair
 from spdecore.experiments.solved import SolvedPaths, squared_norms
 from spdecore.experiments.steps import stable_steps
 from spdecore.experiments.tails import too_few
-from spdecore.solving import discretise, is_unstable, seconds
+from spdecore.solving import Backend, is_unstable, make_stepper, seconds
 from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop
 from spdecore.theory import probe
@@ -133,7 +133,7 @@ class Experiment:
 
     def batches(self, paths: int) -> Iterator[range]:
         """Small batches first, for early results. They never depend on the number of workers."""
-        smallest = 2 if self.backend == "numba" else 16
+        smallest = 2 if self.backend != Backend.NUMPY else 16
         largest = min(max(4, smallest, paths // 64), 1024)
         done = 0
         while done < paths:
@@ -189,7 +189,7 @@ class Experiment:
 
     def _scales(self, reference: Run, final: Array) -> tuple[float, float, float]:
         """`size`, `initial_size` and `stiffness` of the moments."""
-        method = discretise(self.problem, reference, self.backend)
+        method = make_stepper(self.problem, reference, self.backend)
         lift = np.sum(np.square(lift_coefficients(self.problem, reference.N, self.problem.T)))
         size = np.sum(final**2) / final.shape[1] + lift
         return float(size), float(np.sum(method.initial**2)), _stiffness(method, final)

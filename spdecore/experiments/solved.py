@@ -8,7 +8,7 @@ import numpy as np
 from spdecore.equation import Problem, with_more_modes
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.references import Evidence, Pair
-from spdecore.solving import discretise, integrate, paths_together
+from spdecore.solving import integrate, make_stepper
 from spdecore.stepping import Run
 from spdecore.support import Array, BlowUp, Stop, processor_time
 
@@ -104,8 +104,8 @@ class SolvedPaths:
         return found
 
     def _solve(self, run: Run) -> Array:
-        method, paths = discretise(self.problem, run, self.backend), self.paths
-        size, last = paths_together(self.problem, run, self.backend), np.array([run.M])
+        method, paths = make_stepper(self.problem, run, self.backend), self.paths
+        size, last = method.batch_size(self.problem, run), np.array([run.M])
         began = processor_time()
         blocks = [
             integrate(method, self.seed, paths[first : first + size], last, stop=self.stop)[0]

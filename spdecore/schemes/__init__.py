@@ -1,9 +1,11 @@
 """The rules that take one time step. `builtin` holds ours, to be read beside the paper.
 
-`reader` reads a scheme's text, and `expansion` multiplies it out to a `Step`.
+`reader` reads a scheme's text, and `expansion` multiplies it out to a `Step`. `coded` is for
+schemes that text cannot express, such as multistep methods.
 """
 
 from spdecore.schemes.builtin import PAPER, SCHEMES, checked_scheme, keyed, name_of, scheme_of
+from spdecore.schemes.coded import CodedScheme, ModeSystem
 from spdecore.schemes.lift import with_lift
 from spdecore.schemes.scheme import Scheme, step_of
 from spdecore.schemes.step import Step, Term
@@ -18,6 +20,8 @@ from spdecore.schemes.trials import (
 __all__ = [
     "PAPER",
     "SCHEMES",
+    "CodedScheme",
+    "ModeSystem",
     "Scheme",
     "Step",
     "Term",

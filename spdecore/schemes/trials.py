@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from spdecore.schemes.builtin import SCHEMES, scheme_of
+from spdecore.schemes.coded import CodedScheme
 from spdecore.schemes.scheme import Scheme, step_of
 from spdecore.schemes.step import Step
 from spdecore.support import Array
@@ -54,13 +55,19 @@ class _Trial:
 
 def amplifies(scheme: str | Scheme, eigenvalues: Array, h: float) -> bool:
     """Whether a step makes a mode grow that the equation does not."""
-    a = step_of(scheme_of(scheme)).response(eigenvalues[eigenvalues >= 0], h).a
-    return bool((abs(a) > 1 + 1e-12).any())
+    scheme, rates = scheme_of(scheme), eigenvalues[eigenvalues >= 0]
+    if isinstance(scheme, CodedScheme):
+        factors = scheme.amplification(-h * rates)
+    else:
+        factors = abs(step_of(scheme).response(rates, h).a)
+    return bool((factors > 1 + 1e-12).any())
 
 
 @lru_cache(maxsize=256)
 def same_steps(scheme: str | Scheme, additive: bool = False) -> str | None:
     """The first of our schemes that takes the same steps, or does so where g is constant."""
+    if isinstance(scheme_of(scheme), CodedScheme):
+        return None
     trial = _Trial(slope=not additive)
 
     def steps(scheme: str | Scheme) -> Array:
@@ -73,6 +80,8 @@ def same_steps(scheme: str | Scheme, additive: bool = False) -> str | None:
 @lru_cache(maxsize=256)
 def is_explicit_euler_without_A(scheme: str | Scheme) -> bool:
     """Whether the step is Y + h f + g ΔW where A is 0."""
+    if isinstance(scheme_of(scheme), CodedScheme):
+        return False
     step, zero = _Trial().step, np.zeros((1, 1))
     return all(np.allclose(step(scheme, h, zero), step("explicit", h, zero)) for h in _STEPS)
 
@@ -81,6 +90,8 @@ def is_explicit_euler_without_A(scheme: str | Scheme) -> bool:
 @np.errstate(all="ignore")
 def is_linear(scheme: str | Scheme, g: float) -> bool:
     """Whether, for f = 0 and this constant g, the step is Y ← a Y + c g ΔW."""
+    if isinstance(scheme_of(scheme), CodedScheme):
+        return False
     trial, step = _Trial(drift=0, noise=g, slope=0), step_of(scheme_of(scheme))
     for h in _STEPS:
         a, _, c = step.response(_RATES, h)

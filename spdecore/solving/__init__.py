@@ -1,9 +1,10 @@
 """`solve` and its `Solution`: the time loop, its notes, and the search for a tolerance."""
 
 from spdecore.solving.accuracy import choose_run
+from spdecore.solving.backends import Backend, choose_backend, make_stepper
 from spdecore.solving.cost import seconds
 from spdecore.solving.doubts import Doubt
-from spdecore.solving.loop import choose_backend, discretise, integrate, paths_together
+from spdecore.solving.loop import integrate
 from spdecore.solving.notes import notes_on
 from spdecore.solving.parallel import spread
 from spdecore.solving.refinement import SamplePath, distance, refined
@@ -15,6 +16,7 @@ from spdecore.solving.stability import is_unstable, stable_M
 
 __all__ = [
     "LARGEST_SEED",
+    "Backend",
     "Choice",
     "Doubt",
     "Limits",
@@ -24,13 +26,12 @@ __all__ = [
     "Solution",
     "choose_backend",
     "choose_run",
-    "discretise",
     "distance",
     "first_path",
     "integrate",
     "is_unstable",
+    "make_stepper",
     "notes_on",
-    "paths_together",
     "percent",
     "refined",
     "seconds",

@@ -25,7 +25,7 @@ from spdecore.schemes import scheme_of, step_of
 from spdecore.solving import refusals
 from spdecore.solving.chaos import find_chaos
 from spdecore.solving.coarseness import LONG_FOR_DATA, POINTS_A_WIDTH
-from spdecore.solving.cost import seconds_on
+from spdecore.solving.cost import seconds
 from spdecore.solving.doubts import ILL_POSED, UNSTABLE_STEPS, Doubt
 from spdecore.solving.extrapolation import UNRELATED
 from spdecore.solving.linear_model import LinearModel
@@ -282,7 +282,7 @@ class _Search:
 
     def _seconds(self, N: int, M: int) -> float:
         G = max(N, self.request.K or 1, self.request.grid or 1)
-        return seconds_on(self.path.backend, self.problem, Run("rk", N, M, N, G))
+        return seconds(self.problem, [Run("rk", N, M, N, G)], self.path.backend)
 
     def _is_affordable(self, N: int, M: int, margin: float = 1) -> bool:
         request, limits = self.request, self.limits

@@ -4,41 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spdecore.equation import Problem, drift_of, is_symbolic
-from spdecore.stepping import Galerkin, Run, fits_kernels, power_of_two
-from spdecore.support import Array, BlowUp, Stop, Stopped, checks
+from spdecore.equation import drift_of
+from spdecore.stepping import Galerkin, State, Stepper, power_of_two
+from spdecore.support import Array, BlowUp, Stop, Stopped
 
-BACKENDS = ("numba", "numpy")
 OVERFLOW = 1e8
-"""A field this large, a step before it stops being finite, was running away."""
-
-
-def choose_backend(problem: Problem, backend: str | None) -> str:
-    """The backend asked for; by default Numba, unless f or g is a callable."""
-    if backend is None:
-        return "numba" if is_symbolic(problem) else "numpy"
-    if checks.one_of("backend", backend, BACKENDS) == "numba" and not is_symbolic(problem):
-        raise ValueError("backend is 'numba', but callables are not compiled: use 'numpy' or text.")
-    return backend
-
-
-def discretise(problem: Problem, run: Run, backend: str, threads: int = 1) -> Galerkin:
-    """The method for a run. On a large grid, a compiled path may take as many `threads`."""
-    if backend == "numpy":
-        return Galerkin(problem, run)
-    from spdecore.compiled import discretise  # Numba takes a while to import
-
-    return discretise(problem, run, threads)
-
-
-def paths_together(problem: Problem, run: Run, backend: str) -> int:
-    """How many paths to step side by side. NumPy needs many to hide the cost of its calls."""
-    values = 2**9 if backend == "numba" and fits_kernels(problem, run) else 2**13
-    return max(1, values // run.G**problem.dim)
+"""If a field is this large one step before it stops being finite, the cause is an overflow."""
 
 
 def integrate(
-    method: Galerkin,
+    stepper: Stepper,
     seed: int,
     paths: range,
     saves: Array,
@@ -49,14 +24,13 @@ def integrate(
     """The coefficients after the step counts in `saves`: (saves, components, paths, N, …, N).
 
     `increments`, shaped (M, sources, paths, K, …, K), replace the seed's. The steps are taken in
-    chunks, so memory does not grow with M, and `stop` is heard between two chunks. After each,
-    `stepped` is told how many steps it took over all paths.
+    chunks, so memory does not grow with M, and `stop` is checked between chunks. After each,
+    `stepped` is called with the number of steps in it, summed over the paths.
     """
-    run = method.run
-    keys = method.keys(seed, paths)
-    Y = np.repeat(method.initial[:, None], len(paths), axis=1)
-    saved = [Y[None]] if saves[0] == 0 else []
-    chunk = power_of_two(method.chunk / (len(paths) * run.G**method.dim))
+    keys, state = stepper.keys(seed, paths), stepper.initial_state(len(paths))
+    saved = [state.Y[None]] if saves[0] == 0 else []
+    values_per_step = len(paths) * stepper.run.G**stepper.problem.dim
+    chunk = power_of_two(stepper.values_per_chunk / values_per_step)
     last = int(saves[-1])
     for start in range(0, last, chunk):
         if stop is not None and stop.is_set():
@@ -64,10 +38,10 @@ def integrate(
         end = min(start + chunk, last)
         given = None if increments is None else increments[start:end]
         due = saves[(saves > start) & (saves <= end)]
-        after, frames = method.advance(Y, keys, given, start, end, due)
-        if not np.isfinite(after).all():
-            raise _blow_up(method, Y, paths, keys, increments, start, end)
-        Y = after
+        after, frames = stepper.advance(state, keys, given, start, end, due)
+        if not np.isfinite(after.Y).all():
+            raise _blow_up(stepper, state, paths, keys, increments, start, end)
+        state = after
         if len(frames):
             saved.append(frames)
         if stepped is not None:
@@ -76,29 +50,36 @@ def integrate(
 
 
 def _blow_up(
-    method: Galerkin,
-    Y: Array,
+    stepper: Stepper,
+    state: State,
     paths: range,
     keys: Array,
     increments: Array | None,
     good: int,
     bad: int,
 ) -> BlowUp:
-    """Find, by bisection, the step that loses finiteness, and then the term that does."""
+    """Find, by bisection, the first step whose result is not finite, and then the term at fault.
+
+    The solution is finite after `good` steps, where it has this `state`, and not after `bad` steps.
+    """
+
+    def advance(state: State, start: int, stop: int) -> State:
+        given = None if increments is None else increments[start:stop]
+        return stepper.advance(state, keys, given, start, stop, np.empty(0, int))[0]
+
     while bad - good > 1:
         middle = (good + bad) // 2
-        given = None if increments is None else increments[good:middle]
-        after, _ = method.advance(Y, keys, given, good, middle, np.empty(0, int))
-        if np.isfinite(after).all():
-            Y, good = after, middle
+        after = advance(state, good, middle)
+        if np.isfinite(after.Y).all():
+            state, good = after, middle
         else:
             bad = middle
-    given = None if increments is None else increments[good:bad]
-    after, _ = method.advance(Y, keys, given, good, bad, np.empty(0, int))
-    path = paths[int(np.isfinite(after).swapaxes(0, 1).reshape(len(paths), -1).all(1).argmin())]
+    is_finite = np.isfinite(advance(state, good, bad).Y).swapaxes(0, 1).reshape(len(paths), -1)
+    path = paths[int(is_finite.all(axis=1).argmin())]
 
+    method = Galerkin(stepper.problem, stepper.run)
     with np.errstate(all="ignore"):
-        on_grid, terms = method.step_terms_at(Y, good * method.h)
+        on_grid, terms = method.step_terms_at(state.Y, good * method.h)
         given = (
             method.brownian_increments(keys, good, bad) if increments is None else increments[good:]
         )

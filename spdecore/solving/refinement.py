@@ -13,7 +13,8 @@ from spdecore.equation import (
     with_more_modes,
 )
 from spdecore.solving import stability
-from spdecore.solving.loop import discretise, integrate
+from spdecore.solving.backends import make_stepper
+from spdecore.solving.loop import integrate
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, BlowUp, Stop
 
@@ -49,7 +50,7 @@ class SamplePath:
 
         A `nudge` is added to the initial coefficients.
         """
-        method = discretise(self.problem, run, self.backend)
+        method = make_stepper(self.problem, run, self.backend)
         if nudge is not None:
             method = copy.copy(method)  # the original may be cached
             method.initial = method.initial + nudge

@@ -2,7 +2,7 @@
 
 from spdecore.equation import Problem
 from spdecore.solving import stability
-from spdecore.solving.cost import seconds_on
+from spdecore.solving.cost import seconds
 from spdecore.solving.doubts import ILL_POSED
 from spdecore.solving.loop import OVERFLOW
 from spdecore.solving.refinement import PARTS, SamplePath, refined
@@ -27,7 +27,7 @@ def advised(error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None)
         if (modes * run.G) ** problem.dim > TRIAL_POINTS:
             continue
         finer = refined(problem, refined(problem, run, "time", steps), "space", modes)
-        cost = seconds_on(path.backend, problem, finer)
+        cost = seconds(problem, [finer], path.backend)
         if cost > left:
             continue
         changes = [f"more steps (M = {finer.M})"] * (steps > 1)

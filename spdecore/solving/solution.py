@@ -22,8 +22,8 @@ from spdecore.equation import (
     unbound_components,
 )
 from spdecore.schemes import Scheme, scheme_of
+from spdecore.solving.backends import choose_backend
 from spdecore.solving.coarseness import shortfall
-from spdecore.solving.loop import choose_backend
 from spdecore.solving.notes import notes_on
 from spdecore.solving.refinement import PARTS, SamplePath, distance
 from spdecore.solving.request import percent

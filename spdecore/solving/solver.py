@@ -22,13 +22,14 @@ from spdecore.equation import (
 )
 from spdecore.schemes import Scheme
 from spdecore.solving.accuracy import choose_run
-from spdecore.solving.loop import choose_backend, discretise, integrate, paths_together
+from spdecore.solving.backends import Backend, choose_backend, make_stepper, stepper_type
+from spdecore.solving.loop import integrate
 from spdecore.solving.parallel import spread
 from spdecore.solving.refinement import SamplePath
 from spdecore.solving.remedies import advised
 from spdecore.solving.request import Request
 from spdecore.solving.solution import Solution
-from spdecore.stepping import Run, make_run
+from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop, checks, most_threads
 
 LARGEST_SEED = 2**64 - 1
@@ -77,7 +78,8 @@ def solve(
         increments: Brownian increments to use, shaped (paths, M, K, …, K), each of variance T/M.
             With a noise for each component, they have an axis for those after M.
         executor: spreads the paths; without one they use this machine's cores.
-        backend: "numba" or "numpy"; by default "numba", unless f or g is a callable.
+        backend: "numba" or "numpy". By default Numba is used, unless f or g is a callable. If Numba
+            does not work, the default warns once and uses NumPy, and "numba" raises ImportError.
         space: "spectral", or "differences" for central differences on the N points.
         tolerance: a relative L² error at T for the first path, such as 0.01. Those of N, M and K
             that are not given are then chosen to meet it.
@@ -150,14 +152,14 @@ def simulate(
     checks.fits_in_memory(f"A result of shape {shape}", math.prod(shape), remedy)
     saves = (np.arange(frames) * (steps / max(1, frames - 1))).round().astype(np.int64)
 
-    size = paths_together(problem, run, backend)
+    size = _batch_size(problem, run, backend, paths, executor)
     batches = [
         _Batch(range(paths)[some], None if increments is None else increments[some])
         for some in (slice(first, first + size) for first in range(0, paths, size))
     ]
     each = max(1, most_threads() // len(batches)) if all_cores and executor is None else 1
     work = partial(_fields, problem, run, backend, each, seed, saves, stepped)
-    threads = backend == "numba" and len(batches) > 1
+    threads = backend != Backend.NUMPY and len(batches) > 1
     u = np.empty(shape)
     try:
         results = spread(work, batches, executor, threads, stop)
@@ -185,6 +187,17 @@ def simulate(
     )
 
 
+def _batch_size(
+    problem: Problem, run: Run, backend: str, paths: int, executor: Executor | None
+) -> int:
+    """How many paths to step together. Where NumPy stands in for Numba, it needs more."""
+    size = stepper_type(problem, run, backend).batch_size(problem, run)
+    larger_in_numpy = size < min(paths, Galerkin.batch_size(problem, run))
+    if larger_in_numpy and executor is None:  # an executor's workers may have another Numba
+        return make_stepper(problem, run, backend).batch_size(problem, run)
+    return size
+
+
 def _fields(
     problem: Problem,
     run: Run,
@@ -198,7 +211,7 @@ def _fields(
 ) -> Array:
     """One batch of paths on the N-point grid: (paths, frames, components, N, …, N)."""
     given = None if batch.increments is None else np.moveaxis(batch.increments, 0, 2)
-    method = discretise(problem, run, backend, threads)
+    method = make_stepper(problem, run, backend, threads)
     Y = integrate(method, seed, batch.paths, saves, given, stop, stepped)
     u = space_of(problem, run.space).transform(run.N, run.N).synthesise(Y, problem.dim)
     return u.transpose(2, 0, 1, *range(3, u.ndim))

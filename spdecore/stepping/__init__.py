@@ -1,25 +1,31 @@
-"""A problem at one resolution: the Brownian paths, and one step of a scheme in NumPy."""
+"""A problem at one resolution: the Brownian paths, `Stepper`, and the steppers that use NumPy."""
 
-from spdecore.stepping import brownian
+from spdecore.stepping import brownian, cost
 from spdecore.stepping.brownian import GOLDEN, LEVEL_SHIFT, bridge_depth, share_a_path
+from spdecore.stepping.coded import CodedStepper
+from spdecore.stepping.cost import NUMPY_SLOWDOWN
 from spdecore.stepping.galerkin import Galerkin
 from spdecore.stepping.run import (
     Run,
-    fits_kernels,
     make_run,
     needs_two_passes,
     power_of_two,
     step_for,
 )
+from spdecore.stepping.stepper import State, Stepper
 
 __all__ = [
     "GOLDEN",
     "LEVEL_SHIFT",
+    "NUMPY_SLOWDOWN",
+    "CodedStepper",
     "Galerkin",
     "Run",
+    "State",
+    "Stepper",
     "bridge_depth",
     "brownian",
-    "fits_kernels",
+    "cost",
     "make_run",
     "needs_two_passes",
     "power_of_two",

@@ -14,23 +14,25 @@ from spdecore.equation import (
     space_of,
 )
 from spdecore.schemes import scheme_of
-from spdecore.stepping import brownian
+from spdecore.stepping import brownian, cost
 from spdecore.stepping.divergences import Divergences
 from spdecore.stepping.run import Run, step_for
+from spdecore.stepping.stepper import State, Stepper
 from spdecore.support import Array, along_axes
 
 
-class Galerkin:
+class Galerkin(Stepper):
     """The spectral Galerkin method. Coefficients Y are shaped (components, paths, N, …, N).
 
     The noise has an axis for its sources in place of the components: one, or one for each.
     """
 
-    chunk = 2**16
-    """How many grid values `advance` should make in one call."""
+    values_per_chunk = 2**16
+    values_per_batch = 2**13  # NumPy needs large arrays to hide the cost of its calls
 
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.scheme = problem, run, scheme_of(run.scheme)
+        super().__init__(problem, run)
+        self.scheme = scheme_of(run.scheme)
         self.rule = step_for(problem, self.scheme)
         self.dim, self.h = problem.dim, problem.T / run.M
         space, self._noise_modes = space_of(problem, run.space), noise_modes(problem)
@@ -80,8 +82,18 @@ class Galerkin:
             raise ValueError(f"initial is not finite at x = {where}: make it finite everywhere.")
         self.initial = self.space.analyse(initial - self.terms.lift(0.0), self.dim)
 
+    @classmethod
+    def supports(cls, problem: Problem, run: Run) -> bool:
+        return True
+
+    @classmethod
+    def step_nanoseconds(cls, problem: Problem, run: Run) -> float:
+        return cost.uncompiled_nanoseconds(problem, run)
+
+    def initial_state(self, paths: int) -> State:
+        return State(np.repeat(self.initial[:, None], paths, axis=1))
+
     def keys(self, seed: int, paths: range) -> Array:
-        """What the Brownian motions of some paths are made from: (sources, paths, K, …, K)."""
         modes = self._noise_modes.numbers(self.run.K)
         return brownian.mode_keys(seed, paths, modes, self.dim, self.sources)
 
@@ -98,6 +110,9 @@ class Galerkin:
             term = self.factors[i] * self.space.analyse(whole, self.dim)
             total = term if total is None else total + term
         return total
+
+    def next_state(self, state: State, dW: Array, t: float) -> State:
+        return State(self.step(state.Y, dW, t))
 
     def step_terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
         """Y on the grid, and the terms as a step from there sees them."""
@@ -125,18 +140,14 @@ class Galerkin:
         return np.sqrt(self.h) * brownian.standard_increments(keys, self.run.M, start, stop)
 
     def advance(
-        self, Y: Array, keys: Array, given: Array | None, start: int, stop: int, saves: Array
-    ) -> tuple[Array, Array]:
-        """Take steps start … stop − 1, on the `given` increments or else on those of `keys`.
-
-        Returns the last coefficients, and a stack of those after the step counts in `saves`.
-        """
+        self, state: State, keys: Array, given: Array | None, start: int, stop: int, saves: Array
+    ) -> tuple[State, Array]:
         increments = self.brownian_increments(keys, start, stop) if given is None else given
         slots = {int(count): slot for slot, count in enumerate(saves)}
-        saved = np.empty((len(saves), *Y.shape))
+        saved = np.empty((len(saves), *state.Y.shape))
         with np.errstate(all="ignore"):  # the time loop looks for values that are not finite
             for count, dW in enumerate(self.wiener_increments(increments), start + 1):
-                Y = self.step(Y, dW, (count - 1) * self.h)
+                state = self.next_state(state, dW, (count - 1) * self.h)
                 if count in slots:
-                    saved[slots[count]] = Y
-        return Y, saved
+                    saved[slots[count]] = state.Y
+        return state, saved

@@ -13,10 +13,8 @@ from spdecore.equation import (
     has_edges,
     noise_modes,
     space_of,
-    symmetry_of,
     written_g,
 )
-from spdecore.formulas import STATES, Partial, spatial_jumps
 from spdecore.schemes import (
     Scheme,
     Step,
@@ -27,9 +25,6 @@ from spdecore.schemes import (
     with_lift,
 )
 from spdecore.support import checks
-
-TWO_PASSES_UP_TO = {1: 512, 2: 256, 3: 64}
-"""The points an axis, by dimension, up to which compiled products are no slower than NumPy."""
 
 
 @dataclass(frozen=True)
@@ -99,25 +94,6 @@ def needs_two_passes(problem: Problem, step: Step) -> bool:
     """Whether a divergence in f must be known on the grid, and not just added to the modes."""
     drift = drift_of(problem)
     return bool(drift.divergences) and not (drift.is_additive and step.is_linear_in_f)
-
-
-def fits_kernels(problem: Problem, run: Run) -> bool:
-    """Whether the compiled kernels can take the divergence terms of f. Otherwise NumPy does.
-
-    They evaluate a flux twice on each face, so rounding could put the state there on both sides of
-    a jump. They know it only at a step's start. And large grids have no kernel with two passes.
-    """
-    if symmetry_of(problem, run.G) is None:
-        return False
-    if not (divergences := drift_of(problem).divergences):
-        return True
-    for divergence in divergences.values():
-        jumps = [jump for d in divergence if d.times == 1 for jump in spatial_jumps(d.flux)]
-        if any(jump.has(*STATES, Partial) for jump in jumps):
-            return False
-    step = step_for(problem, scheme_of(run.scheme))
-    is_large = TWO_PASSES_UP_TO[problem.dim] < run.G
-    return not (step.moves_f or (is_large and needs_two_passes(problem, step)))
 
 
 def power_of_two(least: float) -> int:

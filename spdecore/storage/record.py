@@ -22,7 +22,7 @@ from spdecore.equation import (
     scope_of,
 )
 from spdecore.formulas import TIME, FormulaError, partials
-from spdecore.schemes import Scheme, checked_scheme
+from spdecore.schemes import CodedScheme, Scheme, checked_scheme
 
 Record = dict[str, Any]
 """The fields of a result, by name."""
@@ -116,6 +116,8 @@ def read_record(text: str | bytes | None, kind: str, version: int) -> dict[str, 
 
 
 def written_scheme(scheme: str | Scheme) -> object:
+    if isinstance(scheme, CodedScheme):  # its text alone would load as another scheme
+        raise ValueError(f"{scheme.label} is Python code, which this file cannot hold: use pickle.")
     return scheme if isinstance(scheme, str) else {"text": scheme.text, "label": scheme.label}
 
 

@@ -12,7 +12,7 @@ from spdecore.compiled.wasm import binary
 from spdecore.compiled.wasm.binary import NO_RESULT, OPCODES, unsigned
 
 Local = bytes
-"""A local's number, as instructions spell it."""
+"""A local's number, as instructions encode it."""
 Functions = dict[Hashable, binary.Function | None]
 """Those of one module, in the order of their numbers. None keeps the place of one to come."""
 
@@ -54,7 +54,7 @@ def local(kind: bytes) -> Local:
 
 def compute(kind: bytes, name: str, *operands: Local, immediate: bytes = b"") -> Local:
     """The result of an instruction that changes nothing."""
-    draft, spelled = _draft.get(), _spelled(name, operands, immediate)
+    draft, spelled = _draft.get(), _encoded(name, operands, immediate)
     if spelled not in draft.known:
         draft.known[spelled] = local(kind)
         draft.instructions += spelled + _SET + draft.known[spelled]
@@ -64,11 +64,11 @@ def compute(kind: bytes, name: str, *operands: Local, immediate: bytes = b"") ->
 def do(name: str, *operands: Local, immediate: bytes = b"") -> None:
     """An instruction with an effect, and no result."""
     draft = _draft.get()
-    draft.instructions += _spelled(name, operands, immediate)
+    draft.instructions += _encoded(name, operands, immediate)
     draft.known.clear()
 
 
-def _spelled(name: str, operands: Sequence[Local], immediate: bytes) -> bytes:
+def _encoded(name: str, operands: Sequence[Local], immediate: bytes) -> bytes:
     return b"".join([_GET + operand for operand in operands]) + OPCODES[name] + immediate
 
 

@@ -36,10 +36,10 @@ class Call:
 
     def __init__(self, arguments: Mapping[str, Any], plan: Mapping[str, Any]) -> None:
         self._arguments, self._items = arguments, {**arguments, **plan}
-        self._places, self._end = {}, _room(2 * len(self._items))
+        self._places, self._end = {}, _padded(2 * len(self._items))
         for name, item in self._items.items():
             self._places[name] = self._end
-            self._end += _room(getattr(item, "size", 0))
+            self._end += _padded(getattr(item, "size", 0))
         self._back = self._places[next(iter(plan))]
 
     def job(self, module: bytes) -> Job:
@@ -55,7 +55,7 @@ class Call:
         return Job(module, words.tobytes(), self._back * ITEM)
 
     def take(self, answer: bytes, *names: str) -> None:
-        """Put what a job has left into these arguments' own arrays."""
+        """Copy a job's results into the arrays of these arguments."""
         for name in names:
             self._arguments[name][:] = self._within(np.frombuffer(answer, np.int64), name)
 
@@ -64,7 +64,7 @@ class Call:
         return words[start : start + self._items[name].size].view(_NOT_DOUBLES.get(name, float))
 
 
-def _room(size: int) -> int:
+def _padded(size: int) -> int:
     return (size // _LINE + 2) * _LINE
 
 

@@ -13,34 +13,34 @@ from typing import Any
 from spdecore.compiled.wasm import intrinsics, jit, lanes, vectors
 from spdecore.support import of_each
 
-_ROOM = "spdecore.compiled"
-_STAND_INS = {"intrinsics": intrinsics, "jit": jit, "lanes": lanes, "vectors": vectors}
+_PACKAGE = "spdecore.compiled"
+_REPLACEMENTS = {"intrinsics": intrinsics, "jit": jit, "lanes": lanes, "vectors": vectors}
 _SCIPY = SimpleNamespace(special=SimpleNamespace(erf=of_each(math.erf), erfc=of_each(math.erfc)))
 
 
 @cache
 def shared(name: str) -> Any:
     """A module of `compiled`, as this target has it."""
-    return _STAND_INS.get(name) or copy_of(name)
+    return _REPLACEMENTS.get(name) or copy_of(name)
 
 
-def copy_of(name: str, **stand_ins: Any) -> Any:
-    """A new copy of a module of `compiled`, which finds these in place of some neighbours."""
-    spec: Any = importlib.util.find_spec(f"{_ROOM}.{name}")
-    return executed(spec.loader.get_code(spec.name), spec.name, **stand_ins)
+def copy_of(name: str, **replacements: Any) -> Any:
+    """A new copy of a module of `compiled`, which finds these in place of some sibling modules."""
+    spec: Any = importlib.util.find_spec(f"{_PACKAGE}.{name}")
+    return executed(spec.loader.get_code(spec.name), spec.name, **replacements)
 
 
-def executed(source: Any, name: str, **stand_ins: Any) -> Any:
+def executed(source: Any, name: str, **replacements: Any) -> Any:
     """The module that some source makes, when its imports from `compiled` lead to this target."""
 
-    def neighbour(name: str) -> Any:
-        return stand_ins.get(name) or shared(name)
+    def sibling(name: str) -> Any:
+        return replacements.get(name) or shared(name)
 
     def redirected(name: str, scope: Any, _: Any, wanted: Any, level: int) -> Any:
-        if name == _ROOM:
-            return SimpleNamespace(**{each: neighbour(each) for each in wanted})
-        if name.startswith(f"{_ROOM}."):
-            return neighbour(name.removeprefix(f"{_ROOM}."))
+        if name == _PACKAGE:
+            return SimpleNamespace(**{each: sibling(each) for each in wanted})
+        if name.startswith(f"{_PACKAGE}."):
+            return sibling(name.removeprefix(f"{_PACKAGE}."))
         return _SCIPY if name == "scipy" else __import__(name, scope, None, wanted, level)
 
     module = ModuleType(name)

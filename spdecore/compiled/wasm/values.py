@@ -49,7 +49,7 @@ class Number(Value):
 
 
 class Integer(Number):
-    """64 bits. A truth is 0 or 1. `//`, `%` and `>>` are Python's where nothing is negative."""
+    """64 bits. A boolean is 0 or 1. `//`, `%` and `>>` are Python's where nothing is negative."""
 
     kind = I64
 

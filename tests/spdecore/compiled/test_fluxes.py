@@ -7,11 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.compiled import discretise
 from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.equation.boundaries import BOUNDARIES, BOUNDARY_NAMES
-from spdecore.solving import integrate
+from spdecore.solving import integrate, make_stepper
 from spdecore.stepping import Galerkin, make_run, needs_two_passes
 
 TWO_TERMS = sc.Scheme("exp(h A) (Y + g(Y) dW + h f(Y)/3) + phi(h A) h f(Y)/1.5")
@@ -85,7 +84,7 @@ def test_a_tamed_divergence_takes_two_passes_and_agrees_with_numpy(case, boundar
 )
 def test_numpy_takes_what_the_kernels_cannot(f, N, kind):
     problem = sc.Problem(1, f)
-    assert type(discretise(problem, make_run(problem, "rk", N))) is kind
+    assert type(make_stepper(problem, make_run(problem, "rk", N), "numba")) is kind
 
 
 def test_cahn_hilliard_costs_one_transform_more_than_a_pointwise_drift():

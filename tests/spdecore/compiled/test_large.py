@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import spdecore as sc
-from spdecore.compiled import discretise, large
+from spdecore.compiled import compiled_stepper, large
 from spdecore.compiled.dense import Dense
 from spdecore.compiled.large import Large
 from spdecore.compiled.method import transforms_win
@@ -114,22 +114,24 @@ def test_lines_in_pairs_agree_with_numpy_and_keep_their_bits(boundary, basis, N,
 @pytest.mark.parametrize("fast", [True, False])
 @pytest.mark.parametrize("case", ["square", "cube"])
 def test_a_path_has_the_same_bits_in_any_batch_and_chunks_on_any_threads(monkeypatch, case, fast):
-    monkeypatch.setattr(large, "POINTS_A_THREAD", 1)
+    monkeypatch.setattr(large, "POINTS_PER_THREAD", 1)
     problem, scheme = CASES[case]
     run = make_run(problem, scheme, {2: 70, 3: 13}[problem.dim], 24)
     alone = steps(Large(problem, run, fast), range(1, 2))
     for threads, chunk in [(1, 1), (2, 2**22), (5, 2**15)]:
         method = Large(problem, run, fast, threads)
-        method.chunk = chunk
+        method.values_per_chunk = chunk
         assert_array_equal(steps(method, range(3))[:, :, 1:2], alone)
 
 
-def test_a_stretch_can_be_taken_again_or_out_of_turn():
+def test_a_chunk_can_be_taken_again_or_out_of_order():
     method = Large(SQUARE, make_run(SQUARE, "etd", 9, 32), True)
-    keys, Y, none = method.keys(0, range(1)), method.initial[:, None], np.empty(0, int)
+    keys, state, none = method.keys(0, range(1)), method.initial_state(1), np.empty(0, int)
     for start, stop in [(0, 6), (6, 9), (6, 9), (21, 30), (2, 3)]:
-        expected, _ = Galerkin.advance(method, Y, keys, None, start, stop, none)
-        assert_allclose(method.advance(Y, keys, None, start, stop, none)[0], expected, atol=1e-12)
+        expected, _ = Galerkin.advance(method, state, keys, None, start, stop, none)
+        assert_allclose(
+            method.advance(state, keys, None, start, stop, none)[0].Y, expected.Y, atol=1e-12
+        )
 
 
 def test_a_large_grid_says_in_which_step_it_blows_up():
@@ -161,5 +163,5 @@ def test_only_a_solve_with_cores_to_spare_starts_threads_for_one_path(monkeypatc
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_small_grids_take_products_and_large_ones_transforms(boundary):
     problem = replace(CASES["line"][0], boundary=boundary)
-    assert isinstance(discretise(problem, make_run(problem, "rk", 64)), Dense)
+    assert isinstance(compiled_stepper(problem, make_run(problem, "rk", 64)), Dense)
     assert all(transforms_win(problem, make_run(problem, "rk", N)) for N in (509, 512, 4096))

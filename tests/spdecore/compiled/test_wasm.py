@@ -14,12 +14,12 @@ import scipy.special
 import wasmtime
 
 import spdecore as sc
-from spdecore.compiled import in_turns, use_host
-from spdecore.compiled.wasm import binary, code, jit, jobs, lanes, sources, turns
+from spdecore.compiled import use_host, with_replay
+from spdecore.compiled.wasm import binary, code, jit, jobs, lanes, replay, sources
 from spdecore.experiments.sampling import Experiment, Pair
 from spdecore.formulas.functions import FUNCTIONS
 from spdecore.schemes import SCHEMES
-from spdecore.solving import discretise, integrate
+from spdecore.solving import integrate, make_stepper
 from spdecore.stepping import make_run
 from spdecore.support import of_each
 
@@ -115,7 +115,7 @@ def test_other_sizes_and_noises_agree_with_numpy(ran, sizes):
 
 def test_a_path_has_the_same_bits_whatever_it_is_batched_with():
     """In its coefficients: the values on the grid pass through BLAS."""
-    method = discretise(EXAMPLE, make_run(EXAMPLE, "rk", 11), "numba")
+    method = make_stepper(EXAMPLE, make_run(EXAMPLE, "rk", 11), "numba")
     alone, among = (integrate(method, 0, range(paths), np.array([1, 128])) for paths in (1, 7))
     assert np.array_equal(alone, among[:, :, :1])
 
@@ -225,7 +225,7 @@ def _through_workers(*tasks):
         return host(job), 100.0
 
     async def values(task):
-        return [value async for value in in_turns(task, elsewhere)]
+        return [value async for value in with_replay(task, elsewhere)]
 
     async def together():
         return await asyncio.gather(*map(values, tasks))
@@ -233,10 +233,11 @@ def _through_workers(*tasks):
     return asyncio.run(together()), sent
 
 
-def test_tasks_that_take_turns_give_each_value_once_and_run_each_job_once(ran, monkeypatch):
-    monkeypatch.setattr(turns, "SHORT_SECONDS", 0)
+def test_replayed_tasks_give_each_value_once_and_run_each_job_once(ran, monkeypatch):
+    monkeypatch.setattr(replay, "SHORT_SECONDS", 0)
     monkeypatch.setattr(time, "perf_counter", lambda: 0.0)
-    tasks = [lambda paths=paths: STUDY.measure_in_turn(paths) for paths in (range(2), range(2, 4))]
+    batches = range(2, 4), range(4, 6)  # the first batch would add the jobs of its pilot
+    tasks = [lambda paths=paths: STUDY.measure_in_turn(paths) for paths in batches]
     results, sent = _through_workers(*tasks)
     assert (len(sent), len(ran)) == (2 * len(RUNS), 0)
     for task, values in zip(tasks, results, strict=True):
@@ -245,13 +246,13 @@ def test_tasks_that_take_turns_give_each_value_once_and_run_each_job_once(ran, m
 
 
 def test_short_jobs_run_in_place(ran, monkeypatch):
-    monkeypatch.setattr(turns, "SHORT_SECONDS", 1000)
+    monkeypatch.setattr(replay, "SHORT_SECONDS", 1000)
     ((moments,),), sent = _through_workers(lambda: iter([STUDY.measure(range(2))]))
     assert (len(sent), len(ran), moments.paths) == (0, len(RUNS), 2)
 
 
 def test_a_task_is_cancelled_while_it_waits_for_a_worker(monkeypatch):
-    monkeypatch.setattr(turns, "SHORT_SECONDS", 0)
+    monkeypatch.setattr(replay, "SHORT_SECONDS", 0)
 
     async def cancelled():
         waiting = asyncio.Event()
@@ -260,7 +261,7 @@ def test_a_task_is_cancelled_while_it_waits_for_a_worker(monkeypatch):
             waiting.set()
             await asyncio.Future()
 
-        values = in_turns(lambda: STUDY.measure_in_turn(range(2)), elsewhere)
+        values = with_replay(lambda: STUDY.measure_in_turn(range(2)), elsewhere)
         work = asyncio.ensure_future(anext(values))
         await waiting.wait()
         work.cancel()

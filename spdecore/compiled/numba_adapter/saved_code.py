@@ -1,8 +1,8 @@
 """Keeps the machine code that Numba makes in our cache folder.
 
 Numba's own cache raises an error for a full disk or a damaged file, needs a source file for each
-function, and uses paths that are too long for Windows. This class takes its place. It relies on
-private names of Numba, so pyproject.toml bounds Numba's version.
+function, and uses paths that are too long for Windows. Its setting for cache locators would fix
+only the paths, and would apply to the user's own functions too. So this class takes its place.
 """
 
 import hashlib
@@ -18,7 +18,7 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
-def keep_in(entry: str, function: Any) -> None:
+def cache_in(entry: str, function: Any) -> None:
     """Let a Numba function that is not yet compiled save its code in an entry of the cache.
 
     The entry's name must change with everything that the code depends on, apart from the

@@ -1,0 +1,43 @@
+"""What the compiled kernels support and cost. Asking does not import Numba, which is slow."""
+
+from spdecore.equation import Problem, Symmetry, drift_of, symmetry_of
+from spdecore.formulas import STATES, Partial, spatial_jumps
+from spdecore.schemes import CodedScheme, scheme_of
+from spdecore.stepping import Galerkin, Run, cost, needs_two_passes, step_for
+
+SYMMETRIES = {Symmetry.MIRROR, Symmetry.SHIFT, Symmetry.QUARTER_WAVE}
+"""Those that `folding` can use. A space or a noise that declares none of them is left to NumPy."""
+TWO_PASSES_UP_TO = {1: 512, 2: 256, 3: 64}
+"""The points per axis, by dimension, up to which compiled products are no slower than NumPy."""
+
+
+class Compiled(Galerkin):
+    """The base of every compiled stepper. A subclass may support less, but never more."""
+
+    values_per_chunk = 2**21
+    values_per_batch = 2**9
+
+    @classmethod
+    def supports(cls, problem: Problem, run: Run) -> bool:
+        if isinstance(scheme_of(run.scheme), CodedScheme):
+            return False
+        return symmetry_of(problem, run.G) in SYMMETRIES and _supports_divergences(problem, run)
+
+    @classmethod
+    def step_nanoseconds(cls, problem: Problem, run: Run) -> float:
+        return cost.compiled_nanoseconds(problem, run)
+
+
+def _supports_divergences(problem: Problem, run: Run) -> bool:
+    if not (divergences := drift_of(problem).divergences):
+        return True
+    # A kernel evaluates a flux twice on each face. If the flux jumps at some value of the state,
+    # rounding could put the two evaluations on different sides of the jump.
+    for divergence in divergences.values():
+        jumps = [jump for d in divergence if d.times == 1 for jump in spatial_jumps(d.flux)]
+        if any(jump.has(*STATES, Partial) for jump in jumps):
+            return False
+    rule = step_for(problem, scheme_of(run.scheme))
+    if rule.moves_f:  # a kernel knows the fluxes only at the start of a step
+        return False
+    return TWO_PASSES_UP_TO[problem.dim] >= run.G or not needs_two_passes(problem, rule)

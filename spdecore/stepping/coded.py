@@ -1,0 +1,35 @@
+"""The stepper for a `CodedScheme`."""
+
+import numpy as np
+
+from spdecore.equation import Problem
+from spdecore.schemes import CodedScheme, scheme_of
+from spdecore.stepping.galerkin import Galerkin
+from spdecore.stepping.run import Run
+from spdecore.stepping.stepper import State
+from spdecore.support import Array
+
+
+class CodedStepper(Galerkin):
+    """Calls the scheme's own `step`, and serves as its `ModeSystem`."""
+
+    scheme: CodedScheme
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        super().__init__(problem, run)
+        self.rates = self.eigenvalues[:, None]
+
+    @classmethod
+    def supports(cls, problem: Problem, run: Run) -> bool:
+        return isinstance(scheme_of(run.scheme), CodedScheme)
+
+    def drift(self, Y: Array, t: float) -> Array:
+        y, terms = self.step_terms_at(Y, t)
+        return self.space.analyse(np.broadcast_to(terms.f(y), y.shape), self.dim)
+
+    def diffusion(self, Y: Array, dW: Array, t: float) -> Array:
+        y, terms = self.step_terms_at(Y, t)
+        return self.space.analyse(np.broadcast_to(terms.g(y) * dW, y.shape), self.dim)
+
+    def next_state(self, state: State, dW: Array, t: float) -> State:
+        return State(*self.scheme.step(self, state.Y, state.memory, dW, t))

@@ -313,7 +313,9 @@ class ProcessPool(Pool):
                     worker.process.kill()
                     self._usage.add(job.visitor, REPLACING_SECONDS)
 
-            asyncio.get_running_loop().call_later(GRACE_SECONDS, enforce)
+            # At a low priority a task is slow to stop, and a new worker would cost the others more.
+            grace = GRACE_SECONDS * (3 if job.is_lowered else 1)
+            asyncio.get_running_loop().call_later(grace, enforce)
 
     def _hear(self, worker: _Worker, kind: str, value: bytes) -> None:
         job = worker.job

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 
 
@@ -83,3 +84,11 @@ def dying():
 def wait_for(path):
     while not path.exists():
         time.sleep(0.005)
+
+
+def priorities(tag, stop):
+    """Of this task's thread, each time that it changes."""
+    last = None
+    while not stop.wait(0.005):
+        if (now := os.getpriority(os.PRIO_PROCESS, threading.get_native_id())) != last:
+            yield (last := now)

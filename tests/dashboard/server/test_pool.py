@@ -2,7 +2,9 @@
 
 import asyncio
 import importlib
+import os
 import signal
+import sys
 from pathlib import Path
 
 import psutil
@@ -176,6 +178,38 @@ def test_a_task_that_proves_heavy_makes_way_and_runs_again_later(scenario, tmp_p
         await misjudged.aclose()
 
     monkeypatch.setattr("dashboard.server.usage.ACTIVE_SECONDS", 600)
+    scenario(story)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere a thread has no priority.")
+def test_a_long_task_gives_way_and_its_worker_recovers(scenario):
+    async def story(pool, tasks):
+        if os.nice(0) >= 10:
+            pytest.skip("The workers have the low priority from the start.")
+        long = pool.watch(Task(tasks.priorities, ("long",), Rank.HEAVY), Visitor())
+        usual = await anext(long)
+        await pool.run(Task(tasks.pid, ("short",), Rank.FIELD), Visitor())
+        assert await anext(long) > usual
+        await long.aclose()
+        await until(lambda: not pool._running)
+        later = pool.watch(Task(tasks.priorities, ("later",), Rank.FIELD), Visitor())
+        assert await anext(later) == usual
+        await later.aclose()
+
+    scenario(story)
+
+
+def test_in_company_a_visitor_waits_for_their_dropped_task_to_end(scenario):
+    async def story(pool, tasks):
+        visitor = Visitor()
+        dropped = pool.watch(Task(tasks.deaf, (), Rank.FIELD), visitor)
+        await anext(dropped)
+        await pool.run(Task(tasks.pid, ("company",), Rank.FIELD), Visitor())
+        (deaf,) = pool._running
+        await dropped.aclose()
+        await pool.run(Task(tasks.pid, ("next",), Rank.FIELD), visitor)
+        assert deaf not in pool._running
+
     scenario(story)
 
 

@@ -13,7 +13,7 @@ from dashboard.settings.kinds import Number, Switch, Text, Whole, write_number
 from dashboard.settings.parameters import Values, read_values, write_values
 from dashboard.settings.refusals import Refusal, concerning
 from spdecore import Noise, Problem, examples
-from spdecore.equation import MOST_PARAMETERS, components, doubts, entries
+from spdecore.equation import MOST_PARAMETERS, as_boundary, components, doubts, entries
 from spdecore.formulas import Scope, why_taken
 
 FORMULAS = ("f", "g", "initial")
@@ -27,8 +27,12 @@ DECAY_STOPS = tuple(tenths / 10 for tenths in range(61))
 LARGEST = 1e9
 
 
+def _is_periodic(equation: "Equation") -> bool:
+    return as_boundary(equation.problem.boundary).is_periodic
+
+
 def _has_ends(equation: "Equation") -> bool:
-    return equation.dim == 1 and equation.boundary != "periodic"
+    return equation.dim == 1 and not _is_periodic(equation)
 
 
 def _has_modes(equation: "Equation") -> bool:
@@ -141,7 +145,7 @@ class Equation:
         "Noise basis",
         "The shapes of the noise modes. A periodic boundary always takes Fourier modes.",
         {"sine": "Sines", "cosine": "Cosines", "fourier": "Fourier", "own": "The solution's"},
-        lambda equation: _has_modes(equation) and equation.boundary != "periodic",
+        lambda equation: _has_modes(equation) and not _is_periodic(equation),
     )
     constant: bool = control(
         False,

@@ -204,9 +204,11 @@ def _noise_tex(problem: Problem) -> str:
     noise = noise_modes(problem)
     if noise.is_scalar:
         return r"W_i = \beta_i(t)" if sources(problem) > 1 else r"W = \beta(t)"
+    if not noise.family:
+        return rf"\text{{{noise.label}}}"
     if noise.is_white:
         return r"\mu_j = 1"
-    paired = r"\lceil %s/2 \rceil" if noise.family and noise.family.is_periodic else "%s"
+    paired = r"\lceil %s/2 \rceil" if noise.family.is_periodic else "%s"
     index = paired % "j" if problem.dim == 1 else f"|{paired % 'j'}|"
     if spectrum := read(problem, "spectrum"):
         names = [index, r"\omega", *(paired % f"j_{axis}" for axis in (1, 2, 3))]

@@ -18,8 +18,8 @@ from spdecore.support import Array, mesh
 class NoiseModes(ABC):
     """The modes of one kind of noise. K counts them along an axis.
 
-    A new kind is a subclass, which `noise_modes` chooses. The defaults promise nothing: NumPy takes
-    the steps, and neither an order nor a closed form is claimed.
+    A new kind is a subclass with an entry in `KINDS`. By default NumPy takes the steps,
+    and neither an order nor a closed form is claimed.
     """
 
     label: str
@@ -189,8 +189,12 @@ class SeriesNoise(NoiseModes):
         return j, self.variances_at(j, mesh(domain.frequencies(waves)))
 
 
+KINDS: dict[str, type[NoiseModes]] = {**dict.fromkeys(SERIES, SeriesNoise), "scalar": ScalarNoise}
+"""The class for each `Noise.basis`."""
+
+
 def noise_modes(problem: Problem) -> NoiseModes:
-    return SeriesNoise(problem) if problem.noise.basis in SERIES else ScalarNoise(problem)
+    return KINDS[problem.noise.basis](problem)
 
 
 def sources(problem: Problem) -> int:

@@ -34,6 +34,9 @@ WIDER = 2
 _LATER: Record = {"parameters": {}, "domain": (0, 1), "edges": None, "calculus": "ito"}
 _LATER_IN_NOISE = {"spectrum": None, "constant": False, "shared": True}
 """With their defaults, which are not written."""
+_FIRST_BASES = ("sine", "cosine", "fourier")
+_FIRST_BOUNDARIES = ("dirichlet", "neumann", "periodic")
+"""All that version 1 can hold."""
 
 
 class Unreadable(Exception):
@@ -138,8 +141,8 @@ def _is_wider(problem: Problem) -> bool:
         or any(term.has(TIME) for term in terms)
         or _changed(problem, _LATER)
         or _changed(problem.noise, _LATER_IN_NOISE)
-        or problem.noise.basis in ("own", "scalar")
-        or not isinstance(problem.boundary, str)
+        or problem.noise.basis not in _FIRST_BASES
+        or problem.boundary not in _FIRST_BOUNDARIES
         or 0 in entries(problem.k)
         or any(isinstance(start, GridValues) for start in entries(problem.initial))
     )

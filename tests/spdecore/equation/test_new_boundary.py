@@ -1,0 +1,90 @@
+"""A boundary that is written outside the package gives right answers on the default backend."""
+
+import pickle
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import spdecore as sc
+from spdecore.equation import Boundary, Waves
+
+
+@dataclass(frozen=True)
+class Robin(Boundary):
+    """u_x = 0 on the left, and u_x + a u = 0 on the right."""
+
+    a: float
+    label = "Robin"
+
+    def waves(self, count, length):
+        """cos(ωx), where ω tan ω = a·length. No ω is a multiple of π/2."""
+        omega = start = np.pi * np.arange(count)
+        for _ in range(100):
+            omega = start + np.arctan2(self.a * length, omega)
+        return Waves(omega / np.pi, (0.5 + np.sin(2 * omega) / (4 * omega)) ** -0.5 + 0j)
+
+
+OMEGA = np.pi * Robin(1).waves(16, 1).wavenumbers
+COOLING = sc.Problem(1, initial=f"cos({OMEGA[0]} x)", boundary=Robin(1))
+NOISY = sc.Problem(0.001, g=1, noise=sc.Noise(2, "own"), boundary=Robin(1))
+VARIANCES = np.arange(1, 17) ** -2.0 * -np.expm1(-0.002 * OMEGA**2) / (0.002 * OMEGA**2)
+"""Of each mode of NOISY at T = 1."""
+
+
+@pytest.mark.parametrize("N", [8, 600])
+def test_the_first_eigenfunction_decays_by_the_known_factor(N):
+    solution = sc.solve(COOLING, N=N, M=16)
+    assert_allclose(solution.u[0, -1], 0.477031 * np.cos(0.860334 * solution.x), atol=1e-6)
+
+
+def test_a_study_in_space_measures_the_variance_of_the_modes_left_out():
+    study = sc.convergence(
+        NOISY, "space", [2, 4, 8], schemes="exponential", reference=(16, 4096, 16)
+    )
+    curve = study["exponential"]
+    expected = np.sqrt([VARIANCES[N:].sum() for N in (2, 4, 8)])
+    assert (abs(curve.error - expected) < 4 * curve.stderr).all()
+    assert_allclose(curve.exact, expected, rtol=0.02)
+    assert curve.predicted is None
+
+
+def test_a_study_in_time_measures_the_error_of_implicit_euler():
+    M = np.array([8, 16, 32])
+    study = sc.convergence(
+        COOLING, "time", M, schemes="euler", N=8, reference=(8, 1024, 8), paths=2
+    )
+    rate, norm = OMEGA[0] ** 2, np.sqrt(0.5 + np.sin(2 * OMEGA[0]) / (4 * OMEGA[0]))
+    expected = norm * ((1 + rate / M) ** -M - np.exp(-rate))
+    assert_allclose(study["euler"].error, expected, rtol=0.01)
+
+
+def test_a_run_restarts_from_its_own_values_on_another_domain():
+    problem = replace(COOLING, initial=f"cos({OMEGA[0]} x/2)", boundary=Robin(0.5), domain=(0, 2))
+    first = sc.solve(replace(problem, T=2), N=8, M=4)
+    second = sc.solve(replace(problem, T=2, initial=first.u[0, -1]), N=12, M=4)
+    assert second.at([2])[0, -1, 0] == pytest.approx(0.477031 * np.cos(0.860334), abs=1e-6)
+
+
+def test_a_nonlinear_equation_reaches_its_manufactured_solution():
+    mode = f"cos({OMEGA[0]} x)"
+    forcing = f"{OMEGA[0] ** 2}*{mode} + {mode}^3 + {OMEGA[0]}*sin({OMEGA[0]} x)"
+    problem = replace(COOLING, f=f"u_x - u^3 + {forcing}", initial=0, T=20)
+    solution = sc.solve(problem, "euler", N=8, M=512)
+    assert_allclose(solution.u[0, -1], np.cos(OMEGA[0] * solution.x), atol=1e-6)
+
+
+def test_what_the_boundary_has_not_declared_is_refused(tmp_path):
+    solution = sc.solve(COOLING, N=4)
+    attempts = {
+        "dim is 2": lambda: replace(COOLING, dim=2),
+        "edges are not supported": lambda: replace(COOLING, edges=(0, 1)),
+        "differences are not supported": lambda: sc.solve(COOLING, N=4, space="differences"),
+        "derivative of a flux": lambda: sc.solve(replace(COOLING, f="dx(u^2)"), N=4),
+        "boundary of your own": lambda: solution.save(tmp_path / "robin.npz"),
+    }
+    for reason, attempt in attempts.items():
+        with pytest.raises(ValueError, match=reason):
+            attempt()
+    assert pickle.loads(pickle.dumps(solution)).problem == COOLING

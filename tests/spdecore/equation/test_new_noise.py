@@ -1,0 +1,46 @@
+"""A new kind of noise needs a class and a name, and is right on the default backend."""
+
+import importlib
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import spdecore as sc
+from spdecore.equation import NoiseModes, Waves
+from spdecore.theory import theory
+
+
+class Uneven(NoiseModes):
+    """η_j = cos(0.7 jπx) and μ_j = 4^−j. These functions have none of the kernels' symmetries."""
+
+    label = "uneven noise"
+
+    def functions(self, K):
+        return Waves(0.7 * np.arange(1, K + 1), np.ones(K, complex))
+
+    def variances(self, K):
+        return 0.25 ** np.arange(1, K + 1)
+
+    def decay(self):
+        return np.inf
+
+
+@pytest.fixture
+def problem(monkeypatch):
+    monkeypatch.setattr("spdecore.equation.noise.NOISE_BASES", ("sine", "uneven"))
+    kinds = importlib.import_module("spdecore.equation.noise_modes").KINDS
+    monkeypatch.setitem(kinds, "uneven", Uneven)
+    return sc.Problem(0, g=1, noise=sc.Noise(basis="uneven"))
+
+
+def test_without_drift_the_solution_is_the_wiener_process(problem):
+    increments = np.random.default_rng(0).standard_normal((1, 8, 3)) / 8**0.5
+    solution, j = sc.solve(problem, N=16, increments=increments), np.arange(1, 4)
+    W = 0.5**j * increments[0].sum(axis=0) @ np.cos(0.7 * np.pi * np.outer(j, solution.x))
+    assert_allclose(solution.u[0, -1], W, atol=1e-12)
+
+
+def test_no_order_is_predicted_for_it(problem):
+    assert theory(problem).order("rk", "time") is None
+    assert "uneven noise" in " ".join(theory(problem).doubts)

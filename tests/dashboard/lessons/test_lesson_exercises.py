@@ -10,8 +10,8 @@ from pytest import approx
 from dashboard.lessons import read_lesson
 from dashboard.lessons.reader import MAX_BYTES, MAX_STEPS
 
-from .test_lesson_checker import LESSONS, Shown
-from .test_lessons_on_long_steps import stationary_shares
+from .checker import LESSONS, Shown
+from .runs import stationary_shares
 
 PAGE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text("utf-8")
 EXERCISES = dict(re.findall(r"^### ([^\n]+)\n(.*?)(?=^##)", PAGE, re.MULTILINE | re.DOTALL))

@@ -12,8 +12,8 @@ from dashboard.lessons import COURSE, in_parts
 from dashboard.views.equation import derivative_tex
 from spdecore.theory.orders import theory
 
-from .test_lesson_causes import errors_in_effort, slope
-from .test_lesson_checker import LESSONS, Shown, lesson, plain
+from .checker import LESSONS, Shown, lesson, plain
+from .runs import errors_in_effort, slope
 
 LINKED = (
     "q-wiener galerkin strong-error milstein runge-kutta error-budget effort beyond-the-theorem "

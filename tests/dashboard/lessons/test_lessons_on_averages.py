@@ -7,8 +7,8 @@ from pytest import approx
 
 import spdecore as sc
 
-from .test_lesson_causes import slope
-from .test_lesson_checker import lesson
+from .checker import lesson
+from .runs import slope
 
 
 def test_the_weak_order_is_twice_eulers_strong_order():

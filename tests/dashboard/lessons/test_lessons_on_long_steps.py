@@ -7,7 +7,8 @@ from pytest import approx
 
 import spdecore as sc
 
-from .test_lesson_checker import lesson
+from .checker import lesson
+from .runs import stationary_shares
 
 TYPED = "Your scheme"
 
@@ -94,13 +95,6 @@ def test_the_order_is_milsteins_terms_and_etd_keeps_a_steady_state():
         mended = noisy.changed(own=term, curves="etd,own", paths=16)
         noisy.says("ETD still holds g fixed", mended.ratio(TYPED, "etd") < 0.6)
         noisy.says("catches up", noisy.ratio("milstein", "etd") < 1)
-
-
-def stationary_shares(step):
-    """Each mode's mean square over μ/(2λ), and its hλ."""
-    power = step.report.chart.series[-1]
-    rates = step.settings.k * (np.pi * power.x) ** 2
-    return power.y * 2 * rates * power.x**2, rates * step.settings.T / step.settings.M
 
 
 def test_only_crank_nicolson_has_the_stationary_variances_and_yet_strays_from_the_path():

@@ -7,8 +7,8 @@ from pytest import approx
 
 import spdecore as sc
 
-from .test_lesson_causes import distance, final
-from .test_lesson_checker import lesson
+from .checker import lesson
+from .runs import distance, final
 
 TYPED = "Your scheme"
 
@@ -46,7 +46,9 @@ def test_modes_win_on_smooth_solutions_and_differences_on_a_steep_front():
         rougher = both_spaces(rough.changed(decay=1.2))
         rough.says("smoothness limits the order", all(c.order < 1.25 for c in rougher))
         same, finer = errors_of_modes(rough, paths=16)
-        rough.says("the errors agree", abs(same - differences.error[-1]) < 4 * differences.stderr[-1])
+        rough.says(
+            "the errors agree", abs(same - differences.error[-1]) < 4 * differences.stderr[-1]
+        )
         rough.says("comes from the finer grid", finer == approx(modes.error[-1], rel=0.08))
 
         def ahead(step, **changes):

@@ -6,8 +6,8 @@ from pytest import approx
 import spdecore as sc
 from spdecore.theory.orders import theory
 
-from .test_lesson_causes import slope
-from .test_lesson_checker import lesson
+from .checker import lesson
+from .runs import slope
 
 
 def test_each_term_of_the_bound_is_measured_and_commuting_noise_needs_no_areas():

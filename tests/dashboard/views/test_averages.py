@@ -7,7 +7,7 @@ from pytest import approx
 import spdecore as sc
 from dashboard.views import averages
 
-from ..lessons.test_lesson_checker import Shown
+from ..lessons.checker import Shown
 
 GEOMETRIC = "f=0&initial=sin(pi*x)&g="
 

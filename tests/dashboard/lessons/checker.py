@@ -1,0 +1,141 @@
+"""Holds a text to the solver, for the lessons and the exercises.
+
+A check builds a phrase from computed numbers, and `says` strikes it out of the text. Any quantity
+that is left over fails the test, unless it only names a setting, as "N = 32" does.
+"""
+
+import html
+import re
+from contextlib import contextmanager
+from functools import cache
+
+from dashboard.address import read_query, write_query
+from dashboard.lessons import FOLDER, read_lesson
+from dashboard.plans import field_plan, plot_plan
+from dashboard.views.words import rounded
+from spdecore import BlowUp, solve
+from spdecore.experiments import finish_multilevel
+from spdecore.experiments.budget import read_budget
+from spdecore.experiments.convergence import running_totals
+
+LESSONS = {lesson.name: lesson for lesson in map(read_lesson, sorted(FOLDER.glob("*.md")))}
+QUANTITY = re.compile(
+    r"\S*[\d²³⁴½¼¾]\S*|\b(?:hal[fv]|twice|doubl|tripl|quarter|tenth|hundred|thousand)\w*"
+    r"|\b(?:two|three|four|five|six|seven|eight|nine|ten) times",
+    re.IGNORECASE,
+)
+
+
+def plain(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", markup)).split())
+
+
+@cache
+def computed(plan):
+    return plan.compute()
+
+
+@cache
+def totals(experiment, paths):
+    *_, moments = running_totals(experiment, paths)
+    return moments
+
+
+@cache
+def finished(plan):
+    return finish_multilevel(plan.begin())
+
+
+class Shown:
+    """What the page shows at an address, and a text about it."""
+
+    def __init__(self, address, text=""):
+        self.settings, complaints = read_query(address)
+        assert not complaints
+        self.text = self.unchecked = text
+        self.field, self.plot = field_plan(self.settings), plot_plan(self.settings)
+        try:
+            self.movie = computed(self.field)
+        except BlowUp:
+            assert "blow-up" in text, "the field blows up, and the text does not say so"
+            self.movie = None
+        if self.settings.view == "multilevel":
+            state = finished(self.plot)
+            self.estimate, self.report = state.estimate(), self.plot.report(state)
+            return
+        if self.settings.view not in ("error", "weak", "budget"):
+            self.report = computed(self.plot)
+            return
+        moments = totals(self.plot.experiment, self.plot.paths)
+        self.report = self.plot.report(moments)
+        if self.settings.view == "budget":
+            self.budget = read_budget(self.plot.experiment, moments).error
+        else:
+            self.study, *self.beside = self.plot.studies(moments)
+
+    def says(self, phrase, holds=True):
+        assert holds, f"untrue: {phrase}"
+        assert phrase in self.text, f"the solver gives: {phrase}"
+        self.unchecked = self.unchecked.replace(phrase, "…")
+
+    def quotes(self, *phrases):
+        """Definitions and names, which no run could confirm."""
+        for phrase in phrases:
+            self.says(phrase)
+
+    def finish(self):
+        text = self.unchecked
+        for key, value in self.settings.texts().items():
+            value = f"{int(value):,}" if value.isdigit() else value
+            name = "r" if key == "decay" else key
+            text = re.sub(rf"\b{name} = {re.escape(value)}(?![.,/]?\d)", "…", text)
+        left = QUANTITY.findall(text)
+        assert not left, f"unchecked: {left} in {text}"
+
+    def order(self, scheme):
+        return f"{self.study[scheme].order:.2f}"
+
+    def error(self, scheme, level=-1):
+        return rounded(self.study[scheme].error[level], 2)
+
+    def changed(self, **texts):
+        """The same page with some keys set otherwise: a cause, changed."""
+        settings, complaints = self.settings.changed({k: str(v) for k, v in texts.items()})
+        assert not complaints
+        return Shown(write_query(settings))
+
+    def ratio(self, scheme, other, level=-1):
+        return self.study[scheme].error[level] / self.study[other].error[level]
+
+    def solve(self, scheme=None, paths=1, problem=None, **sizes):
+        """The moving field's equation, at its sizes unless others are given."""
+        run = self.field.run
+        sizes = {"N": run.N, "M": run.M, "space": run.space, "frames": 2} | sizes
+        problem, scheme = problem or self.settings.problem, scheme or run.scheme
+        return solve(problem, scheme, paths=paths, seed=0, backend="numpy", **sizes)
+
+    def part(self, name):
+        return rounded(self.budget[name], 2)
+
+    def row(self, label):
+        """A scheme's measured and predicted orders, as the table under the plot has them."""
+        row = next(row for row in self.report.summary.rows if row[0] == label)
+        return row[1], row[-1]
+
+    def figures(self):
+        """The numbers in the sentence under the plots."""
+        return re.findall(r"\d+(?:\.\d+)?", self.report.sentence)
+
+
+@contextmanager
+def lesson(name):
+    """Run each step of a lesson, and at the end demand that all its numbers were checked."""
+    read = LESSONS[name]
+    openings = [f"{read.title} {read.introduction}", *[""] * (len(read.steps) - 1)]
+    steps = [
+        Shown(step.address, plain(f"{opening} {step.title} {step.question} {step.explanation}"))
+        for opening, step in zip(openings, read.steps, strict=True)
+    ]
+    yield steps
+    for step in steps:
+        step.finish()

@@ -19,12 +19,12 @@ from dashboard.plans import (
     MultilevelPlan,
     OverBudget,
     field_plan,
-    limits,
     plot_plan,
 )
 from dashboard.settings import TYPED, Complaint, Settings
 from spdecore.equation import noise_modes
 from spdecore.experiments import Multilevel
+from spdecore.solving import compiling_seconds
 
 Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan | CheckPlan
 _SIZES = ("compare", "M", "K", "N")
@@ -140,7 +140,7 @@ def planned(plan: Plan) -> Planned:
     if isinstance(plan, ErrorPlan):
         pairs = plan.experiment.pairs
         schemes = {run.scheme for pair in pairs for run in (pair.run, pair.reference)}
-        compiling = limits.compiling_seconds(plan.experiment.problem, schemes)
+        compiling = compiling_seconds(plan.experiment.problem, schemes)
         return Planned(plan, plan.seconds_a_path, compiling)
     if isinstance(plan, MultilevelPlan):
         schemes = {plan.scheme}
@@ -148,7 +148,7 @@ def planned(plan: Plan) -> Planned:
         schemes = {run.scheme for run in plan.runs}
     else:
         schemes = {plan.run.scheme}
-    return Planned(plan, plan.seconds, limits.compiling_seconds(plan.problem, schemes))
+    return Planned(plan, plan.seconds, compiling_seconds(plan.problem, schemes))
 
 
 def report_so_far(plan: ErrorPlan | MultilevelPlan, measured: Any) -> tuple[str, float]:

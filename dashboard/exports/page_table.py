@@ -26,7 +26,7 @@ Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan
 Progress = Callable[[int, int], object]
 
 DEFAULT_SECONDS = {1: 70, 2: 55, 3: 32}
-"""The work in a default grid, by dimension, as `limits.seconds` estimates it for one core.
+"""The work in a default grid, by dimension, as `solving.seconds` estimates it for one core.
 That estimate runs high in 1-D and low in 3-D."""
 
 _THINNINGS = ((1, 1), (1, 2), (2, 2))

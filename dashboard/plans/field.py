@@ -9,7 +9,7 @@ from dashboard.views.field import Movie, before_blow_up, movie
 from dashboard.views.trust import TOLERANCE, Refinement, Verdict, no_refinement, refinement, verdict
 from spdecore import Problem, Solution
 from spdecore.equation import components, noise_modes
-from spdecore.experiments import sound_steps
+from spdecore.experiments import default_steps
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import (
     Backend,
@@ -23,6 +23,7 @@ from spdecore.solving import (
     notes_on,
     refined,
     seconds,
+    seconds_with_formulas,
     simulate,
 )
 from spdecore.stepping import Run, make_run
@@ -54,7 +55,7 @@ class FieldPlan:
 
     @property
     def seconds(self) -> float:
-        return limits.seconds(self.problem, self.runs)
+        return seconds_with_formulas(self.problem, self.runs)
 
     @property
     def frames(self) -> int:
@@ -90,13 +91,13 @@ class CheckPlan:
         runs = {"time": replace(self.run, M=2 * self.run.M)}
         if limits.fits(0, 16 * components(self.problem) * (2 * self.run.G) ** self.problem.dim):
             runs["space"] = refined(self.problem, self.run, "space")
-        while runs and not limits.fits(limits.seconds(self.problem, runs.values()), 0):
+        while runs and not limits.fits(seconds_with_formulas(self.problem, runs.values()), 0):
             runs.popitem()
         return runs
 
     @property
     def seconds(self) -> float:
-        return limits.seconds(self.problem, [self.run, *self.finer.values()])
+        return seconds_with_formulas(self.problem, [self.run, *self.finer.values()])
 
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Verdict:
         solution = _one_path(self, self.run, 17, backend, stop)
@@ -106,7 +107,7 @@ class CheckPlan:
         """Search for the sizes that meet the page's tolerance, as `solve` does."""
         problem, run, most = self.problem, self.run, self._largest_sizes
         # The search knows the cost of an ordinary equation. Long formulas leave it less time.
-        share = seconds(problem, [run]) / limits.seconds(problem, [run])
+        share = seconds(problem, [run]) / seconds_with_formulas(problem, [run])
         allowed = Limits(share * refine_seconds(), N=most["N"], M=most["M"])
         request = Request(TOLERANCE, run.scheme, run.space, least_N=run.N)
         try:
@@ -180,5 +181,5 @@ def field_plan(settings: Settings) -> FieldPlan:
 def run_of(settings: Settings) -> Run:
     problem, N, M, K = settings.problem, settings.N, settings.M, settings.K
     if M is None and is_fitted(settings):
-        M = sound_steps(problem, N, K, LIVE_FIELD_SECONDS)
+        M = default_steps(problem, N, K, LIVE_FIELD_SECONDS)
     return make_run(problem, settings.chosen, N, M, K, space=settings.space)

@@ -12,7 +12,7 @@ from spdecore.experiments import (
     fitted_modes_ladder,
     make_ladder,
     modes_ladder,
-    stable_steps,
+    steps_for_stable_drift,
     time_ladder,
 )
 
@@ -30,7 +30,7 @@ def page_ladders(settings: Settings, schemes: Sequence[str | Scheme] = ()) -> tu
         levels, most = effort_levels(settings), MOST_NORMALS[settings.ladder]
         return effort_ladders(problem, levels, most, settings.square, *methods)
     if settings.vary == "time":
-        fewest_steps = stable_steps(problem, N) if fitted else exhibit.fewest_steps
+        fewest_steps = steps_for_stable_drift(problem, N) if fitted else exhibit.fewest_steps
         return (time_ladder(problem, N, fewest_steps, live, *methods),)
     if fitted:
         return with_modes(fitted_modes_ladder(problem, settings.vary, N, live, *methods))

@@ -25,7 +25,7 @@ from spdecore.experiments import (
     read_study,
     running_totals,
 )
-from spdecore.solving import Backend, simulate
+from spdecore.solving import Backend, seconds_with_formulas, simulate
 from spdecore.stepping import Run
 from spdecore.support import Stop
 
@@ -51,7 +51,7 @@ class AveragePlan:
 
     @property
     def seconds(self) -> float:
-        return self.solves * self.paths * limits.seconds(self.problem, [self.run])
+        return self.solves * self.paths * seconds_with_formulas(self.problem, [self.run])
 
     @property
     def frames(self) -> int:

@@ -38,6 +38,6 @@ def _supports_divergences(problem: Problem, run: Run) -> bool:
         if any(jump.has(*STATES, Partial) for jump in jumps):
             return False
     rule = step_for(problem, scheme_of(run.scheme))
-    if rule.moves_f:  # a kernel knows the fluxes only at the start of a step
+    if rule.has_drift_stages:  # a kernel knows the fluxes only at the start of a step
         return False
     return TWO_PASSES_UP_TO[problem.dim] >= run.G or not needs_two_passes(problem, rule)

@@ -34,6 +34,10 @@ class KernelStepper(Compiled):
         self._symmetry = symmetry_of(problem, run.G)
         self._per_thread = threading.local()  # working memory
 
+    def _all_factors(self) -> list[Array]:
+        """R₀, unless it is 0, and then the factor of each result of the formula."""
+        return [self.direct, *self._factors] if self.direct.any() else self._factors
+
     def compile_kernel(self) -> None:
         """Numba compiles a function at its first call, so make one that takes no step."""
         self.advance(self.initial_state(1), self.keys(0, range(1)), None, 0, 0, np.empty(0, int))
@@ -45,7 +49,9 @@ class Dense(KernelStepper):
 
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)
-        self._space, self._noise = (fold(t, self._symmetry) for t in (self.space, self.noise))
+        self._space, self._noise = (
+            fold(t, self._symmetry) for t in (self.transform, self.noise_transform)
+        )
         self._propagator = self._one_matrix()
 
     def advance(
@@ -122,7 +128,7 @@ class Dense(KernelStepper):
             early=early,
             early_factors=_each_path(take_cube(early_factors, space.modes, dim), paths, axis=1),
             amplitudes=_each_path(take_cube(np.sqrt(self.h * self.mu), noise.modes, dim), noises),
-            factors=on_modes([self.direct] * direct + self._factors),
+            factors=on_modes(self._all_factors()),
             q=_each_path(take_cube(self.q, space.points, dim), paths),
             x=_each_path(take_cube(self.x, space.points, dim), paths, axis=1),
             tree=scratch(bridge.tree_rows(depth) * noises * K**dim),

@@ -36,7 +36,7 @@ from spdecore.equation import (
     space_of,
 )
 from spdecore.formulas import POSITIONS, Parameter, component_and_orders, partials
-from spdecore.schemes import Step
+from spdecore.schemes import StepRule
 from spdecore.stepping import Galerkin, Run, needs_two_passes
 from spdecore.support import Array
 
@@ -91,7 +91,7 @@ def rows_of(problem: Problem) -> list[Row]:
     return list(dict.fromkeys(rows))
 
 
-def early_parts(problem: Problem, step: Step) -> list[tuple[Any, Part]]:
+def early_parts(problem: Problem, step: StepRule) -> list[tuple[Any, Part]]:
     """The parts that a first pass finds, each with the symbol of its divergence."""
     if not needs_two_passes(problem, step):
         return []
@@ -106,7 +106,7 @@ def early_factors(method: Galerkin) -> list[Array]:
     return [part.factors(space_of(problem, run.space), run.N, run.G) for part in parts]
 
 
-def extra_results(problem: Problem, step: Step) -> list[tuple[Part | None, ...]]:
+def extra_results(problem: Problem, step: StepRule) -> list[tuple[Part | None, ...]]:
     """For each result that the formula gains, the part that it holds for each component."""
     if needs_two_passes(problem, step):
         return []

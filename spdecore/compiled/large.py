@@ -32,18 +32,18 @@ class Large(KernelStepper):
 
     def __init__(self, problem: Problem, run: Run, fast: bool, threads: int = 1) -> None:
         super().__init__(problem, run)
-        both = (self.space, self.noise)
+        both = (self.transform, self.noise_transform)
         layouts: Sequence[Ranked | Folded] = (
             ranked_alike(*both) if fast else [fold(each, self._symmetry) for each in both]
         )
         self._space, self._noise = layouts
         self._threads = max(1, min(threads, run.G**self.dim // POINTS_PER_THREAD))
-        self._analysis = self._sum(self.space, self._space, to_points=False)
+        self._analysis = self._sum(self.transform, self._space, to_points=False)
 
         count = len(self.initial)
         unused = max(0, (len(self._factors) - 1) * count - len(self._rows))
         self._origins = [*range(count), *(row.component for row in self._rows), *[-1] * unused]
-        plain = [self._sum(self.space, self._space)] * self.dim
+        plain = [self._sum(self.transform, self._space)] * self.dim
         derivatives = [
             [
                 self._sum(each, self._space, sampling.is_odd)
@@ -51,7 +51,7 @@ class Large(KernelStepper):
             ]
             for row in self._rows
         ]
-        noise = [self._sum(self.noise, self._noise)] * self.dim
+        noise = [self._sum(self.noise_transform, self._noise)] * self.dim
         rows = [plain] * count + derivatives + [plain] * unused + [noise] * self.sources
         self._syntheses = list(zip(*rows, strict=True))[::-1]  # the last axis comes first
         self._noise_factors = self._noise_in_modes()
@@ -68,7 +68,7 @@ class Large(KernelStepper):
 
         It can where g is constant, the scheme only adds g ΔW, and the noise has the state's basis.
         """
-        state, noise, g = self.space.waves, self.noise.waves, constant_g(self.problem)
+        state, noise, g = self.transform.waves, self.noise_transform.waves, constant_g(self.problem)
         if g is None or not all(map(np.array_equal, astuple(state), astuple(noise))):
             return []
         weights = self.rule.noise_weights(g.reshape(-1, 1, *[1] * self.dim), self.h)
@@ -169,7 +169,7 @@ class Large(KernelStepper):
         groups = -(-counts.max(axis=1) // lines.GROUP)
         x = np.moveaxis(take_cube(self.x, points, dim), 1, -1).reshape(dim, -1)
         x_by_group = np.split(x, range(lines.GROUP * G, G**dim, lines.GROUP * G), axis=1)
-        factors = np.array([self.direct] * direct + self._factors + self._noise_factors)
+        factors = np.array(self._all_factors() + self._noise_factors)
         return lines.Plan(
             formula=self._address,
             constants=self._constants,

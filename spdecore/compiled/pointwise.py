@@ -12,12 +12,12 @@ from spdecore.compiled.jit import VERSION, callback
 from spdecore.compiled.numba_adapter.saved_code import digest
 from spdecore.compiled.tracing import trace
 from spdecore.equation import Problem
-from spdecore.schemes import Step
+from spdecore.schemes import StepRule
 
 _loaded: set[str] = set()  # LLVM never frees code, so a process that has too many must be replaced
 
 
-def formula_address(problem: Problem, step: Step) -> int:
+def formula_address(problem: Problem, step: StepRule) -> int:
     """The address of the compiled formula. Its code does not depend on the parameters' values."""
     source = _source(replace(problem, initial="0"), step)
     formula = once(source, lambda: _compile(source))

@@ -64,7 +64,7 @@ def products(
     m: int,
     to_points: bool,
 ) -> None:
-    """Take a batch of cubes with 2n entries an axis to cubes with 2m, through `spare` memory.
+    """Take a batch of cubes with 2n entries per axis to cubes with 2m, through `spare` memory.
 
     Each axis takes the matrix that lies `stride` beyond the last one's, and moves from the first
     place to the last: (batch, 2, n, rest) becomes (batch, rest, 2, m).

@@ -15,7 +15,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from spdecore.compiled import fluxes
 from spdecore.equation import Problem, Terms, components, drift_of, sources
 from spdecore.formulas import POSITIONS, STATES, TIME
-from spdecore.schemes import Step
+from spdecore.schemes import StepRule
 
 _SOURCE = """import numpy as np
 
@@ -69,7 +69,7 @@ def _names(value: Any) -> Sequence[str]:
     return [repr(float(value)).replace("nan", "np.nan").replace("inf", "np.inf")]
 
 
-def trace(problem: Problem, step: Step) -> str:
+def trace(problem: Problem, step: StepRule) -> str:
     """The source of a loop that applies the scheme's formula in place, as `FORMULA` is called."""
     lines: dict[str, str] = {}
 
@@ -111,6 +111,6 @@ def trace(problem: Problem, step: Step) -> str:
     )
 
 
-def operations(problem: Problem, step: Step) -> Counter[str]:
+def operations(problem: Problem, step: StepRule) -> Counter[str]:
     """How often one step applies each ufunc at each point."""
     return Counter(re.findall(r"^ +t\d+ = \w+\.(\w+)", trace(problem, step), re.MULTILINE))

@@ -24,7 +24,7 @@ from spdecore.experiments.levels import (
 from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.sampling import Experiment, Moments
-from spdecore.experiments.steps import sound_steps, stable_steps
+from spdecore.experiments.steps import default_steps, steps_for_stable_drift
 from spdecore.experiments.study import Curve, Study, against, fitted, step_rules, written_order
 from spdecore.experiments.tails import HEAVY_TAILS, few_carry
 
@@ -49,6 +49,7 @@ __all__ = [
     "begin_multilevel",
     "budget_pairs",
     "convergence",
+    "default_steps",
     "effort_ladders",
     "error_budget",
     "expectation",
@@ -64,10 +65,9 @@ __all__ = [
     "read_budget",
     "read_study",
     "running_totals",
-    "sound_steps",
     "square_ladder",
-    "stable_steps",
     "step_rules",
+    "steps_for_stable_drift",
     "time_ladder",
     "written_order",
 ]

@@ -21,10 +21,10 @@ from spdecore.experiments.references import (
     strong_estimate,
 )
 from spdecore.experiments.sampling import Experiment, Moments
-from spdecore.experiments.steps import chosen_M, stable_steps
+from spdecore.experiments.steps import affordable_stable_steps, steps_for_stable_drift
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import Scheme, scheme_of
-from spdecore.solving import LARGEST_SEED, choose_backend, is_unstable, stable_M
+from spdecore.solving import LARGEST_SEED, choose_backend, is_unstable, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, checks
 from spdecore.theory import captured_share, eigenvalue_range, inconsistency, probe, theory
@@ -76,7 +76,7 @@ def error_budget(
     """
     run = make_run(problem, scheme, N, M, K, space=space)
     if M is None:
-        run = replace(run, M=chosen_M(problem, run, "lower N"))
+        run = replace(run, M=affordable_stable_steps(problem, run, "lower N"))
     pairs = budget_pairs(problem, run)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     experiment = Experiment(problem, pairs, seed, choose_backend(problem, None))
@@ -97,12 +97,14 @@ def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
         M *= 2  # doubling keeps the Brownian path
     modes = 4 * max(run.N, run.K)
     fine = make_run(problem, run.scheme, modes, M, modes, grid=4 * run.G)
-    M = chosen_M(problem, fine, "lower N and K")
+    M = affordable_stable_steps(problem, fine, "lower N and K")
     fine = replace(fine, M=M)
     best = replace(fine, scheme="rk", M=max(M, 16 * run.M))
     if _loses_a_fifth(problem, run, fine):
         M = run.M
-        while max(_UNDAMPED_STEPS // problem.dim**2, 4 * stable_steps(problem, modes)) > M:
+        while (
+            max(_UNDAMPED_STEPS // problem.dim**2, 4 * steps_for_stable_drift(problem, modes)) > M
+        ):
             M *= 2
         factor = modes_factor(problem, max(run.N, run.K), M)
         modes = factor * max(run.N, run.K)
@@ -171,7 +173,7 @@ def _doubts(experiment: Experiment) -> tuple[str, ...]:
     problem, run = experiment.problem, experiment.pairs[0].run
     doubts = [inconsistency(problem, scheme_of(run.scheme), N=run.N, K=run.K)]
     if is_unstable(problem, run):
-        cure = f" M = {M} will do." if (M := stable_M(problem, run)) > run.M else ""
+        cure = f" M = {M} will do." if (M := steps_for_stable_scheme(problem, run)) > run.M else ""
         doubts.append(f"The steps are unstable: they amplify modes that A damps.{cure}")
     return tuple(filter(None, doubts))
 

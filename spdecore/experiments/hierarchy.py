@@ -13,7 +13,7 @@ from spdecore.experiments.observables import Observable
 from spdecore.formulas import partials
 from spdecore.schemes import Scheme, scheme_of, step_of
 from spdecore.stepping import Galerkin, Run, make_run, power_of_two
-from spdecore.support import Array, mesh
+from spdecore.support import Array, jacobian, mesh
 from spdecore.theory import probe
 
 FASTEST, SLOWEST = 0.25, 0.99
@@ -132,16 +132,15 @@ def _energies(method: Galerkin, observable: Observable) -> list[Array]:
 
     def squares(values: Array) -> Array:
         finite = np.where(np.isfinite(values), values, 0.0)
-        return (method.space.analyse(np.broadcast_to(finite, y.shape), dim) ** 2).sum(axis=(0, 1))
+        return (method.transform.analyse(np.broadcast_to(finite, y.shape), dim) ** 2).sum(
+            axis=(0, 1)
+        )
 
     # The linearised equation keeps ∫ e^(2σt) dt of a mode whose rate of growth is σ.
-    nudges = 1e-6 * np.eye(len(y)).reshape(len(y), len(y), *[1] * (y.ndim - 1))
-    slopes = [np.subtract(terms.f(y + nudge), terms.f(y), dtype=float) / 1e-6 for nudge in nudges]
-    jacobian = np.transpose(
-        [np.broadcast_to(slope, y.shape).reshape(len(y), -1).mean(axis=1) for slope in slopes]
-    )
+    slopes = jacobian(terms.f, y, [1e-6] * len(y), central=False)
+    mean_slopes = slopes.reshape(len(y), len(y), -1).mean(axis=-1)
     rates = np.moveaxis(method.eigenvalues, 0, -1)[..., None] * np.eye(len(y))
-    linear = np.where(np.isfinite(jacobian), jacobian, 0) - rates
+    linear = np.where(np.isfinite(mean_slopes), mean_slopes, 0) - rates
     growth = (linear[..., 0] if len(y) == 1 else np.linalg.eigvals(linear).real).max(axis=-1)
     exponent = np.minimum(2 * problem.T * growth, 10)  # a nonlinear f ends the growth
     kept = np.where(exponent, np.expm1(exponent) / exponent, 1.0)

@@ -14,10 +14,10 @@ from spdecore.experiments.references import (
     needs_undamped,
     pair_in_modes,
 )
-from spdecore.experiments.steps import MOST_STEPS, chosen_M, stable_steps
+from spdecore.experiments.steps import MOST_STEPS, affordable_stable_steps, steps_for_stable_drift
 from spdecore.experiments.study import reference_space
 from spdecore.schemes import PAPER, Scheme, keyed, scheme_of
-from spdecore.solving import is_unstable, seconds, stable_M
+from spdecore.solving import is_unstable, seconds, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run, share_a_path
 from spdecore.support import checks
 from spdecore.theory import probe, theory
@@ -165,7 +165,9 @@ def make_ladder(
             for name, scheme in chosen.items()
         }
         finest = make_run(problem, "rk", common[-1])
-        stable = max(stable_M(problem, replace(own[finest.N], M=1)) for own in runs.values())
+        stable = max(
+            steps_for_stable_scheme(problem, replace(own[finest.N], M=1)) for own in runs.values()
+        )
         M = max(16 * finest.M, 4 * stable * (rule == "theory"))
         exact = given or make_run(problem, "rk", 4 * finest.N, M)
         if undamped or (by_default and needs_undamped(problem, finest, exact)):
@@ -187,9 +189,11 @@ def modes_reference(
     """
     most = 16 if probe(problem).additive else 8
     fewest = min(M, MODES_STEPS * 4 // most)
-    factor = modes_factor(problem, finest, max(fewest, 4 * stable_steps(problem, 4 * finest)), most)
+    factor = modes_factor(
+        problem, finest, max(fewest, 4 * steps_for_stable_drift(problem, 4 * finest)), most
+    )
     N = factor * finest
-    M = max(fewest, M * 4 // factor, 4 * stable_steps(problem, N))
+    M = max(fewest, M * 4 // factor, 4 * steps_for_stable_drift(problem, N))
     if M > MOST_STEPS:
         raise ValueError(
             f"A reference with N = {N} modes needs M = {M:,} steps for f to be stable, which would "
@@ -202,7 +206,7 @@ def _with_more_modes(problem: Problem, finest: int, reference: Run) -> Run:
     """Undamped steps can be longer than Runge-Kutta's, which pays for more modes."""
     M = max(reference.M // 4, min(reference.M, 512))
     factor = modes_factor(problem, finest, M, 32, 2 * seconds(problem, [reference]))
-    if factor == 4 or 16 * stable_steps(problem, factor * finest) > M:
+    if factor == 4 or 16 * steps_for_stable_drift(problem, factor * finest) > M:
         return reference
     return make_run(problem, reference.scheme, factor * finest, M)
 
@@ -228,8 +232,8 @@ def _own_reference(
     for scheme in schemes:
         run = replace(exact, scheme=scheme)
         if given is None:
-            exact = replace(exact, M=chosen_M(problem, run, "lower the levels"))
-        elif is_unstable(problem, run) and (M := stable_M(problem, run)) > run.M:
+            exact = replace(exact, M=affordable_stable_steps(problem, run, "lower the levels"))
+        elif is_unstable(problem, run) and (M := steps_for_stable_scheme(problem, run)) > run.M:
             raise ValueError(
                 f"reference is {(run.N, run.M, run.K)}, where {scheme_of(scheme).label} is "
                 f"unstable, and here each scheme is its own reference: raise its M to {M}."
@@ -249,7 +253,7 @@ def _in_modes(
 def _in_time(problem: Problem, run: Run, levels: list[int], may_choose: bool) -> dict[int, Run]:
     if may_choose:
         remedy = "lower N, give levels to see the unstable ones marked"
-        first = chosen_M(problem, replace(run, M=levels[0]), remedy)
+        first = affordable_stable_steps(problem, replace(run, M=levels[0]), remedy)
         count = max(STABLE_LEVELS, sum(first <= M for M in levels))
         levels = [first << i for i in range(count)]
     return {M: replace(run, M=M) for M in levels}
@@ -259,7 +263,7 @@ def _in_effort(problem: Problem, scheme: str | Scheme, N: int, rule: str, space:
     if rule == "square":
         return make_run(problem, scheme, N, space=space)
     run = make_run(problem, scheme, N, theory(problem).steps(scheme, N), space=space)
-    return replace(run, M=chosen_M(problem, run, "lower the levels"))
+    return replace(run, M=affordable_stable_steps(problem, run, "lower the levels"))
 
 
 def _listed(name: str, values: Iterable, example: str) -> list:

@@ -11,7 +11,7 @@ from spdecore.experiments.ladder import (
     make_ladder,
     modes_reference,
 )
-from spdecore.experiments.steps import stable_steps
+from spdecore.experiments.steps import steps_for_stable_drift
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import seconds
 from spdecore.stepping import make_run, power_of_two
@@ -106,12 +106,15 @@ def fitted_effort_levels(problem: Problem, N: int, most_seconds: float) -> list[
     finest = _affordable(max(N, 8), cost, most_seconds)
     for halvings in (1, 1 / 2, 1 / 4):  # ever closer together, where the coarse ones are unstable
         tried = {max(2, int(finest / 2 ** (halvings * i))) for i in range(4)}
-        levels = sorted(n for n in tried if power_of_two(n**2) >= stable_steps(problem, n))
+        levels = sorted(
+            n for n in tried if power_of_two(n**2) >= steps_for_stable_drift(problem, n)
+        )
         if len(levels) >= 3:
             return levels
     raise ValueError(
         f"The effort study takes N² steps at each N up to {finest}, and this equation needs "
-        f"about {stable_steps(problem, finest):,} to be stable. Choose the study of the time step, "
+        f"about {steps_for_stable_drift(problem, finest):,} to be stable. "
+        "Choose the study of the time step, "
         "or shorten T."
     )
 

@@ -10,11 +10,11 @@ from spdecore.experiments.intervals import paths_needed
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.references import Evidence, Pair
 from spdecore.experiments.solved import SolvedPaths, squared_norms
-from spdecore.experiments.steps import stable_steps
+from spdecore.experiments.steps import steps_for_stable_drift
 from spdecore.experiments.tails import too_few
 from spdecore.solving import Backend, is_unstable, make_stepper, seconds
 from spdecore.stepping import Galerkin, Run, make_run
-from spdecore.support import Array, BlowUp, Stop
+from spdecore.support import Array, BlowUp, Stop, jacobian
 from spdecore.theory import probe
 
 _OTHER_PATHS = 2**48
@@ -228,7 +228,7 @@ def _pilot_pair(problem: Problem, pairs: list[Pair]) -> Pair:
     """The cheapest safely stable run, against the same refined once towards its reference."""
 
     def is_safe(run: Run) -> bool:
-        return 4 * stable_steps(problem, run.N) <= run.M and not is_unstable(problem, run)
+        return 4 * steps_for_stable_drift(problem, run.N) <= run.M and not is_unstable(problem, run)
 
     run, reference = next((pair for pair in pairs if is_safe(pair.run)), pairs[-1])[:2]
     if run.M != reference.M:
@@ -252,11 +252,8 @@ def _stiffness(method: Galerkin, coefficients: Array) -> float:
     largest = []
     for path in range(min(coefficients.shape[1], 4)):  # a few are enough, and take little memory
         Y, terms = method.terms_at(coefficients[:, path : path + 1], method.problem.T - method.h)
-        step, slopes = 1e-6 * (1 + abs(Y).max()), []
+        widths = [1e-6 * (1 + abs(Y).max())] * len(Y)
         with np.errstate(all="ignore"):
-            for i, unit in enumerate(np.eye(len(Y))):
-                moved = Y + step * unit.reshape(-1, *[1] * (Y.ndim - 1))
-                fall = np.subtract(terms.f(Y), terms.f(moved), dtype=float)
-                slopes.append(np.broadcast_to(fall, Y.shape)[i] / step)
+            slopes = -np.diagonal(jacobian(terms.f, Y, widths, central=False))
         largest.append(np.max(slopes, where=np.isfinite(slopes), initial=0))
     return float(np.mean(largest))

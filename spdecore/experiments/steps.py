@@ -13,9 +13,9 @@ from spdecore.equation import (
     space_of,
 )
 from spdecore.schemes import scheme_of
-from spdecore.solving import seconds, stable_M
+from spdecore.solving import seconds, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run, power_of_two
-from spdecore.support import Array
+from spdecore.support import Array, jacobian
 
 MOST_STEPS = 2**20
 """No more steps than these are taken for stability's sake, unless they are given."""
@@ -23,7 +23,7 @@ _SAMPLE = (64, 16, 8)
 """The points along each axis at which f is tried, by dimension."""
 
 
-def stable_steps(problem: Problem, N: int) -> int:
+def steps_for_stable_drift(problem: Problem, N: int) -> int:
     """A power of two from which on the explicit part of a step is stable, as far as f shows.
 
     Near a state, f acts on a wave as a + icω − dω². The step e^(−hλ) (1 + h (a + icω − dω²)) lets
@@ -40,18 +40,18 @@ def stable_steps(problem: Problem, N: int) -> int:
     return power_of_two(np.clip(np.nan_to_num(problem.T * rate), 1, MOST_STEPS))
 
 
-def sound_steps(problem: Problem, N: int, K: int | None, most_seconds: float) -> int:
-    """N², or more where f or the slowest mode asks for it. Time may cut that, but not stability."""
-    stable, rates = stable_steps(problem, N), eigenvalues(problem, 2)
+def default_steps(problem: Problem, N: int, K: int | None, most_seconds: float) -> int:
+    """N², or more if f or the slowest mode needs it. `most_seconds` lowers it, while stable."""
+    stable, rates = steps_for_stable_drift(problem, N), eigenvalues(problem, 2)
     slowest = rates[rates > 0].min() if (rates > 0).any() else 0
     M = power_of_two(min(max(N**2, 16 * stable, 16 * problem.T * slowest), MOST_STEPS))
     affordable = most_seconds / seconds(problem, [make_run(problem, "rk", N, 1, K)])
     return min(M, max(2 * stable, 256, 2 ** math.floor(math.log2(affordable))))
 
 
-def chosen_M(problem: Problem, run: Run, remedy: str) -> int:
-    """`stable_M`, unless a study would take too long with it."""
-    if (M := stable_M(problem, run)) > max(MOST_STEPS, run.M):
+def affordable_stable_steps(problem: Problem, run: Run, remedy: str) -> int:
+    """`steps_for_stable_scheme`, or a ValueError if a study would take too long with them."""
+    if (M := steps_for_stable_scheme(problem, run)) > max(MOST_STEPS, run.M):
         raise ValueError(
             f"{scheme_of(run.scheme).label} needs M = {M:,} steps to be stable at N = {run.N}, "
             f"which would take very long: {remedy}, or shorten T."
@@ -72,16 +72,15 @@ def _slopes(problem: Problem) -> Array:
         Y = np.stack([start, np.ones_like(start) if abs(start).max() < 1 else start], axis=1)
         sizes = 1 + abs(Y).reshape(count, -1).max(axis=1)
 
-        def f(shift: Array) -> Array:
-            moved = Y + shift[:count].reshape(-1, *[1] * (Y.ndim - 1))
-            return np.broadcast_to(
-                terms.during(0, 1e-6, 0, moved, [*shift[count:]]).f(moved), Y.shape
-            )
+        def f(values: Array) -> Array:
+            state, derivatives = values[:count], list(values[count:])
+            return np.broadcast_to(terms.during(0, 1e-6, 0, state, derivatives).f(state), Y.shape)
 
-        # Wide differences, so that a jump in f is not infinitely stiff.
+        values = np.concatenate([Y, np.zeros((len(partials), *Y.shape[1:]))])
         widths = [*sizes / 50, *[0.02] * len(partials)]
-        degrees = [0] * count + [partial.degree for partial in partials]
-        for shift, width, degree in zip(np.diag(widths), widths, degrees, strict=True):
-            change = abs(f(shift) - f(-shift)).reshape(count, -1) / (2 * width)
-            slopes[:, degree] += change.max(axis=1, where=np.isfinite(change), initial=0)
+        changes = abs(jacobian(f, values, widths)).reshape(count, len(values), -1)
+    largest = changes.max(axis=2, where=np.isfinite(changes), initial=0)
+    degrees = [0] * count + [partial.degree for partial in partials]
+    for degree, column in zip(degrees, largest.T, strict=True):
+        slopes[:, degree] += column
     return slopes

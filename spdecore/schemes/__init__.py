@@ -1,6 +1,6 @@
 """The rules that take one time step. `builtin` holds ours, to be read beside the paper.
 
-`reader` reads a scheme's text, and `expansion` multiplies it out to a `Step`. `coded` is for
+`reader` reads a scheme's text, and `expansion` multiplies it out to a `StepRule`. `coded` is for
 schemes that text cannot express, such as multistep methods.
 """
 
@@ -8,7 +8,7 @@ from spdecore.schemes.builtin import PAPER, SCHEMES, checked_scheme, keyed, name
 from spdecore.schemes.coded import CodedScheme, ModeSystem
 from spdecore.schemes.lift import with_lift
 from spdecore.schemes.scheme import Scheme, step_of
-from spdecore.schemes.step import Step, Term
+from spdecore.schemes.step import StepRule, Term
 from spdecore.schemes.trials import (
     amplifies,
     for_stratonovich,
@@ -23,7 +23,7 @@ __all__ = [
     "CodedScheme",
     "ModeSystem",
     "Scheme",
-    "Step",
+    "StepRule",
     "Term",
     "amplifies",
     "checked_scheme",

@@ -46,7 +46,7 @@ def scheme_of(scheme: str | Scheme) -> Scheme:
 
 
 def checked_scheme(argument: str, scheme: object) -> str | Scheme:
-    """The name of one of ours, however it was given, or else the user's `Scheme`."""
+    """The name of a built-in scheme, however it was given, or else the user's `Scheme`."""
     if isinstance(scheme, Scheme):
         return next((name for name, ours in SCHEMES.items() if ours == scheme), scheme)
     try:
@@ -56,12 +56,12 @@ def checked_scheme(argument: str, scheme: object) -> str | Scheme:
 
 
 def name_of(scheme: str | Scheme) -> str:
-    """What a study calls a scheme: its name if it is ours, and else its label."""
+    """What a study calls a scheme: its name if it is built in, and otherwise its label."""
     return scheme if isinstance(scheme, str) else scheme.label
 
 
 def keyed(schemes: Iterable[object]) -> dict[str, str | Scheme]:
-    """Each scheme once, under its `name_of`."""
+    """The distinct schemes, by their `name_of`."""
     chosen = dict.fromkeys(checked_scheme("A scheme in schemes", scheme) for scheme in schemes)
     words = [word for s in chosen for word in {scheme_of(s).label, s} if isinstance(word, str)]
     if clash := next((word for word in words if words.count(word) > 1), None):

@@ -1,4 +1,4 @@
-"""Multiplies a scheme out, just far enough to part the functions of A from the pointwise values."""
+"""Expands a scheme just far enough to separate the functions of A from the pointwise values."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ _TOO_MANY = f"this has more than {MOST_TERMS} different functions of A. Collect 
 
 
 def expand(next_Y: Expr) -> tuple[tuple[Expr, ...], tuple[Expr, ...], Expr]:
-    """The Rᵢ, the pᵢ and R₀ of `Step`. A ValueError says why there are none."""
+    """The Rᵢ, the pᵢ and R₀ of `StepRule`. A ValueError says why there are none."""
     terms = _terms(next_Y)
     direct = {R: p for R, p in terms.items() if (p / Y).free_symbols <= {H}}
     if len(direct) == len(terms):  # a step has at least one pointwise term
@@ -50,7 +50,7 @@ def _terms(expression: Expr) -> dict[Expr, Expr]:
 
 
 def _paired(formula: Expr) -> Expr:
-    """With one term for each product dg(Z) g(Z). In a system, that is the Jacobian applied to g."""
+    """Make each product dg(Z) g(Z) one term. In a system, that is the Jacobian applied to g."""
 
     def pair(product: Expr) -> Expr:
         powers = product.as_powers_dict()

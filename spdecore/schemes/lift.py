@@ -21,7 +21,7 @@ import sympy
 from sympy import Expr
 
 from spdecore.formulas import Program
-from spdecore.schemes.step import DG, DG_G, DW, A, Call, F, G, H, Phi, Q, Step, Y
+from spdecore.schemes.step import DG, DG_G, DW, A, Call, F, G, H, Phi, Q, StepRule, Y
 
 _LIFT, _FORCING = sympy.symbols("lift forcing")
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
@@ -29,7 +29,7 @@ _TRIAL_VALUES = np.outer([1, -1], np.geomspace(1e-3, 1e4, 120)).ravel()
 
 
 @dataclass(frozen=True)
-class LiftedStep(Step):
+class LiftedRule(StepRule):
     """A step that is given w, and evaluates its formulas at u."""
 
     offsets: tuple[Expr, ...]
@@ -50,7 +50,7 @@ class LiftedStep(Step):
 
 
 @lru_cache(maxsize=256)
-def with_lift(step: Step) -> Step:
+def with_lift(step: StepRule) -> StepRule:
     """The step for a problem with boundary values. A ValueError says why there is none."""
     if _can_step_w(step):
         return step
@@ -73,11 +73,11 @@ def with_lift(step: Step) -> Step:
     offsets = [-alpha * _LIFT for alpha in multiples]
     offsets[chosen] += (H * _FORCING - missing * _LIFT) / factors[chosen]
     written = {field.name: getattr(step, field.name) for field in fields(step)}
-    return LiftedStep(**written, offsets=tuple(offsets))
+    return LiftedRule(**written, offsets=tuple(offsets))
 
 
-def _can_step_w(step: Step) -> bool:
-    """Whether the step is linear in Y and f, and leaves the lift as it finds it."""
+def _can_step_w(step: StepRule) -> bool:
+    """Whether the step is linear in Y and f, and leaves the lift unchanged."""
     stages = {call.args[1] for p in step.formulas for call in p.atoms(Call)}
     if not all(map(_is_linear, (*step.formulas, *stages))):
         return False
@@ -90,7 +90,7 @@ def _can_step_w(step: Step) -> bool:
 
 
 def _holds_Y_or_f(expression: Expr) -> bool:
-    """The arguments of f, g and dg do not count."""
+    """Whether Y or f occurs, other than in the arguments of f, g and dg."""
     if isinstance(expression, Call):
         return bool(expression.args[0] == F)
     return expression == Y or any(map(_holds_Y_or_f, expression.args))
@@ -114,7 +114,7 @@ def _split_factor(expression: Expr) -> tuple[Expr, Expr]:
 
 
 def _multiple_of_Y(expression: Expr) -> Expr:
-    """The factor of Y in a sum. A nonlinear part, such as max(Y + h f(Y), 0), is tried out."""
+    """The factor of Y in a sum. A nonlinear part, such as max(Y + h f(Y), 0), is sampled."""
     if expression == Y:
         return _ONE
     if isinstance(expression, Call) or not _holds_Y_or_f(expression):

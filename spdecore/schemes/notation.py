@@ -1,4 +1,4 @@
-"""A scheme as papers print it: its lines, its other spellings, and hints for what is not read.
+"""A scheme as papers print it: its lines, its other spellings, and hints for what cannot be read.
 
 Each rewriting keeps every character in its place, so that a message can point at it.
 """
@@ -48,21 +48,21 @@ _INSTEAD = {
 }
 
 
-def spelled(typed: str) -> str:
+def normalised(typed: str) -> str:
     """The text in plain signs, with a ; between its lines."""
     plain(typed)  # refuses a text that is too long
     text = "".join(c if c in "\n\r" else plain(c) for c in typed)
     for pattern, word in _SPELLINGS.items():
         text = re.sub(pattern, lambda match: word.ljust(len(match[0])), text)  # noqa: B023
-    text = parted(text)
+    text = with_semicolons(text)
     for pattern, reason in _REFUSED.items():
         if match := re.search(pattern, text):
             raise FormulaError(reason, text, match.start())
     return text
 
 
-def parted(text: str) -> str:
-    """With ; for each line end, but for those in brackets or beside an operator."""
+def with_semicolons(text: str) -> str:
+    """Replace each line end with ; unless it is in brackets or beside an operator."""
 
     def mark(end: re.Match[str]) -> str:
         before, after = text[: end.start()].rstrip(), text[end.end() :].lstrip()
@@ -73,7 +73,7 @@ def parted(text: str) -> str:
     return re.sub(r"[\n\r]", mark, text)
 
 
-def unknown(word: str) -> str:
+def unknown_name_message(word: str) -> str:
     hints = (hint for pattern, hint in _INSTEAD.items() if re.fullmatch(pattern, word))
     known = "Use Y, h, dW, q, A, f(…), g(…), dg(…), phi(…), or name it on an earlier line."
     return f"{word} is unknown. {next(hints, known)}"

@@ -9,11 +9,11 @@ from sympy import Expr
 
 from spdecore.formulas import BRACKETS, FormulaError, Parser, Token, function_named, tokenize
 from spdecore.schemes.expansion import expand
-from spdecore.schemes.notation import ALIASES, spelled, unknown
-from spdecore.schemes.step import DG, DW, A, Call, F, G, H, Phi, Q, Step, Y
+from spdecore.schemes.notation import ALIASES, normalised, unknown_name_message
+from spdecore.schemes.step import DG, DW, A, Call, F, G, H, Phi, Q, StepRule, Y
 
 MOST_NODES, MOST_CALLS = 1000, 16
-"""The size of a step once its named values are written out, and how often it may take a term."""
+"""The size of a step once its named values are written out, and its calls of f, g and dg."""
 
 _VALUES = {"Y": Y, "h": H, "dW": DW, "q": Q, "A": A, "I": sympy.S.One, "pi": sympy.pi, "e": sympy.E}
 _TERMS = {"f": F, "g": G, "dg": DG}
@@ -26,15 +26,15 @@ _IN_FRONT = (
 
 
 @lru_cache(maxsize=256)
-def read_scheme(text: str) -> Step:
+def read_scheme(text: str) -> StepRule:
     try:
         return _read(text)
     except FormulaError as error:
         raise FormulaError(error.reason, text[:1000], error.place, "scheme") from None
 
 
-def _read(typed: str) -> Step:
-    text = spelled(typed)
+def _read(typed: str) -> StepRule:
+    text = normalised(typed)
     written = list(re.finditer(r"[^; ][^;]*", text))
     if not written:
         raise FormulaError("the scheme is empty. Write the next Y, as in Y + h f(Y).", text, 0)
@@ -59,7 +59,8 @@ def _read(typed: str) -> Step:
             raise FormulaError(reason, text, line.start())
         written_out[symbol] = parser.substituted(value, written_out, parser.tokens[0])
         values[symbol.name], sizes[symbol] = symbol, size
-        scalars |= {symbol} if value.free_symbols <= scalars else set()
+        if value.free_symbols <= scalars:
+            scalars.add(symbol)
         lines.append((symbol, value))
 
     for (symbol, _), line in zip(lines[:-1], written, strict=False):
@@ -71,7 +72,7 @@ def _read(typed: str) -> Step:
         reason = f"this takes f, g and dg more than {MOST_CALLS} times. Use fewer stages."
         raise FormulaError(reason, text, last.start())
     try:
-        return Step(*expand(written_out[Y]), tuple(lines))
+        return StepRule(*expand(written_out[Y]), tuple(lines))
     except ValueError as reason:
         raise FormulaError(str(reason), text, last.start()) from None
 
@@ -97,7 +98,7 @@ class _Line(Parser):
     ) -> None:
         self.scalars = scalars
         self.factors: dict[int, str] = {}
-        """At each depth, what the product in hand has held: o, p, or m for both together."""
+        """At each depth of brackets, the `_kind` of each factor of the current product."""
         self.text, self.symbols = text, values  # `_split` needs them first
         tokens = [part for token in tokenize(text, start) for part in self._split(token)]
         super().__init__(text, tokens, values)
@@ -133,7 +134,9 @@ class _Line(Parser):
 
     def _kind(self, value: Expr) -> str:
         """o for an operator, p for a pointwise value, m for a mix, and nothing for a number."""
-        return ("", "o", "p", "m")[value.has(A) + 2 * bool(value.free_symbols - self.scalars)]
+        if value.free_symbols - self.scalars:
+            return "m" if value.has(A) else "p"
+        return "o" if value.has(A) else ""
 
     def call(self, token: Token) -> Expr:
         if token.text not in _CALLED:
@@ -150,7 +153,7 @@ class _Line(Parser):
         return Call(_TERMS[token.text], argument)
 
     def _split(self, token: Token) -> Iterator[Token]:
-        """A token as it stands, or the names that it runs together: hA, hf."""
+        """The token itself, or the names that are joined in it, as in hA or hf."""
         word, start = token.text, token.start
         while token.kind == "name" and not (
             word in self.symbols or word in _CALLED or function_named(word)
@@ -160,7 +163,7 @@ class _Line(Parser):
                 break
             first = next((name for name in ("dW", "h", "A", "q") if word.startswith(name)), None)
             if first is None:
-                raise FormulaError(unknown(token.text), self.text, token.start)
+                raise FormulaError(unknown_name_message(token.text), self.text, token.start)
             yield Token("name", first, start, start + len(first))
             word, start = word[len(first) :], start + len(first)
         yield Token(token.kind, word, start, token.stop)

@@ -3,9 +3,9 @@
 import reprlib
 from dataclasses import dataclass
 
-from spdecore.schemes.notation import parted
+from spdecore.schemes.notation import with_semicolons
 from spdecore.schemes.reader import read_scheme
-from spdecore.schemes.step import Step
+from spdecore.schemes.step import StepRule
 
 LONGEST_LABEL = 400
 
@@ -14,8 +14,15 @@ LONGEST_LABEL = 400
 class Scheme:
     """A time step as text, such as "exp(h A) (Y + h f(Y) + g(Y) dW)". It is never run as code.
 
-    Lines are parted by `;` or line ends. Earlier ones name pointwise values, as in `Z = Y + dW`,
-    and the last is the next Y. `label` names it in studies and plots; by default it is the text.
+    Lines are separated by `;` or line ends. Earlier lines name pointwise values, as in
+    `Z = Y + dW`, and the last is the next Y.
+
+    Args:
+        text: the step, in the notation of `SCHEMES`.
+        label: its name in studies and plots. By default it is the text.
+
+    >>> Scheme("Z = Y + h f(Y); exp(h A) (Z + g(Z) dW)", label="Split").label
+    'Split'
     """
 
     text: str
@@ -31,10 +38,12 @@ class Scheme:
                 f"label is {reprlib.repr(label)}: give one line of text, "
                 f"of at most {LONGEST_LABEL} characters."
             )
-        lines = filter(None, (" ".join(line.split()) for line in parted(self.text).split(";")))
+        lines = filter(
+            None, (" ".join(line.split()) for line in with_semicolons(self.text).split(";"))
+        )
         shown = "".join(filter(str.isprintable, "; ".join(lines)))
         object.__setattr__(self, "label", label.strip() or shown[:LONGEST_LABEL].strip())
 
 
-def step_of(scheme: Scheme) -> Step:
+def step_of(scheme: Scheme) -> StepRule:
     return read_scheme(scheme.text)

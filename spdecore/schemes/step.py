@@ -37,7 +37,7 @@ class Phi(sympy.Function):
 
 
 class Functions(Protocol):
-    """What a step asks of a problem."""
+    """The functions of a problem that a step evaluates."""
 
     def f(self, Y: Array) -> Array: ...
     def g(self, Y: Array) -> Array: ...
@@ -56,32 +56,36 @@ class Response(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class StepRule:
+    """A scheme's text in the form that NumPy evaluates and the kernels compile."""
+
     factors: tuple[Expr, ...]
     """The Rᵢ, in A and h."""
     formulas: tuple[Expr, ...]
     """The pᵢ. Each costs one transform."""
     direct: Expr
-    """R₀, which needs none. It is 0 where Y shares another term's factor."""
+    """R₀, which needs no transform. It is 0 where Y shares another term's factor."""
     lines: tuple[tuple[sympy.Symbol, Expr], ...]
     """The named values and then the next Y, as they were written."""
     makes_correction: bool = field(default=False, kw_only=True)
-    """Whether f is to come without Stratonovich's drift, since the step makes that itself."""
+    """Whether the step produces Stratonovich's drift by itself, so that f must not include it."""
 
     def takes(self, term: str) -> set[Expr]:
-        """The values at which the step takes "f", "g", "dg" or "dg_g"."""
+        """The values at which the step evaluates "f", "g", "dg" or "dg_g"."""
         return set(self._arguments.get(term, ()))
 
     @property
-    def moves_f(self) -> bool:
+    def has_drift_stages(self) -> bool:
+        """Whether the step evaluates f at a stage, that is, at a value other than Y."""
         return bool(self.takes("f") - {Y})
 
     @property
     def holds_A(self) -> bool:
+        """Whether A occurs in the step."""
         return any(R.has(A) for R in (self.direct, *self.factors))
 
     def stages(self, y: Array, terms: Functions, q: Any, h: Any) -> list[Any]:
-        """The values at which the step takes f, g or dg, where ΔW is 0."""
+        """The values at which the step evaluates f, g or dg, where ΔW is 0."""
         program = Program(list(self._stage_times), (Y, H, DW, Q, F, G, DG, DG_G))
         functions = [_for_any_shape(getattr(terms, name), y) for name in ("f", "g", "dg", "dg_g")]
         return program(y, h, np.float64(0), q, *functions)
@@ -174,7 +178,7 @@ class Step:
         drift = sympy.Dummy("f")
         formulas = [formula.xreplace({Call(F, Y): drift}) for formula in self.formulas]
         calls = [call for formula in formulas for call in formula.atoms(sympy.Function)]
-        if self.moves_f or any(call.has(drift) for call in calls):
+        if self.has_drift_stages or any(call.has(drift) for call in calls):
             return None
         weights = [formula.diff(drift) for formula in formulas]
         is_linear = all(weight.free_symbols <= {H} for weight in weights)
@@ -190,7 +194,7 @@ class Step:
 
     @cached_property
     def _calls(self) -> list[tuple[str, float]]:
-        """Each term that the step takes, with each fraction of the step at which it does."""
+        """Each term that the step evaluates, with the fraction of the step at which it does."""
         times = self._stage_times
         return sorted({(name, times[Z]) for name, each in self._arguments.items() for Z in each})
 

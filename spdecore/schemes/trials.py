@@ -1,5 +1,5 @@
 """What a scheme does, however it is written, found by trying one step on a single mode: its
-stability, whether it is linear, which integral it follows, and whether it is one of ours.
+stability, whether it is linear, which integral it follows, and whether it equals a built-in one.
 """
 
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import numpy as np
 from spdecore.schemes.builtin import SCHEMES, scheme_of
 from spdecore.schemes.coded import CodedScheme
 from spdecore.schemes.scheme import Scheme, step_of
-from spdecore.schemes.step import Step
+from spdecore.schemes.step import StepRule
 from spdecore.support import Array
 
 _RATES = np.array([0.13, 0.9, 47])[:, None]
@@ -21,7 +21,7 @@ _STEPS = (1e-4, 0.03, 2.3)
 
 @dataclass(frozen=True)
 class _Trial:
-    """Terms with nothing special about them, but that each part can be switched off."""
+    """Generic nonlinear terms, of which each part can be switched off."""
 
     drift: float = 1
     noise: float = 1
@@ -65,7 +65,7 @@ def amplifies(scheme: str | Scheme, eigenvalues: Array, h: float) -> bool:
 
 @lru_cache(maxsize=256)
 def same_steps(scheme: str | Scheme, additive: bool = False) -> str | None:
-    """The first of our schemes that takes the same steps, or does so where g is constant."""
+    """The first built-in scheme that takes the same steps; if `additive`, for a constant g."""
     if isinstance(scheme_of(scheme), CodedScheme):
         return None
     trial = _Trial(slope=not additive)
@@ -102,7 +102,7 @@ def is_linear(scheme: str | Scheme, g: float) -> bool:
 
 @lru_cache(maxsize=256)
 @np.errstate(all="ignore")
-def for_stratonovich(step: Step) -> Step:
+def for_stratonovich(step: StepRule) -> StepRule:
     """The step for Stratonovich's integral. Most steps get the drift ½ g′g q as a part of f.
 
     A step whose mean holds that drift already, as Heun's does, takes f as it was written.

@@ -2,7 +2,7 @@
 
 from spdecore.solving.accuracy import choose_run
 from spdecore.solving.backends import Backend, choose_backend, make_stepper
-from spdecore.solving.cost import seconds
+from spdecore.solving.cost import compiling_seconds, seconds, seconds_with_formulas
 from spdecore.solving.doubts import Doubt
 from spdecore.solving.loop import integrate
 from spdecore.solving.notes import notes_on
@@ -12,7 +12,7 @@ from spdecore.solving.refusals import OutOfReach
 from spdecore.solving.request import Choice, Limits, Request, percent
 from spdecore.solving.solution import Solution, first_path
 from spdecore.solving.solver import LARGEST_SEED, simulate, solve
-from spdecore.solving.stability import is_unstable, stable_M
+from spdecore.solving.stability import is_unstable, steps_for_stable_scheme
 
 __all__ = [
     "LARGEST_SEED",
@@ -26,6 +26,7 @@ __all__ = [
     "Solution",
     "choose_backend",
     "choose_run",
+    "compiling_seconds",
     "distance",
     "first_path",
     "integrate",
@@ -35,8 +36,9 @@ __all__ = [
     "percent",
     "refined",
     "seconds",
+    "seconds_with_formulas",
     "simulate",
     "solve",
     "spread",
-    "stable_M",
+    "steps_for_stable_scheme",
 ]

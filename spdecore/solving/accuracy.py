@@ -1,6 +1,6 @@
 """Chooses N, M and K for a tolerance.
 
-The search starts from the least sizes that see the problem's data. It doubles N or M until the
+The search starts from the least sizes that resolve the problem's data. It doubles N or M until the
 errors that it estimates for the first path are small enough. It never makes the final run itself:
 its finest trial has half the steps, and modes are compared at an eighth of them. All trials
 together therefore cost at most a few times the final run.
@@ -21,10 +21,10 @@ from spdecore.equation import (
     space_of,
     symbol_of,
 )
-from spdecore.schemes import scheme_of, step_of
+from spdecore.schemes import CodedScheme, scheme_of, step_of
 from spdecore.solving import refusals
 from spdecore.solving.chaos import find_chaos
-from spdecore.solving.coarseness import LONG_FOR_DATA, POINTS_A_WIDTH
+from spdecore.solving.coarseness import LONG_FOR_DATA, POINTS_PER_WIDTH
 from spdecore.solving.cost import seconds
 from spdecore.solving.doubts import ILL_POSED, UNSTABLE_STEPS, Doubt
 from spdecore.solving.extrapolation import UNRELATED
@@ -42,7 +42,7 @@ from spdecore.theory import inconsistency, theory
 
 _FIRST_N, _FIRST_M = (16, 8, 8), 64
 _SPACE_SHARE = 0.85
-"""Of the tolerance. The errors add in squares, and modes cost more than steps."""
+"""The share of the tolerance for space. Errors add in squares, and modes cost more than steps."""
 _DOUBLING_TO_ERROR = 1.5
 """The error of a run, divided by its distance from a run that is twice as fine."""
 _HOPELESS = 3
@@ -72,7 +72,7 @@ def choose_run(
 
 
 class _Search:
-    """Its state is N, and the M of the finest trial."""
+    """The search for sizes. Its state is N, and the M of the finest trial."""
 
     def __init__(self, path: SamplePath, request: Request, limits: Limits, stop: Stop | None):
         self.path, self.problem, self.limits, self.stop = path, path.problem, limits, stop
@@ -84,7 +84,7 @@ class _Search:
         if request.M is not None:
             self.M = request.M // 2 if request.M % 8 == 0 else request.M
         self.space_error = math.inf
-        """The last one that called for more modes."""
+        """The last error in space that called for more modes."""
         self.blow_ups: list[BlowUp] = []
         self.last: tuple[int, int] | None = None
         """The N and M of the last trial that stayed finite."""
@@ -164,11 +164,11 @@ class _Search:
         return self._with_errors_of_given_sizes(time, space, steps)
 
     def _time_error(self) -> float:
-        """Of the final run."""
+        """The estimated error in time of the final run."""
         N, M, probes = self.N, self.M, self.probes
-        film = probes.film(N, M)
+        trajectory = probes.trajectory(N, M)
         if self._final_M() == M:
-            moved = distance(self.path, probes.run(N, M), film, "time", self.stop)
+            moved = distance(self.path, probes.run(N, M), trajectory, "time", self.stop)
             measured = _DOUBLING_TO_ERROR * moved
         else:
             error, ratio = probes.time_error(N, M)
@@ -176,7 +176,7 @@ class _Search:
         return max(measured, probes.model(N, M).step_error(self._final_M()))
 
     def _space_error(self, steps: int) -> float:
-        """As far as more modes would lower it."""
+        """The part of the error that more modes would remove."""
         return max(self.probes.space_error(self.N, steps), self._missing_noise(self.N, steps))
 
     def _missing_noise(self, N: int, steps: int) -> float:
@@ -187,10 +187,10 @@ class _Search:
     def _with_errors_of_given_sizes(self, time: float, space: float, steps: int) -> Choice:
         run, probes = self._run(self.N, self._final_M()), self.probes
         if self.request.N is not None:
-            trial, film = probes.run(self.N, steps), probes.film(self.N, steps)
-            space = _DOUBLING_TO_ERROR * distance(self.path, trial, film, "space", self.stop)
+            trial, trajectory = probes.run(self.N, steps), probes.trajectory(self.N, steps)
+            space = _DOUBLING_TO_ERROR * distance(self.path, trial, trajectory, "space", self.stop)
         space = max(space, probes.model(self.N, steps).noise_beyond(min(run.N, run.K)))
-        # Runs that cannot see the data agree with each other, whatever their error.
+        # Runs that do not resolve the data agree with each other, whatever their error.
         if self.least_N > 2 * run.G:
             space = math.inf
         if self.least_M > 2 * run.M:
@@ -216,7 +216,7 @@ class _Search:
         self.N = self._more_modes()
 
     def _refine_steps(self, excess: float) -> None:
-        """Double M, unless even a hopeful forecast is far past the limit."""
+        """Double M, unless even an optimistic forecast is far past the limit."""
         N, M, probes = self.N, self.M, self.probes
         error, ratio = probes.time_error(N, M)
         needed = 2 * M
@@ -228,14 +228,15 @@ class _Search:
         self.M *= 2
 
     def _undamped_M(self, model: LinearModel, M: int) -> int:
-        """M, doubled until the linear model has no objection."""
+        """M, doubled until the linear model's error is within the tolerance."""
         while model.step_error(M) > self.tolerance and M < 2**40:
             M *= 2
         return M
 
     def _best_ratio(self) -> int:
-        """A scheme with stages may have order 2."""
-        return 4 if step_of(scheme_of(self.request.scheme)).moves_f else 2
+        """The most that doubling M can divide the error by. Stages or memory may give order 2."""
+        scheme = scheme_of(self.request.scheme)
+        return 4 if isinstance(scheme, CodedScheme) or step_of(scheme).has_drift_stages else 2
 
     def _check_for_chaos(self, M: int, margin: float = _HOPELESS) -> bool:
         """Refuse chaos that no run within the limits can follow. True if N is too small to tell."""
@@ -251,8 +252,8 @@ class _Search:
 
     def _doubts(self, N: int, M: int) -> set[str]:
         """The kinds of note on a trial."""
-        run, film = self.probes.run(N, M), self.probes.film(N, M)
-        return {note.kind for note in notes_on(self.problem, run, film)}
+        run, trajectory = self.probes.run(N, M), self.probes.trajectory(N, M)
+        return {note.kind for note in notes_on(self.problem, run, trajectory)}
 
     def _refine_after(self, error: BlowUp) -> None:
         """An instability moves when M does. A blow-up of the equation stays where it is."""
@@ -313,10 +314,10 @@ class _Search:
 
 
 def _least_sizes(problem: Problem, tolerance: float) -> tuple[int, int]:
-    """The N and M from which runs see the data, and hold each mode that A makes grow."""
+    """The least N and M that resolve the data, and include each mode that A makes grow."""
     found, N, M = survey(problem), 1.0, 1.0
     if feature := narrowest(found.in_space, tolerance):
-        N = POINTS_A_WIDTH / feature.width
+        N = POINTS_PER_WIDTH / feature.width
     if feature := narrowest(found.in_time, tolerance):
         M = 2 / feature.width
     M = max(M, problem.T / found.fastest[0] / LONG_FOR_DATA)

@@ -1,4 +1,4 @@
-"""Whether runs part ways because the equation is chaotic."""
+"""Whether runs separate because the equation is chaotic."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,11 @@ class Chaos(NamedTuple):
     together: float
     """The share of T for which they stay close."""
     is_resolved: bool
-    """Whether the modes hold the field until then. Too few can be chaotic on their own."""
+    """Whether the modes resolve the field until then. Too few modes can cause false chaos."""
 
 
 def find_chaos(probes: Probes, N: int, M: int) -> Chaos | None:
-    """Compare the run with one of half the steps, and with one that starts a tiny way off.
+    """Compare the run with one of half the steps, and with one from a perturbed initial value.
 
     The latter shows how the equation itself amplifies errors. One unstable moment, such as a choice
     between two wells, is not chaos: the growth has to go on, or to be immense.
@@ -39,7 +39,7 @@ def find_chaos(probes: Probes, N: int, M: int) -> Chaos | None:
     keeps_growing = gaps[-1] > 30 * gaps[half] and gaps[-1] > 1000 * gaps.min()
     if not keeps_growing and gaps[-1] < farthest / 10:
         return None
-    field = probes.film(N, M)[:, last]
+    field = probes.trajectory(N, M)[:, last]
     return Chaos(
         error=float(max(apart[last] * gaps[-1] / gaps[last], apart[-1])),
         together=last / (len(apart) - 1),

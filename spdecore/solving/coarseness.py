@@ -1,4 +1,4 @@
-"""Notes on a run that is too coarse to see its problem, and on a tolerance that it misses."""
+"""Notes on a run that is too coarse to resolve its problem, and on a tolerance that it misses."""
 
 import math
 from collections.abc import Mapping
@@ -16,8 +16,8 @@ from spdecore.support import Array, Gravity, Note, mesh
 
 LONG_FOR_DATA, SHORT_FOR_DATA = 0.2, 0.02
 """The step, as a share of the time in which a term changes. A step holds the term at its start."""
-POINTS_A_WIDTH = 1.5
-"""Grid points to the width of a bell curve, which then get its area right to 0.1 %."""
+POINTS_PER_WIDTH = 1.5
+"""Grid points per width of a bell curve. So many get its area right to 0.1 %."""
 NARROW_SHARE = 0.25
 """The share of a term's variation that may lie in detail narrower than the grid's spacing."""
 LOST_SHARE, MISSING_SHARE = 0.15, 0.5
@@ -31,7 +31,7 @@ def narrow_data(problem: Problem, run: Run) -> Note | None:
     feature = narrowest(survey(problem).in_space, NARROW_SHARE)
     if feature is None or run.G * feature.width >= 1 - 1e-9:
         return None
-    N = power_of_two(POINTS_A_WIDTH / feature.width)
+    N = power_of_two(POINTS_PER_WIDTH / feature.width)
     return Note(
         Doubt.NARROW_DATA,
         Gravity.INACCURATE,
@@ -76,19 +76,19 @@ def damped_modes(model: LinearModel, run: Run) -> Note | None:
     )
 
 
-def cancelled_diffusion(method: Galerkin, film: Array) -> Note | None:
+def cancelled_diffusion(method: Galerkin, trajectory: Array) -> Note | None:
     """A takes the constant part of a diffusion, and the rest, in f, may nearly cancel it.
 
     The step treats the two differently, which can damp the field far more than the diffusion does.
-    This compares the rates, with f frozen along the path, for a wave of the field's own length.
+    This compares the rates, with f frozen along the path, at the field's mean wavenumber.
     """
-    problem, h, end = method.problem, method.h, film[:, -1]
-    if not method.terms.partials or method.rule.moves_f or not end.any():
+    problem, h, end = method.problem, method.h, trajectory[:, -1]
+    if not method.terms.partials or method.rule.has_drift_stages or not end.any():
         return None
     weights = (end / abs(end).max()) ** 2
-    wavenumbers = mesh([np.pi * method.space.waves.wavenumbers] * problem.dim)
+    wavenumbers = mesh([np.pi * method.transform.waves.wavenumbers] * problem.dim)
     size = np.sqrt((weights * (wavenumbers**2).sum(axis=0)).sum() / weights.sum())
-    frozen = stability.along(method, film)
+    frozen = stability.frozen_drift(method, trajectory)
     (J, rates), (J_flat, _) = (frozen.at(np.array([each])) for each in (size, 0))
     gain, rates = np.einsum("...ii->...i", (J - J_flat).real), rates[..., 0]
     a, b, _ = method.rule.response(rates, h)

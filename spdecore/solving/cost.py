@@ -1,8 +1,11 @@
 """How long runs take, by the model in `spdecore.stepping.cost`."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
+from spdecore.compiled import operations
 from spdecore.equation import Problem
+from spdecore.schemes import Scheme, scheme_of, step_of
 from spdecore.solving.backends import Backend, stepper_type
 from spdecore.stepping import Run, cost
 
@@ -20,3 +23,23 @@ def seconds(problem: Problem, runs: Iterable[Run], backend: str = Backend.AUTO) 
             step = cost.NUMPY_SLOWDOWN * step + cost.NUMPY_OVERHEAD
         nanoseconds += run.M * step
     return nanoseconds / 1e9
+
+
+def seconds_with_formulas(problem: Problem, runs: Iterable[Run]) -> float:
+    """`seconds`, plus what long formulas add. The page's limits on work use it."""
+    runs = list(runs)
+    nanoseconds = sum(
+        run.M * run.G**problem.dim * _formula_cost(problem, run.scheme).nanoseconds_per_point
+        for run in runs
+    )
+    return seconds(problem, runs) + nanoseconds / 1e9
+
+
+def compiling_seconds(problem: Problem, schemes: Iterable[str | Scheme]) -> float:
+    """What long formulas add to the time that these schemes take to compile."""
+    return sum(_formula_cost(problem, scheme).compiling_seconds for scheme in schemes)
+
+
+@lru_cache(maxsize=256)
+def _formula_cost(problem: Problem, scheme: str | Scheme) -> cost.FormulaCost:
+    return cost.formula_cost(operations(problem, step_of(scheme_of(scheme))))

@@ -44,7 +44,7 @@ def lost_slope(method: Galerkin, end: Array, M: int) -> float:
         return 0.0
     T, h = method.problem.T, method.problem.T / M
     y, terms = method.step_terms_at(end[:, None], T - method.h)
-    drift = method.space.analyse(np.broadcast_to(terms.f(y), y.shape), method.dim)[:, 0]
+    drift = method.transform.analyse(np.broadcast_to(terms.f(y), y.shape), method.dim)[:, 0]
     settled = method.eigenvalues * T > 1
     rates = method.eigenvalues[settled]
     a, b, _ = method.rule.response(rates, h)

@@ -19,7 +19,7 @@ _ROUNDING = 1e-12
 
 class Extrapolation(NamedTuple):
     error: float
-    """Of the finest run."""
+    """The error of the finest run."""
     ratio: float
     """The factor by which each further doubling divides it."""
 
@@ -28,7 +28,7 @@ def in_time(differences: Sequence[Array], is_noisy: bool) -> Extrapolation:
     """From the relative differences between M and M/2, M/2 and M/4, and so on.
 
     One difference may be small by chance, under scalar noise or where a term jumps. So the order
-    is fitted over all of them, and each is carried down to the finest at that order.
+    is fitted over all of them, and each is scaled to the finest run at that order.
     """
     sizes = [norm(difference) for difference in differences]
     while len(sizes) > 1 and sizes[-1] > UNRELATED:
@@ -52,7 +52,7 @@ def in_space(differences: Sequence[Array], has_jumps: bool) -> Extrapolation:
     """From the relative differences between N and N/2, N/2 and N/4, and so on.
 
     A spectrum often falls steeply at first and slowly later, so the slowest ratio counts. The
-    error from a jump depends on where the points fall, so there one difference is not believed.
+    error from a jump depends on where the points fall, so there one difference is not enough.
     """
     sizes = np.maximum([norm(difference) for difference in differences], _ROUNDING)
     if not len(sizes):

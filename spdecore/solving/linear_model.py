@@ -2,7 +2,7 @@
 
 Two runs may agree only because both lack a mode of the noise, or because the steps of both damp a
 mode to nothing. Each mode of the linear equation  dY = (−λY + f) dt + g dW  has a closed form, and
-so has the scheme's answer to it. Here f and g take their values on the run's own path.
+so has the scheme's approximation of it. Here f and g take their values on the run's own path.
 """
 
 from functools import cached_property
@@ -25,44 +25,44 @@ from spdecore.stepping import Galerkin
 from spdecore.support import Array, exprel, mesh
 
 _NOISE_MODES = (4096, 128, 32)
-"""By dimension, the noise modes an axis that are summed. A power law continues the sum."""
+"""By dimension, the noise modes per axis that are summed. A power law continues the sum."""
 _DAMPED = 0.5
 """The hλ from which a step damps a mode so much that a comparison of runs may not show it."""
 
 
 class LinearModel:
-    """Estimates for one path, `film`, shaped (components, frames, N, …, N).
+    """Estimates for one path, `trajectory`, shaped (components, frames, N, …, N).
 
     They are L² norms at T in the mean square, divided by `size`.
     """
 
-    def __init__(self, method: Galerkin, film: Array) -> None:
-        self._method, self._problem, self._film = method, method.problem, film
+    def __init__(self, method: Galerkin, trajectory: Array) -> None:
+        self._method, self._problem, self._trajectory = method, method.problem, trajectory
         with np.errstate(all="ignore"):
-            moments = stability.moments(method, film)
-            self._state, self._terms = moments[-1]
-            self._g = [np.nan_to_num(values_of(terms.g, u))[:, 0] for u, terms in moments]
-        self._norms = np.array([norm(u + self._terms.lift(0.0)[:, None]) for u, _ in moments])
+            snapshots = stability.snapshots(method, trajectory)
+            self._state, self._terms = snapshots[-1]
+            self._g = [np.nan_to_num(values_of(terms.g, u))[:, 0] for u, terms in snapshots]
+        self._norms = np.array([norm(u + self._terms.lift(0.0)[:, None]) for u, _ in snapshots])
 
     @cached_property
     def size(self) -> float:
         """The norm of the field at T, with what the run has lost of it."""
         run = self._method.run
-        field = self._film[:, -1] + lift_coefficients(self._problem, run.N, self._problem.T)
+        field = self._trajectory[:, -1] + lift_coefficients(self._problem, run.N, self._problem.T)
         lost = self._variance_beyond(min(run.N, run.K)) + self._squared_step_error(run.M)
         lost = lost if np.isfinite(lost) else 0.0
-        least = max(rounding_level(self._film), 1e-3 * norm(self._film[:, -2:]))
+        least = max(rounding_level(self._trajectory), 1e-3 * norm(self._trajectory[:, -2:]))
         return max(float(np.hypot(norm(field), np.sqrt(lost))), least)
 
     def noise_beyond(self, modes: int) -> float:
-        """The part of the solution that the noise modes beyond so many an axis drive."""
+        """The part of the solution that the noise modes beyond so many per axis drive."""
         return float(np.sqrt(self._variance_beyond(modes)) / self.size)
 
     def step_error(self, M: int) -> float:
         """The error of M steps in those of the run's modes that they damp strongly."""
         error = float(np.sqrt(self._squared_step_error(M)) / self.size)
-        with np.errstate(all="ignore"):  # at a kink, the short waves carry the long ones with them
-            return max(error, float(lost_slope(self._method, self._film[:, -1], M)))
+        with np.errstate(all="ignore"):  # at a kink, the high modes' error spreads to the low
+            return max(error, float(lost_slope(self._method, self._trajectory[:, -1], M)))
 
     @np.errstate(all="ignore")
     def lost_mean_square(self, M: int) -> float:
@@ -105,10 +105,10 @@ class LinearModel:
     @np.errstate(all="ignore")
     def _forcing(self) -> Array:
         method = self._method
-        state, terms = method.step_terms_at(self._film[:, -1:], self._problem.T - method.h)
+        state, terms = method.step_terms_at(self._trajectory[:, -1:], self._problem.T - method.h)
         drift = np.nan_to_num(values_of(terms.f, state))[:, 0]
-        rates, with_drift = self._rates(self._squared_frequencies(method.space.waves))
-        return method.space.analyse(drift, method.dim) * _share(rates, with_drift)
+        rates, with_drift = self._rates(self._squared_frequencies(method.transform.waves))
+        return method.transform.analyse(drift, method.dim) * _share(rates, with_drift)
 
     @cached_property
     @np.errstate(all="ignore")
@@ -116,8 +116,8 @@ class LinearModel:
         """λ for the modes that the run drives, and the variance that each gains in unit time."""
         method, problem = self._method, self._problem
         if noise_modes(problem).is_scalar:
-            waves, rates = method.space.waves, method.eigenvalues
-            intensities = method.space.analyse(self._g[-1], method.dim) ** 2
+            waves, rates = method.transform.waves, method.eigenvalues
+            intensities = method.transform.analyse(self._g[-1], method.dim) ** 2
         else:
             modes = min(method.run.N, method.run.K)
             waves = noise_modes(problem).functions(modes)
@@ -182,15 +182,15 @@ class LinearModel:
         damping = -np.einsum("pii->i", matrices) / max(len(matrices), 1)
         diffusion = np.zeros(len(damping))
         if self._terms.partials:
-            frozen, size = stability.along(self._method, self._film), 1e4
-            J = frozen.at(np.array([size]))[0][..., 0, :, :].real  # a wave along the last axis
+            frozen, size = stability.frozen_drift(self._method, self._trajectory), 1e4
+            J = frozen.at(np.array([size]))[0][..., 0, :, :].real  # a mode along the last axis
             slopes = np.einsum("...ii->...i", J).reshape(-1, len(damping)).mean(axis=0)
             diffusion = -slopes * (frozen.lengths[-1] / size) ** 2
         return np.maximum(damping, 0), np.maximum(diffusion, 0)
 
 
 def _mean_squares(values: Array) -> Array:
-    """Of each component."""
+    """The mean square of each component."""
     return (values**2).reshape(len(values), -1).mean(axis=1)
 
 

@@ -1,4 +1,4 @@
-"""The notes on a run: the doubts that a look at one path raises, without solving again."""
+"""The notes on a run: reasons to doubt it that one path shows, without solving again."""
 
 from dataclasses import replace
 
@@ -35,41 +35,46 @@ MISSING_VARIANCE = 0.2
 NOISY_STEP, QUIET_STEP = 0.5, 0.02
 """Values of h q |∂g/∂u|². From 1 on, a step of Milstein can change the sign where g = σu."""
 FALSE_GROWTH = 10
-"""The factor by which explicit derivatives may amplify a short wave over a whole run."""
+"""The factor by which explicit derivatives may amplify a high mode over a whole run."""
 
 
-def notes_on(problem: Problem, run: Run, film: Array) -> tuple[Note, ...]:
-    """The doubts that take no solving, the gravest first.
+def notes_on(problem: Problem, run: Run, trajectory: Array) -> tuple[Note, ...]:
+    """The notes that need no further run, the gravest first.
 
-    `film` holds one path's coefficients from 0 to T, shaped (components, frames, N, …, N).
+    `trajectory` holds one path's coefficients from 0 to T, shaped (components, frames, N, …, N).
     """
     method = Galerkin(replace(problem, initial="0"), run)  # a file may have lost the initial value
     with np.errstate(all="ignore"):
-        u, terms = method.terms_at(film, problem.T - method.h)
+        u, terms = method.terms_at(trajectory, problem.T - method.h)
         changes = depends_on_time(problem) or has_edges(problem)
-        moments = stability.moments(method, film) if changes else [(u, terms)]
-        noisy = any(values_of(then.g, state).any() for state, then in moments)
-        growing = _unstable(method) or (_short_waves(method, film) if terms.partials else None)
-        narrow, damped = coarseness.narrow_data(problem, run), _slowest_mode(method, terms, film, u)
-        damped = damped or damped_flux(method, film[:, -1])
+        snapshots = stability.snapshots(method, trajectory) if changes else [(u, terms)]
+        noisy = any(values_of(then.g, state).any() for state, then in snapshots)
+        growing = _unstable(method) or (
+            _short_waves(method, trajectory) if terms.partials else None
+        )
+        narrow, damped = (
+            coarseness.narrow_data(problem, run),
+            _slowest_mode(method, terms, trajectory, u),
+        )
+        damped = damped or damped_flux(method, trajectory[:, -1])
         unresolved = None
         if not growing:  # more modes would grow faster still
-            model = LinearModel(method, film)
-            damped = damped or coarseness.cancelled_diffusion(method, film)
+            model = LinearModel(method, trajectory)
+            damped = damped or coarseness.cancelled_diffusion(method, trajectory)
             damped = damped or coarseness.damped_modes(model, run)
             if not narrow:
-                unresolved = _spectrum(method, film) or coarseness.missing_noise(model, run)
+                unresolved = _spectrum(method, trajectory) or coarseness.missing_noise(model, run)
         found = (
             _no_function(problem) if noisy else None,
-            None if film.any() else _stays_zero(problem),
+            None if trajectory.any() else _stays_zero(problem),
             *_on_the_scheme(problem, run),
             growing,
             _first_order(problem),
             coarseness.fast_data(problem, run),
             narrow,
             damped,
-            _stiffness(method, max(_drift_rate(*moment) for moment in moments)),
-            _noise_step(method, moments) if noisy else None,
+            _stiffness(method, max(_drift_rate(*snapshot) for snapshot in snapshots)),
+            _noise_step(method, snapshots) if noisy else None,
             unresolved,
             _constant_mode(method) if noisy else None,
         )
@@ -99,7 +104,7 @@ def _unstable(method: Galerkin) -> Note | None:
     problem, run = method.problem, method.run
     if not stability.is_unstable(problem, run):
         return None
-    M = stability.stable_M(problem, run)
+    M = stability.steps_for_stable_scheme(problem, run)
     remedy = f"M = {M} will do, or a smaller N" if M > run.M else "No number of steps mends that"
     return Note(
         Doubt.UNSTABLE,
@@ -110,8 +115,8 @@ def _unstable(method: Galerkin) -> Note | None:
     )
 
 
-def _short_waves(method: Galerkin, film: Array) -> Note | None:
-    frozen, M = stability.along(method, film), method.run.M
+def _short_waves(method: Galerkin, trajectory: Array) -> Note | None:
+    frozen, M = stability.frozen_drift(method, trajectory), method.run.M
     if frozen.is_ill_posed(stability.BACKWARD):
         return ILL_POSED
     if not stability.false_growth(method, frozen, M) > np.log(FALSE_GROWTH):
@@ -140,17 +145,17 @@ def _first_order(problem: Problem) -> Note | None:
     )
 
 
-def _slowest_mode(method: Galerkin, terms: Terms, film: Array, u: Array) -> Note | None:
+def _slowest_mode(method: Galerkin, terms: Terms, trajectory: Array, u: Array) -> Note | None:
     """Long steps damp what f and g feed into a mode. With nothing fed in, e^(hA) is exact."""
-    rates = method.eigenvalues.reshape(len(film), -1)
-    varying = _largest(film.reshape(*film.shape[:2], -1) * (rates > 0)[:, None])
+    rates = method.eigenvalues.reshape(len(trajectory), -1)
+    varying = _largest(trajectory.reshape(*trajectory.shape[:2], -1) * (rates > 0)[:, None])
     rates = np.where(rates > 0, rates, np.inf)  # a constant mode is not damped
     f, g = (values_of(term, u)[:, -1:] for term in (terms.f, terms.g))
-    drift = method.space.analyse(f, method.dim).reshape(rates.shape)
+    drift = method.transform.analyse(f, method.dim).reshape(rates.shape)
     slowest = rates.min(axis=1)
     # The sizes at which drift and noise would hold each component's modes.
     held = abs(drift / rates).max(axis=1) + _largest(g) * np.sqrt(method.mu.max() / (2 * slowest))
-    visible = 1e-3 * _largest(film)
+    visible = 1e-3 * _largest(trajectory)
     driven = ~(held <= visible)  # also where f or g is unknown
     inexact = abs(method.rule.response(slowest, method.h).a - np.exp(-method.h * slowest)) > 1e-9
     matters = driven | (inexact & (varying > visible))
@@ -189,9 +194,9 @@ def _stiffness(method: Galerkin, rate: float) -> Note | None:
     )
 
 
-def _noise_step(method: Galerkin, moments: list[tuple[Array, Terms]]) -> Note | None:
+def _noise_step(method: Galerkin, snapshots: list[tuple[Array, Terms]]) -> Note | None:
     """The noise of one step should change the field by a small share of itself."""
-    slopes = [abs(eigenvalues_of(jacobians(terms.g, u))).ravel() for u, terms in moments]
+    slopes = [abs(eigenvalues_of(jacobians(terms.g, u))).ravel() for u, terms in snapshots]
     squares = np.concatenate(slopes) ** 2
     rate = float(np.mean(method.q) * squares.mean()) if squares.size else 0.0
     if not NOISY_STEP < method.h * rate < np.inf:
@@ -207,14 +212,14 @@ def _noise_step(method: Galerkin, moments: list[tuple[Array, Terms]]) -> Note | 
     )
 
 
-def _spectrum(method: Galerkin, film: Array) -> Note | None:
+def _spectrum(method: Galerkin, trajectory: Array) -> Note | None:
     N = method.run.N
     if N == 1:
         return None
     for name, index, t in (("The field at T", -1, method.problem.T), ("The initial value", 0, 0)):
-        top = top_modes(film[:, index])
-        frame = film[:, index] + lift_coefficients(method.problem, N, t)
-        share = norm(top) / max(norm(frame), norm(film[:, index]), rounding_level(film))
+        top = top_modes(trajectory[:, index])
+        frame = trajectory[:, index] + lift_coefficients(method.problem, N, t)
+        share = norm(top) / max(norm(frame), norm(trajectory[:, index]), rounding_level(trajectory))
         if share > HEAVY_TAIL:
             return Note(
                 Doubt.SPECTRUM,
@@ -262,7 +267,7 @@ def _missing_modes(problem: Problem, K: int) -> Note | None:
 
 
 def _largest(values: Array) -> Array:
-    """Of each component."""
+    """The largest absolute value of each component."""
     return abs(values).reshape(len(values), -1).max(axis=1)
 
 

@@ -14,7 +14,7 @@ Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
 IN_FLIGHT = 256
-"""At most this many batches are handed out at once, so a million paths need no more memory."""
+"""At most this many batches are handed out at once, so memory does not grow with the paths."""
 
 
 def spread(

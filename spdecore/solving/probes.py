@@ -18,8 +18,8 @@ from spdecore.support import Array, BlowUp, Stop
 from spdecore.theory import probe
 
 _FRAMES, _FRAMES_IF_LARGE, _LARGE = 17, 5, 2**16
-_NUDGE = 1e-11
-_DETOUR = 0.1
+_PERTURBATION = 1e-11
+_LARGE_DISTANCE = 0.1
 
 
 class Probes:
@@ -27,7 +27,7 @@ class Probes:
 
     def __init__(self, path: SamplePath, request: Request, stop: Stop | None) -> None:
         self._path, self._problem, self._request, self._stop = path, path.problem, request, stop
-        self._films: dict[Run, Array | BlowUp] = {}
+        self._trajectories: dict[Run, Array | BlowUp] = {}
         self._models: dict[Run, LinearModel] = {}
         facts = probe(self._problem) if can_be_probed(self._problem) else None
         self._has_jumps = facts is None or bool(facts.kinked)
@@ -41,22 +41,22 @@ class Probes:
             K, grid = min(K or N, N), None
         return make_run(self._problem, request.scheme, N, M, K, grid, request.space)
 
-    def film(self, N: int, M: int) -> Array:
+    def trajectory(self, N: int, M: int) -> Array:
         """The coefficients, shaped (components, frames, N, …, N). Raises BlowUp."""
         run = self.run(N, M)
-        if run not in self._films:
+        if run not in self._trajectories:
             try:
-                self._films[run] = self._path.film(run, self._frames(N), self._stop)
+                self._trajectories[run] = self._path.trajectory(run, self._frames(N), self._stop)
             except BlowUp as error:
-                self._films[run] = error.with_traceback(None)
-        if isinstance(film := self._films[run], BlowUp):
-            raise film
-        return film
+                self._trajectories[run] = error.with_traceback(None)
+        if isinstance(trajectory := self._trajectories[run], BlowUp):
+            raise trajectory
+        return trajectory
 
     def model(self, N: int, M: int) -> LinearModel:
         run = self.run(N, M)
         if run not in self._models:
-            self._models[run] = LinearModel(Galerkin(self._problem, run), self.film(N, M))
+            self._models[run] = LinearModel(Galerkin(self._problem, run), self.trajectory(N, M))
         return self._models[run]
 
     def time_error(self, N: int, M: int) -> Extrapolation:
@@ -65,14 +65,14 @@ class Probes:
         differences = self._differences((N, steps) for steps in halvings)
         error, ratio = extrapolation.in_time(differences, self._is_noisy)
         if M % 32 == 0:
-            error = max(error, self._detour((N, M), (N, M // 2)))
+            error = max(error, self._large_distance_before_T((N, M), (N, M // 2)))
         return Extrapolation(error, ratio)
 
     def space_error(self, N: int, M: int) -> float:
         """By comparison with N/2, N/4 and N/8."""
         differences = self._differences((N >> i, M) for i in range(4) if N >> i >= 2)
         error = extrapolation.in_space(differences, self._has_jumps).error
-        return max(error, self._detour((N, M), (N // 2, M)))
+        return max(error, self._large_distance_before_T((N, M), (N // 2, M)))
 
     def is_settled(self, N: int, M: int) -> bool:
         """Whether M steps follow the path closely enough for a comparison of modes."""
@@ -83,61 +83,69 @@ class Probes:
 
     def separation(self, N: int, M: int) -> Array:
         """At each frame, the relative distance from the run with M/2 steps. Raises BlowUp."""
-        return self._distances(self.film(N, M), self.film(N, M // 2))
+        return self._distances(self.trajectory(N, M), self.trajectory(N, M // 2))
 
     def sensitivity(self, N: int, M: int) -> Array:
-        """At each frame, the relative distance from a run that starts a tiny way off."""
-        film = self.film(N, M)
-        direction = np.cos(np.arange(1.0, 1 + film[:, 0].size) ** 2).reshape(film[:, 0].shape)
-        nudge = _NUDGE * abs(film).max() * direction
+        """At each frame, the relative distance from a run from a perturbed initial value."""
+        trajectory = self.trajectory(N, M)
+        direction = np.cos(np.arange(1.0, 1 + trajectory[:, 0].size) ** 2).reshape(
+            trajectory[:, 0].shape
+        )
+        perturbation = _PERTURBATION * abs(trajectory).max() * direction
         return self._distances(
-            film, self._path.film(self.run(N, M), self._frames(N), self._stop, nudge)
+            trajectory,
+            self._path.trajectory(self.run(N, M), self._frames(N), self._stop, perturbation),
         )
 
     def _frames(self, N: int) -> int:
         return _FRAMES if N**self._problem.dim <= _LARGE else _FRAMES_IF_LARGE
 
-    def _distances(self, film: Array, other: Array) -> Array:
-        N, times = film.shape[-1], np.linspace(0, self._problem.T, film.shape[1])
-        distances, least = np.empty(len(times)), max(1e-4 * abs(film).max(), 1e-300)
+    def _distances(self, trajectory: Array, other: Array) -> Array:
+        N, times = trajectory.shape[-1], np.linspace(0, self._problem.T, trajectory.shape[1])
+        distances, least = np.empty(len(times)), max(1e-4 * abs(trajectory).max(), 1e-300)
         for i, t in enumerate(times):
-            size = norm(film[:, i] + lift_coefficients(self._problem, N, t))
-            distances[i] = norm(film[:, i] - other[:, i]) / max(size, least)
+            size = norm(trajectory[:, i] + lift_coefficients(self._problem, N, t))
+            distances[i] = norm(trajectory[:, i] - other[:, i]) / max(size, least)
         return distances
 
-    def _detour(self, fine: tuple[int, int], coarse: tuple[int, int]) -> float:
+    def _large_distance_before_T(self, fine: tuple[int, int], coarse: tuple[int, int]) -> float:
         """The largest distance between two runs before T if it is large, and else 0.
 
-        Runs that went different ways may end in the same steady state, which the solution has not
+        Runs that separated may end in the same steady state, which the solution has not
         reached: a front that ripples have ignited everywhere, for one.
         """
         try:
-            film, other = self.film(*fine), self.film(*coarse)
+            trajectory, other = self.trajectory(*fine), self.trajectory(*coarse)
         except BlowUp:
             return np.inf
-        if other.shape[1] != film.shape[1]:
-            other = other[:, :: (other.shape[1] - 1) // (film.shape[1] - 1)]
-        N, size, gap = film.shape[-1], 1e-300, 0.0
-        for i, t in enumerate(np.linspace(0, self._problem.T, film.shape[1])):
-            size = max(size, norm(film[:, i] + lift_coefficients(self._problem, N, t)))
+        if other.shape[1] != trajectory.shape[1]:
+            other = other[:, :: (other.shape[1] - 1) // (trajectory.shape[1] - 1)]
+        N, size, gap = trajectory.shape[-1], 1e-300, 0.0
+        for i, t in enumerate(np.linspace(0, self._problem.T, trajectory.shape[1])):
+            size = max(size, norm(trajectory[:, i] + lift_coefficients(self._problem, N, t)))
             if i > 0:
-                gap = max(gap, norm(film[:, i] - with_more_modes(self._problem, other[:, i], N)))
-        is_large = gap / size > max(_DETOUR, 3 * self._request.tolerance)
+                gap = max(
+                    gap, norm(trajectory[:, i] - with_more_modes(self._problem, other[:, i], N))
+                )
+        is_large = gap / size > max(_LARGE_DISTANCE, 3 * self._request.tolerance)
         return gap / size if is_large else 0.0
 
     def _differences(self, sizes: Iterable[tuple[int, int]]) -> list[Array]:
         """Between neighbours at T, relative to the first run, up to the first that blows up."""
-        films = []
+        trajectories = []
         with suppress(BlowUp):
             for N, M in sizes:
-                films.append(self.film(N, M))
-        if len(films) < 2:
+                trajectories.append(self.trajectory(N, M))
+        if len(trajectories) < 2:
             return []
-        ends = [with_more_modes(self._problem, film[:, -1], films[0].shape[-1]) for film in films]
-        lift = lift_coefficients(self._problem, films[0].shape[-1], self._problem.T)
+        ends = [
+            with_more_modes(self._problem, trajectory[:, -1], trajectories[0].shape[-1])
+            for trajectory in trajectories
+        ]
+        lift = lift_coefficients(self._problem, trajectories[0].shape[-1], self._problem.T)
         # A field that has decayed to rounding has no digits left to get right.
-        least = rounding_level(films[0]) * max(1, 1e-3 / self._request.tolerance)
+        least = rounding_level(trajectories[0]) * max(1, 1e-3 / self._request.tolerance)
         # Nor has one that happens to pass through zero at T.
-        size = max(norm(ends[0] + lift), least, 1e-3 * norm(films[0][:, -2]))
+        size = max(norm(ends[0] + lift), least, 1e-3 * norm(trajectories[0][:, -2]))
         with np.errstate(over="ignore"):
             return [np.clip((fine - coarse) / size, -1e9, 1e9) for fine, coarse in pairwise(ends)]

@@ -41,19 +41,19 @@ class SamplePath:
     seed: int
     number: int = 0
     increments: Array | None = None
-    """The caller's own, shaped (M, sources, K, …, K). The seed adds what they leave open."""
+    """The caller's own increments, shaped (M, sources, K, …, K). The seed gives finer detail."""
 
-    def film(
-        self, run: Run, frames: int, stop: Stop | None = None, nudge: Array | None = None
+    def trajectory(
+        self, run: Run, frames: int, stop: Stop | None = None, perturbation: Array | None = None
     ) -> Array:
         """The coefficients at even times from 0 to T, shaped (components, frames, N, …, N).
 
-        A `nudge` is added to the initial coefficients.
+        A `perturbation` is added to the initial coefficients.
         """
         method = make_stepper(self.problem, run, self.backend)
-        if nudge is not None:
+        if perturbation is not None:
             method = copy.copy(method)  # the original may be cached
-            method.initial = method.initial + nudge
+            method.initial = method.initial + perturbation
         paths = range(self.number, self.number + 1)
         given = None
         if self.increments is not None:
@@ -67,7 +67,7 @@ class SamplePath:
 
     def end(self, run: Run, stop: Stop | None = None) -> Array:
         """The coefficients at T, shaped (components, N, …, N)."""
-        return self.film(run, 2, stop)[:, -1]
+        return self.trajectory(run, 2, stop)[:, -1]
 
 
 def _fitted(given: Array, free: Array) -> Array:
@@ -84,18 +84,22 @@ def _fitted(given: Array, free: Array) -> Array:
     return groups.reshape(free.shape)
 
 
-def distance(path: SamplePath, run: Run, film: Array, part: str, stop: Stop | None = None) -> float:
-    """How far one doubling moves the end of `film`, relative to the larger of the two fields.
+def distance(
+    path: SamplePath, run: Run, trajectory: Array, part: str, stop: Stop | None = None
+) -> float:
+    """How far one doubling moves the end of `trajectory`, relative to the larger of the two fields.
 
     It is infinite if the finer run blows up.
     """
     finer = refined(path.problem, run, part)
-    gap = _gap(path, finer, film[:, -1], rounding_level(film), stop)
+    gap = _gap(path, finer, trajectory[:, -1], rounding_level(trajectory), stop)
     if part == "space" and gap > HEAVY_TAIL and _is_explicit(path.problem, finer):
         # It may need up to four times the steps to stay stable on that grid.
         with suppress(BlowUp):
             end = path.end(replace(run, M=4 * run.M), stop)
-            gap = min(gap, _gap(path, replace(finer, M=4 * run.M), end, rounding_level(film), stop))
+            gap = min(
+                gap, _gap(path, replace(finer, M=4 * run.M), end, rounding_level(trajectory), stop)
+            )
     return gap
 
 
@@ -126,6 +130,6 @@ def top_modes(coefficients: Array) -> Array:
     return top
 
 
-def rounding_level(film: Array) -> float:
+def rounding_level(trajectory: Array) -> float:
     """What is left of a field below this size may be rounding alone."""
-    return max(1e-10 * float(abs(film).max()), 1e-300)
+    return max(1e-10 * float(abs(trajectory).max()), 1e-300)

@@ -15,7 +15,9 @@ TRIAL_SECONDS, TRIAL_POINTS = 2, 2**19
 """The most that the search for a blow-up's remedy may take, by `seconds`, and its largest grid."""
 
 
-def advised(error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None) -> BlowUp:
+def with_tested_remedy(
+    error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None
+) -> BlowUp:
     """The same blow-up, with the remedy that finer runs of its path find."""
     problem, left = path.problem, float(TRIAL_SECONDS)
     method = Galerkin(problem, run)
@@ -30,8 +32,11 @@ def advised(error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None)
         cost = seconds(problem, [finer], path.backend)
         if cost > left:
             continue
-        changes = [f"more steps (M = {finer.M})"] * (steps > 1)
-        changes += [f"more modes (N = {finer.N})"] * (modes > 1)
+        changes = []
+        if steps > 1:
+            changes.append(f"more steps (M = {finer.M})")
+        if modes > 1:
+            changes.append(f"more modes (N = {finer.N})")
         try:
             helps, left = abs(path.end(finer, stop)).max() < bound, left - cost
         except BlowUp as again:
@@ -52,12 +57,12 @@ def advised(error: BlowUp, path: SamplePath, run: Run, stop: Stop | None = None)
             "try a shorter T, since the equation itself may blow up."
         )
     if len(failed) == len(PARTS):
-        tried = f"either {failed['time']} nor {failed['space']} help"
+        tried = f"{failed['time']} nor {failed['space']}"
+        if not error.remedy:
+            return error.advising(f"Neither {tried} help.")
         return error.advising(
-            f"Try a shorter T, or terms that grow more slowly: n{tried}, "
+            f"Try a shorter T, or terms that grow more slowly: neither {tried} help, "
             "so the equation itself may blow up."
-            if error.remedy
-            else f"N{tried}."
         )
     return error
 

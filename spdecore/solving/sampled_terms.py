@@ -40,7 +40,7 @@ class SampledTerm:
 
 
 def sampled_terms(problem: Problem) -> Iterator[SampledTerm]:
-    """Those of f, g, the initial value and the edges. Grid values need no sampling."""
+    """The varying parts of f, g, the initial value and the edges. Grid values need no sampling."""
     for name in ("f", "g", "initial", "edges"):
         for entry in dict.fromkeys(_expressions(problem, name)):
             for part in dict.fromkeys(_state_free_parts(entry)):
@@ -57,7 +57,7 @@ def sampled_terms(problem: Problem) -> Iterator[SampledTerm]:
 
 
 def _expressions(problem: Problem, name: str) -> list[sympy.Expr]:
-    """Those that a step evaluates. Of a divergence that is the flux, and not its derivative."""
+    """The expressions that a step evaluates. For a divergence, that is the flux itself."""
     entries = read(problem, name)
     if name == "f" and (drift := drift_of(problem)).divergences:
         entries = [*drift.formulas, *drift.fluxes]

@@ -56,7 +56,7 @@ class Solution:
     estimated_errors: Mapping[str, float] | None = None
     """With a `tolerance`: the first path's relative L² errors at T, in "time" and in "space"."""
     _increments: Array | None = None
-    """The first path's, if the caller gave them. No file keeps them."""
+    """The first path's increments, if the caller gave them. No file keeps them."""
 
     @property
     def axes(self) -> tuple[Array, ...]:
@@ -107,8 +107,8 @@ class Solution:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Reasons to doubt these numbers, from a look at the first path. `check` finds more."""
-        run, film = first_path(self)
-        notes = notes_on(self.problem, run, film)
+        run, trajectory = first_path(self)
+        notes = notes_on(self.problem, run, trajectory)
         if self.tolerance is None or self.estimated_errors is None:
             return notes
         if missed := shortfall(self.tolerance, self.estimated_errors, run):
@@ -128,8 +128,8 @@ class Solution:
             )
         backend = choose_backend(self.problem, None)
         path = SamplePath(self.problem, backend, self.seed or 0, increments=self._increments)
-        run, film = first_path(self)
-        return {part: distance(path, run, film, part) for part in PARTS}
+        run, trajectory = first_path(self)
+        return {part: distance(path, run, trajectory, part) for part in PARTS}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .npz or a .nc (NetCDF) file for `load`. Of a callable, only the name is kept."""
@@ -144,10 +144,8 @@ class Solution:
         if not SPACES[self.space].is_spectral:
             label += f" with {self.space}"
         noise = "given increments" if self.seed is None else f"seed {self.seed}"
-        accuracy = ""
-        if self.estimated_errors and math.isfinite(
-            error := math.hypot(*self.estimated_errors.values())
-        ):
+        accuracy, errors = "", self.estimated_errors
+        if errors and math.isfinite(error := math.hypot(*errors.values())):
             accuracy = (
                 f"\nThe first path's error at T is estimated at {percent(error)}, "
                 f"for a tolerance of {self.tolerance:g}"
@@ -164,9 +162,9 @@ def first_path(solution: Solution) -> tuple[Run, Array]:
     """The run, and some frames of its first path as coefficients: (components, frames, N, …)."""
     count = len(solution.t)
     some = np.linspace(0, count - 1, min(count, _FRAMES_LOOKED_AT)).round().astype(int)
-    film = _analysed(solution, solution.u[0, some], solution.t[some])
+    trajectory = _analysed(solution, solution.u[0, some], solution.t[some])
     run = Run(solution.scheme, solution.N, solution.M, solution.K, solution.grid, solution.space)
-    return run, film.swapaxes(0, 1) if is_system(solution.problem) else film[None]
+    return run, trajectory.swapaxes(0, 1) if is_system(solution.problem) else trajectory[None]
 
 
 def _analysed(solution: Solution, u: Array, t: Array) -> Array:

@@ -26,7 +26,7 @@ from spdecore.solving.backends import Backend, choose_backend, make_stepper, ste
 from spdecore.solving.loop import integrate
 from spdecore.solving.parallel import spread
 from spdecore.solving.refinement import SamplePath
-from spdecore.solving.remedies import advised
+from spdecore.solving.remedies import with_tested_remedy
 from spdecore.solving.request import Request
 from spdecore.solving.solution import Solution
 from spdecore.stepping import Galerkin, Run, make_run
@@ -66,15 +66,21 @@ def solve(
     space: str = "spectral",
     tolerance: float | None = None,
 ) -> Solution:
-    """Solve `problem` with N modes an axis, M time steps and K noise modes an axis.
+    """Solve `problem` with N modes per axis, M time steps and K noise modes per axis.
 
     By default K = N, M is the least power of two that is at least N², and there is one path.
     A seed gives the same Brownian paths for every scheme, N, K, number of paths and doubling of M.
 
     Args:
+        problem: the equation, with its domain, boundary conditions, initial value and noise.
         scheme: a name in `SCHEMES`, or a `Scheme`.
+        N: the number of modes per axis.
+        M: the number of time steps.
+        K: the number of noise modes per axis.
+        paths: the number of independent paths.
+        seed: chooses the Brownian paths.
         frames: how many times to keep at most, 0 and T among them.
-        grid: the points an axis on which products are formed; max(N, K) by default.
+        grid: the points per axis on which products are formed; max(N, K) by default.
         increments: Brownian increments to use, shaped (paths, M, K, …, K), each of variance T/M.
             With a noise for each component, they have an axis for those after M.
         executor: spreads the paths; without one they use this machine's cores.
@@ -87,6 +93,11 @@ def solve(
     Raises:
         ValueError: for bad input; or, with the reason, where a tolerance cannot be met.
         BlowUp: when the solution stops being finite. It says whether finer runs stay finite.
+
+    Example:
+        >>> problem = Problem(k=0.01, f="u - u^3", g="0.1", initial="sin(pi x)")
+        >>> solve(problem, "euler", N=16, paths=3, frames=5).u.shape
+        (3, 5, 16)
     """
     given = None
     if increments is not None:
@@ -143,7 +154,7 @@ def simulate(
 
     `increments` are shaped (paths, M, sources, K, …, K).
     `until` ends the run after that many of its steps.
-    With `all_cores`, and no executor, a large path takes its share of the cores that are left.
+    With `all_cores`, and no executor, a large path uses its share of the spare cores.
     """
     steps = run.M if until is None else until
     frames = min(frames, steps + 1)
@@ -157,8 +168,10 @@ def simulate(
         _Batch(range(paths)[some], None if increments is None else increments[some])
         for some in (slice(first, first + size) for first in range(0, paths, size))
     ]
-    each = max(1, most_threads() // len(batches)) if all_cores and executor is None else 1
-    work = partial(_fields, problem, run, backend, each, seed, saves, stepped)
+    threads_per_path = 1
+    if all_cores and executor is None:
+        threads_per_path = max(1, most_threads() // len(batches))
+    work = partial(_fields, problem, run, backend, threads_per_path, seed, saves, stepped)
     threads = backend != Backend.NUMPY and len(batches) > 1
     u = np.empty(shape)
     try:
@@ -168,7 +181,7 @@ def simulate(
     except BlowUp as error:
         given = None if increments is None else increments[error.path]
         path = SamplePath(problem, backend, seed, error.path, given)
-        raise advised(error, path, run, stop) from None
+        raise with_tested_remedy(error, path, run, stop) from None
     t = saves / run.M * problem.T
     if has_edges(problem):
         u += lift_values(problem, t, space_of(problem, run.space).axes(run.N)[0])

@@ -1,4 +1,4 @@
-"""Whether steps make waves grow that should not: through A, or through the derivatives in f."""
+"""Whether steps make modes grow that should not: through A, or through the derivatives in f."""
 
 from dataclasses import replace
 
@@ -23,10 +23,10 @@ from spdecore.stepping import Galerkin, Run
 from spdecore.support import Array
 
 BACKWARD = 0.02
-"""The share of the strongest diffusion that may run backward: ripples dip below a front's foot."""
+"""How much backward diffusion to allow, as a share of the strongest: fronts undershoot a little."""
 _FRAMES, _POINTS = 5, 101
 _MARGIN = 4 / 3
-"""At the very edge of stability, the last modes ring and gather noise without bound."""
+"""At the very edge of stability, the highest modes oscillate and gather noise without bound."""
 
 
 def is_unstable(problem: Problem, run: Run, margin: float = 1) -> bool:
@@ -36,12 +36,12 @@ def is_unstable(problem: Problem, run: Run, margin: float = 1) -> bool:
     return amplifies(run.scheme, eigenvalues(problem, run.N, run.space), margin * problem.T / run.M)
 
 
-def stable_M(problem: Problem, run: Run) -> int:
+def steps_for_stable_scheme(problem: Problem, run: Run) -> int:
     """The run's M, doubled until it is safely stable. If no doubling helps, it stays."""
     if not is_unstable(problem, run, _MARGIN):
         return run.M
     rates = eigenvalues(problem, run.N, run.space)
-    # Steps far shorter than every mode's own time hide a growth that they do not cure.
+    # Steps far shorter than every mode's time scale only hide the growth in rounding.
     M, most = run.M, 1024 * problem.T * rates.max()
     while most >= (M := 2 * M):
         if not is_unstable(problem, replace(run, M=M), _MARGIN):
@@ -49,16 +49,19 @@ def stable_M(problem: Problem, run: Run) -> int:
     return run.M
 
 
-def moments(method: Galerkin, film: Array) -> list[tuple[Array, Terms]]:
-    """Some frames of a film (components, frames, N, …, N) on the grid, with the terms just then."""
-    frames = np.unique(np.linspace(0, film.shape[1] - 1, _FRAMES).round().astype(int))
+def snapshots(method: Galerkin, trajectory: Array) -> list[tuple[Array, Terms]]:
+    """A few frames on the grid, each with the terms at its time.
+
+    `trajectory` holds coefficients, shaped (components, frames, N, …, N).
+    """
+    frames = np.unique(np.linspace(0, trajectory.shape[1] - 1, _FRAMES).round().astype(int))
     times = frames / max(frames[-1], 1) * (method.problem.T - method.h)
-    return [method.terms_at(film[:, [i]], t) for i, t in zip(frames, times, strict=True)]
+    return [method.terms_at(trajectory[:, [i]], t) for i, t in zip(frames, times, strict=True)]
 
 
-def along(method: Galerkin, film: Array) -> Dispersion:
-    """The drift, frozen at some frames and points of a film."""
-    found = [terms.variables(u) for u, terms in moments(method, film)]
+def frozen_drift(method: Galerkin, trajectory: Array) -> Dispersion:
+    """The drift, linearised with frozen coefficients at some frames and points of a trajectory."""
+    found = [terms.variables(u) for u, terms in snapshots(method, trajectory)]
     shape = (1, *method.x.shape[1:])
     some = np.unique(np.linspace(0, np.prod(shape) - 1, _POINTS).astype(int))
     variables = {
@@ -69,23 +72,23 @@ def along(method: Galerkin, film: Array) -> Dispersion:
 
 
 def false_growth(method: Galerkin, frozen: Dispersion, M: int) -> float:
-    """The log of the factor by which M steps amplify some wave, where none should grow."""
-    if method.rule.moves_f or not SPACES[method.run.space].is_spectral:
+    """The log of the factor by which M steps amplify some mode, where none should grow."""
+    if method.rule.has_drift_stages or not SPACES[method.run.space].is_spectral:
         return 0.0  # such a step is not a + b h J
     T = method.problem.T
-    sizes = np.pi * method.space.waves.wavenumbers.max() * 2 ** -np.arange(0, 4, 0.5)
+    sizes = np.pi * method.transform.waves.wavenumbers.max() * 2 ** -np.arange(0, 4, 0.5)
     (J, lam), h = frozen.at(sizes), T / M
     a, b, _ = method.rule.response(lam, h)
     step = a * np.eye(J.shape[-1]) + b * h * J
     stepped = M * np.log(abs(eigenvalues_of(step)).max(axis=-1))
-    # A wave must grow on the whole: over the frames, and in a tenth of the points at least.
+    # A mode must grow on average over the frames, and at a tenth of the points or more.
     growth = np.quantile(np.maximum(stepped, -1e6), 0.9, axis=1).mean(axis=0).max()
     true = T * frozen.rates(sizes).real.max(axis=(1, 2, 3), initial=0).mean()
-    return float(growth - 2 * true)  # where waves do grow, frozen coefficients are a rough guide
+    return float(growth - 2 * true)  # where modes do grow, frozen coefficients are a rough guide
 
 
 def first_order_component(problem: Problem) -> str:
-    """One whose equation holds first derivatives and no higher ones, between walls; or else ""."""
+    """A component with first derivatives only and a boundary that is not periodic, or else ""."""
     if as_boundary(problem.boundary).is_periodic:
         return ""
     for state, linear, f in zip(
@@ -102,4 +105,4 @@ def starts_ill_posed(method: Galerkin) -> bool:
     if not method.terms.partials:
         return False
     with np.errstate(all="ignore"):
-        return along(method, method.initial[:, None]).is_ill_posed(BACKWARD)
+        return frozen_drift(method, method.initial[:, None]).is_ill_posed(BACKWARD)

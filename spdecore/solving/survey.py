@@ -34,11 +34,11 @@ class Feature:
 
     name: str
     width: float
-    """At half their height, as a share of the axis or of T."""
+    """Their width at half their height, as a share of the axis or of T."""
     share: float
     """Their area, as a share of that between the term and its median."""
     length: float
-    """Of the axis, or T."""
+    """The length of the axis, or T."""
 
 
 @dataclass(frozen=True)
@@ -104,14 +104,14 @@ def _ends(problem: Problem, variable: sympy.Symbol) -> tuple[float, float]:
 
 
 def _landmarks(problem: Problem, term: SampledTerm, variable: sympy.Symbol) -> Array:
-    """As shares of the axis."""
+    """The places that the term's formula names, as shares of the axis."""
     low, high = _ends(problem, variable)
     places = (np.unique(term.landmarks.get(variable, [])) - low) / (high - low)
     return places[(places >= 0) & (places <= 1)][:_MOST_LANDMARKS]
 
 
 def _windows(problem: Problem, term: SampledTerm, variable: sympy.Symbol) -> Iterator[_Window]:
-    """The whole axis, and then ever smaller stretches around each landmark."""
+    """The whole axis, and then ever smaller intervals around each landmark."""
     table = _SAMPLES_IN_TIME if variable == TIME else _SAMPLES_IN_SPACE
     along, across = table[len(term.variables) - 1]
     lines = {}

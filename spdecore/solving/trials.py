@@ -1,11 +1,12 @@
 """Evaluating a problem's terms at states that its solution may never take."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from spdecore.equation import Problem
-from spdecore.support import Array
+from spdecore.support import Array, jacobian
 from spdecore.theory import probe
 
 REFUSALS = (ValueError, ArithmeticError, LookupError, AssertionError)
@@ -32,12 +33,8 @@ def can_be_probed(problem: Problem) -> bool:
 
 def jacobians(term: Callable[[Array], Array], u: Array) -> Array:
     """∂term/∂u at each point where it is finite, shaped (points, components, components)."""
-    # Differences over a twentieth of the field's size: a jump is not infinitely steep.
     sizes = abs(u).reshape(len(u), -1).max(axis=1)
-    columns = []
-    for width, unit in zip(np.where(sizes > 0, sizes / 20, 1e-6), np.eye(len(u)), strict=True):
-        shift = width * unit.reshape(-1, *[1] * (u.ndim - 1))
-        above, below = (values_of(term, u + sign * shift) for sign in (1, -1))
-        columns.append((above - below) / (2 * width))
-    matrices = np.moveaxis(np.stack(columns, axis=-1), 0, -2).reshape(-1, len(u), len(u))
+    widths = np.where(sizes > 0, sizes / 20, 1e-6)
+    slopes = jacobian(partial(values_of, term), u, widths)
+    matrices = np.moveaxis(slopes.reshape(len(u), len(u), -1), -1, 0)
     return matrices[np.isfinite(matrices).all(axis=(1, 2))]

@@ -25,11 +25,11 @@ class CodedStepper(Galerkin):
 
     def drift(self, Y: Array, t: float) -> Array:
         y, terms = self.step_terms_at(Y, t)
-        return self.space.analyse(np.broadcast_to(terms.f(y), y.shape), self.dim)
+        return self.transform.analyse(np.broadcast_to(terms.f(y), y.shape), self.dim)
 
     def diffusion(self, Y: Array, dW: Array, t: float) -> Array:
         y, terms = self.step_terms_at(Y, t)
-        return self.space.analyse(np.broadcast_to(terms.g(y) * dW, y.shape), self.dim)
+        return self.transform.analyse(np.broadcast_to(terms.g(y) * dW, y.shape), self.dim)
 
     def next_state(self, state: State, dW: Array, t: float) -> State:
         return State(*self.scheme.step(self, state.Y, state.memory, dW, t))

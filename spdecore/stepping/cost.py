@@ -4,6 +4,9 @@ The constants were measured once. They choose default sizes, such as the page's 
 changes the results that users get. No estimate depends on the machine, for the same reason.
 """
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from spdecore.equation import Problem, Symmetry, as_boundary, components, explicit_partials
 from spdecore.stepping.run import Run
 
@@ -13,6 +16,20 @@ NUMPY_OVERHEAD = 6e4
 """The nanoseconds that those calls add to an ordinary step."""
 _UNCOMPILED_OVERHEAD = 1e5
 """The same for a step that no kernel supports. Such steps make more calls."""
+
+_ARITHMETIC = (0.2, 0.0003)
+_FUNCTION = (3, 0.015)
+_COSTS = {
+    **dict.fromkeys(("add", "subtract", "multiply", "absolute", "floor", "ceil"), _ARITHMETIC),
+    **dict.fromkeys(("maximum", "minimum", "sign", "heaviside", "where"), (0.4, 0.001)),
+    **dict.fromkeys(("divide", "sqrt"), (1, 0.0003)),
+    **dict.fromkeys(("tan", "power", "arcsinh", "arccosh", "arctanh", "erfc"), (6, 0.04)),
+    **dict.fromkeys(("log10", "remainder"), (15, 0.015)),
+}
+"""Measured: an operation's nanoseconds at one point, and its seconds to compile. The others are
+like `_FUNCTION`."""
+_ORDINARY = (20, 0.3)
+"""The same for a whole step of an ordinary equation, which the estimate from sizes allows for."""
 
 
 def compiled_nanoseconds(problem: Problem, run: Run) -> float:
@@ -32,3 +49,20 @@ def uncompiled_nanoseconds(problem: Problem, run: Run) -> float:
 def wasm_seconds_per_point(problem: Problem, run: Run) -> float:
     """One step at one grid point in a browser: the noise and the formula, and then the products."""
     return 1e-9 * components(problem) * (20 + 0.25 * problem.dim * run.G)
+
+
+class FormulaCost(NamedTuple):
+    """What a long formula adds to the cost of an ordinary one."""
+
+    nanoseconds_per_point: float
+    compiling_seconds: float
+
+
+def formula_cost(operations: Mapping[str, int]) -> FormulaCost:
+    """From how often a step applies each ufunc at each point."""
+    running = compiling = 0.0
+    for name, count in operations.items():
+        per_point, to_compile = _COSTS.get(name, _FUNCTION)
+        running += count * per_point
+        compiling += count * to_compile
+    return FormulaCost(max(0, running - _ORDINARY[0]), max(0, compiling - _ORDINARY[1]))

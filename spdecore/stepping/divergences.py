@@ -20,11 +20,11 @@ from spdecore.stepping.run import Run
 from spdecore.support import Array, along_axes
 
 Values = Callable[[Array, Array, float], Any]
-"""From the coefficients Y, their sums y on the grid and the time, to a part's values there."""
+"""From the coefficients Y, their values y on the grid and the time, to a part's values there."""
 
 
 class Divergences:
-    """Called with the coefficients, their sums and the time, it returns each term on the grid."""
+    """Maps the coefficients, their values on the grid and the time to each term on the grid."""
 
     def __init__(self, problem: Problem, run: Run, drift: Drift) -> None:
         self._run, self._space = run, space_of(problem, run.space)

@@ -22,9 +22,10 @@ from spdecore.support import Array, along_axes
 
 
 class Galerkin(Stepper):
-    """The spectral Galerkin method. Coefficients Y are shaped (components, paths, N, …, N).
+    """The Galerkin method in NumPy, which supports every problem and every scheme's text.
 
-    The noise has an axis for its sources in place of the components: one, or one for each.
+    Coefficients Y are shaped (components, paths, N, …, N). The noise has an axis for its sources in
+    place of the components. There is one source, or one for each component.
     """
 
     values_per_chunk = 2**16
@@ -36,15 +37,15 @@ class Galerkin(Stepper):
         self.rule = step_for(problem, self.scheme)
         self.dim, self.h = problem.dim, problem.T / run.M
         space, self._noise_modes = space_of(problem, run.space), noise_modes(problem)
-        self.space = space.transform(run.N, run.G)
-        self.noise = self._noise_modes.transform(run.K, run.G)
+        self.transform = space.transform(run.N, run.G)
+        self.noise_transform = self._noise_modes.transform(run.K, run.G)
         self.sources = sources(problem)
         self.x = space.mesh(run.G)
         self.terms = Terms(problem, self.x)
         drift = drift_of(problem)
         self._stepped_terms, self._divergences = self.terms.with_axis(), None
-        # Stages are allowed only if no flux holds the state. Its expansion follows their times.
-        if drift.divergences and not self.rule.moves_f:
+        # With stages, no flux may depend on the state, and the expanded f is right at each stage.
+        if drift.divergences and not self.rule.has_drift_stages:
             self._stepped_terms = Terms(problem, self.x, drift=drift).with_axis()
             self._divergences = Divergences(problem, run, drift)
         self.derivatives = {
@@ -70,7 +71,7 @@ class Galerkin(Stepper):
             )
         self.mu = self._noise_modes.variances(run.K)
         with np.errstate(all="ignore"):
-            self.q = self.noise.sum_of_squares(self.mu, self.dim)
+            self.q = self.noise_transform.sum_of_squares(self.mu, self.dim)
             initial = self.terms.initial()
         if not np.isfinite(self.h * self.q).all():
             raise ValueError(
@@ -80,7 +81,7 @@ class Galerkin(Stepper):
         if not np.isfinite(initial).all():
             where = ", ".join(f"{x[~np.isfinite(initial).all(0)][0]:.3g}" for x in self.x)
             raise ValueError(f"initial is not finite at x = {where}: make it finite everywhere.")
-        self.initial = self.space.analyse(initial - self.terms.lift(0.0), self.dim)
+        self.initial = self.transform.analyse(initial - self.terms.lift(0.0), self.dim)
 
     @classmethod
     def supports(cls, problem: Problem, run: Run) -> bool:
@@ -99,7 +100,7 @@ class Galerkin(Stepper):
 
     def wiener_increments(self, brownian_increments: Array) -> Array:
         """ΔW = Σ √μ_j Δβ_j η_j on the grid."""
-        return self.noise.synthesise(np.sqrt(self.mu) * brownian_increments, self.dim)
+        return self.noise_transform.synthesise(np.sqrt(self.mu) * brownian_increments, self.dim)
 
     def step(self, Y: Array, dW: Array, t: float) -> Array:
         """Y ← R₀(A) Y + Σ Rᵢ(A) P_N pᵢ"""
@@ -107,7 +108,7 @@ class Galerkin(Stepper):
         total: Any = self.direct * Y if self._keeps_Y else None
         for i, p in enumerate(self._pointwise(y, terms, dW)):
             whole = p if getattr(p, "shape", None) == y.shape else np.broadcast_to(p, y.shape)
-            term = self.factors[i] * self.space.analyse(whole, self.dim)
+            term = self.factors[i] * self.transform.analyse(whole, self.dim)
             total = term if total is None else total + term
         return total
 
@@ -116,18 +117,18 @@ class Galerkin(Stepper):
 
     def step_terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
         """Y on the grid, and the terms as a step from there sees them."""
-        y = self.space.synthesise(Y, self.dim)
+        y = self.transform.synthesise(Y, self.dim)
         slopes = self._slopes(Y, self._stepped_terms)
         divergences = self._divergences(Y, y, t) if self._divergences else ()
         return y, self._stepped_terms.during(t, self.h, self.q, y, slopes, divergences)
 
     def terms_at(self, Y: Array, t: float) -> tuple[Array, Terms]:
         """The same with the derivatives in f expanded, so that f can be tried at other states."""
-        y = self.space.synthesise(Y, self.dim)
+        y = self.transform.synthesise(Y, self.dim)
         return y, self.terms.during(t, self.h, self.q, y, self._slopes(Y, self.terms))
 
     def _slopes(self, Y: Array, terms: Terms) -> list[Array]:
-        """The values of each derivative that f holds."""
+        """The values of each derivative of the state that occurs in f."""
         if not self.derivatives:
             return []
         return [

@@ -17,7 +17,7 @@ from spdecore.equation import (
 )
 from spdecore.schemes import (
     Scheme,
-    Step,
+    StepRule,
     checked_scheme,
     for_stratonovich,
     scheme_of,
@@ -29,10 +29,10 @@ from spdecore.support import checks
 
 @dataclass(frozen=True)
 class Run:
-    """A scheme with N modes, M steps and K noise modes, its products formed on G points an axis."""
+    """A scheme with N modes, M steps and K noise modes. Products use G points per axis."""
 
     scheme: str | Scheme
-    """A name, if it is one of ours."""
+    """The name of a built-in scheme, or the user's own scheme."""
     N: int
     M: int
     K: int
@@ -69,7 +69,7 @@ def make_run(
             )
         K -= noise.points_needed(K) > N  # half of a pair of Fourier modes does not fit
         K = max(K, 1)
-    # On fewer points than noise modes, the high modes would fold onto the low ones.
+    # On fewer points than noise modes, the high modes would alias onto the low ones.
     G = N if has_own_grid else max(N, noise.points_needed(K), grid or 1)
     working_arrays = 64  # the bridge's levels are most of them
     checks.fits_in_memory(
@@ -82,7 +82,7 @@ def make_run(
     return Run(scheme, N, M, K, G, space)
 
 
-def step_for(problem: Problem, scheme: Scheme) -> Step:
+def step_for(problem: Problem, scheme: Scheme) -> StepRule:
     """The scheme's step, fitted to the problem's integral and to its boundary values."""
     step = step_of(scheme)
     if problem.calculus == "stratonovich":
@@ -90,7 +90,7 @@ def step_for(problem: Problem, scheme: Scheme) -> Step:
     return with_lift(step) if has_edges(problem) else step
 
 
-def needs_two_passes(problem: Problem, step: Step) -> bool:
+def needs_two_passes(problem: Problem, step: StepRule) -> bool:
     """Whether a divergence in f must be known on the grid, and not just added to the modes."""
     drift = drift_of(problem)
     return bool(drift.divergences) and not (drift.is_additive and step.is_linear_in_f)
@@ -101,7 +101,7 @@ def power_of_two(least: float) -> int:
     return 2 ** max(0, int(np.ceil(np.log2(float(least)) - 1e-9)))
 
 
-def _check_fit(step: Step, problem: Problem) -> None:
+def _check_fit(step: StepRule, problem: Problem) -> None:
     if (step.takes("dg") or step.takes("dg_g")) and problem.dg is None:
         written_g(problem)
     if step.takes("dg") and components(problem) > 1 and problem.noise.shared:
@@ -109,7 +109,7 @@ def _check_fit(step: Step, problem: Problem) -> None:
             "In a system dg is a matrix, and this scheme takes it alone: write it beside g at the "
             "same value, as in dg(Y) g(Y), which is the Jacobian applied to g."
         )
-    if step.moves_f and (held := explicit_partials(problem)):
+    if step.has_drift_stages and (held := explicit_partials(problem)):
         raise ValueError(
             f"This scheme takes f away from Y, but f holds {held[0]}, which is known only at Y: "
             "use a scheme that takes f(Y) alone."

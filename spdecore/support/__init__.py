@@ -1,8 +1,9 @@
-"""What every room needs and none owns: arrays, checks, errors, files, the cache, the machine."""
+"""Helpers for all packages: arrays, checks, errors, files, the cache and the machine's limits."""
 
 from spdecore.support import cache, checks
 from spdecore.support.arrays import Array, along_axes, along_each_axis, mesh, take_cube
 from spdecore.support.checks import LARGEST_COUNT, one_of, whole
+from spdecore.support.differences import jacobian
 from spdecore.support.errors import BlowUp, Stop, Stopped
 from spdecore.support.extras import require
 from spdecore.support.files import SavedBeside, check_writable, replacing, suffix_of
@@ -36,6 +37,7 @@ __all__ = [
     "count_as_spent",
     "exprel",
     "gravest_first",
+    "jacobian",
     "memory",
     "mesh",
     "most_threads",

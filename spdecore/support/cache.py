@@ -1,4 +1,4 @@
-"""The folder of compiled code: one subfolder an entry, the least recently used dropped first.
+"""The folder of compiled code: one subfolder for each entry. The least recently used go first.
 
 The cache only saves time. A file that cannot be written is not kept, and one that is damaged
 counts as missing, so neither is an error.
@@ -71,11 +71,11 @@ def _folder(entry: str) -> Path:
 
 def prune() -> None:
     """Drop the oldest entries until the rest fit the limit."""
-    room = _limit_mb() * 2**20
+    bytes_left = _limit_mb() * 2**20
     with suppress(OSError):  # another process may be pruning too
         for folder in sorted(root().glob(f"{_PREFIX}*/"), key=os.path.getmtime, reverse=True):
-            room -= _size(folder)
-            if room < 0:
+            bytes_left -= _size(folder)
+            if bytes_left < 0:
                 shutil.rmtree(folder, ignore_errors=True)
 
 

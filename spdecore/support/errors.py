@@ -14,6 +14,7 @@ class BlowUp(ArithmeticError):
         self.finding, self.remedy, self.path = message, remedy, path
 
     def advising(self, remedy: str) -> "BlowUp":
+        """The same error with another remedy."""
         return BlowUp(self.finding, self.time, self.term, remedy, self.path)
 
     def __str__(self) -> str:

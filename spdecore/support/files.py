@@ -11,7 +11,7 @@ from pathlib import Path
 
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PAUSES = (0.05, 0.1, 0.2, 0.4)
-"""Seconds to wait for a file that is held. A virus scanner lets go within them."""
+"""Seconds to wait for a locked file. A virus scanner releases it within this time."""
 
 
 class SavedBeside(PermissionError):

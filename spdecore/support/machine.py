@@ -19,7 +19,7 @@ _spent_elsewhere = 0.0
 
 
 def cores() -> int:
-    """A quota of 1.5 cores counts as 2."""
+    """The cores that this process may use. A quota of 1.5 cores counts as 2."""
     if IN_BROWSER:
         return 1
     present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -36,7 +36,7 @@ def most_threads() -> int:
 
 @cache
 def memory() -> int:
-    """In bytes."""
+    """The memory that this process may use, in bytes."""
     limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
     return min([_installed_memory(), *(limit for (limit,) in limits)])
 
@@ -78,7 +78,7 @@ def _limits(controller: str, *files: str) -> Iterator[list[int]]:
 
 
 def processor_time() -> float:
-    """This thread's, which other work does not inflate, where the system has it finely enough."""
+    """This thread's CPU time in seconds, or the wall-clock time where that is too coarse."""
     is_coarse = IN_BROWSER or sys.platform == "win32"
     return _spent_elsewhere + (time.perf_counter() if is_coarse else time.thread_time())
 

@@ -98,9 +98,9 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
     zero, terms = method.terms_at(np.zeros((1, 1, run.N)), 0.0)
     f0, f1, g0, g1 = ((term(zero + u) + zero)[0, 0] for term in (terms.f, terms.g) for u in (0, 1))
     df, dg = f1 - f0, g1 - g0
-    e = method.space.waves.on(method.space.grid)
-    project = np.ascontiguousarray(method.space.analyse(np.eye(run.G), 1).T)
-    eta = method.noise.waves.on(method.space.grid)
+    e = method.transform.waves.on(method.transform.grid)
+    project = np.ascontiguousarray(method.transform.analyse(np.eye(run.G), 1).T)
+    eta = method.noise_transform.waves.on(method.transform.grid)
     q = eta.T * method.mu @ eta
     growth = np.add.outer(df, df) + q * np.outer(dg, dg)
     lam = method.eigenvalues[0]
@@ -124,7 +124,7 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
                 middle = half[0] * moments + half[1] * slope(moments)
                 moments = whole[0] * moments + whole[1] * slope(middle)
             history.append(moments)
-        at_x = domain_of(problem).values(method.space.waves, x)
+        at_x = domain_of(problem).values(method.transform.waves, x)
         if unbound_components(problem):
             at_x = interpolate(problem, np.eye(run.N), [x])
         variance: Array = np.sum(np.array(history)[:, 1:] @ at_x * at_x, axis=1)

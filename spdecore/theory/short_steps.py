@@ -18,7 +18,7 @@ from spdecore.equation import (
     noise_modes,
     sources,
 )
-from spdecore.schemes import Step
+from spdecore.schemes import StepRule
 from spdecore.support import Array, along_axes, mesh
 
 _STEPS = (1e-4, 1e-7, 1e-10)
@@ -34,7 +34,7 @@ _NEAR_START = np.array([0.89, 1.07])
 """Further states are these multiples of the initial value."""
 
 
-def short_steps(problem: Problem, step: Step, K: int) -> list["ShortSteps"]:
+def short_steps(problem: Problem, step: StepRule, K: int) -> list["ShortSteps"]:
     """The trials for a problem with K noise modes: at one time, or at three if f or g holds t."""
     shares = (0.07, 0.31, 0.83) if depends_on_time(problem) else (0.31,)
     return [ShortSteps(problem, step, K, share * problem.T) for share in shares]
@@ -44,7 +44,7 @@ class ShortSteps:
     """Steps from some states at some points, all at the time t."""
 
     @np.errstate(all="ignore")
-    def __init__(self, problem: Problem, step: Step, K: int, t: float) -> None:
+    def __init__(self, problem: Problem, step: StepRule, K: int, t: float) -> None:
         self._step, self._t, self._T = step, t, problem.T
         axes = domain_of(problem).stretched(_POINTS)
         self._terms = Terms(problem, mesh(axes))

@@ -12,7 +12,7 @@ from spdecore.compiled.wasm.modules import arguments_of_kernel, module_for
 from spdecore.compiled.wasm.replay import answer
 from spdecore.compiled.wasm.sources import copy_of, shared
 from spdecore.equation import Problem, entries
-from spdecore.schemes import Step
+from spdecore.schemes import StepRule
 from spdecore.stepping import Run, cost
 
 LONGEST_AXIS, MOST_POINTS = 3 * 2**10, 2**21
@@ -69,7 +69,7 @@ def _dense() -> Any:
     )
 
 
-def _module(problem: Problem, step: Step) -> bytes:
+def _module(problem: Problem, step: StepRule) -> bytes:
     return module_for(_source(replace(problem, initial="0"), step))
 
 

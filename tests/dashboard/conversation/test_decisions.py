@@ -11,6 +11,7 @@ from dashboard.conversation.decisions import Planned, decide, decide_without_for
 from dashboard.plans import ErrorPlan, field_plan, limits
 from dashboard.settings import CONTROLS, GALLERY, Settings
 from spdecore import solving
+from spdecore.solving import compiling_seconds
 
 NUMBERS = ("0", "1", "2", "3", "7", "64", "256", "1048576", "1e-9", "1e9", "-1", "nan", "9" * 400)
 FORMULAS = (
@@ -68,7 +69,7 @@ def test_the_limit_on_work_counts_long_formulas_and_schemes(texts):
 def test_the_gallerys_formulas_add_nothing_to_the_estimate(example):
     plan = field_plan(Settings.of(example))
     assert plan.seconds == solving.seconds(plan.problem, plan.runs)
-    assert limits.compiling_seconds(plan.problem, ["euler", "milstein", "rk"]) == 0
+    assert compiling_seconds(plan.problem, ["euler", "milstein", "rk"]) == 0
 
 
 def test_a_slow_request_without_a_new_formula_is_refused_whole():

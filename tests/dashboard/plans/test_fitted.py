@@ -7,7 +7,7 @@ import spdecore as sc
 from dashboard.address import read_query
 from dashboard.plans import field_plan, page_ladders, run_of
 from spdecore.compiled.pointwise import formulas_loaded
-from spdecore.experiments import stable_steps
+from spdecore.experiments import steps_for_stable_drift
 
 
 def opened(query):
@@ -41,7 +41,7 @@ def test_the_stable_steps_are_stable_and_far_fewer_are_not(problem):
         except sc.BlowUp:
             return np.inf
 
-    M = stable_steps(problem, 48)
+    M = steps_for_stable_drift(problem, 48)
     assert size(M) < 5 < size(M // 16)
 
 

@@ -8,6 +8,7 @@ from dashboard.plans import CheckPlan, field_plan, limits
 from dashboard.settings.gallery import GALLERY
 from dashboard.views.trust import verdict
 from spdecore import BlowUp, load
+from spdecore.solving import seconds_with_formulas
 from spdecore.stepping import Run
 from spdecore.theory import theory
 
@@ -84,7 +85,7 @@ def test_no_refinement_passes_the_pages_range():
 
 def test_the_check_keeps_to_the_work_limit_and_says_what_it_left_out(monkeypatch):
     plan = check_of("N=32")
-    own = limits.seconds(plan.problem, [plan.run])
+    own = seconds_with_formulas(plan.problem, [plan.run])
     monkeypatch.setenv(limits.WORK_SETTING, str(3 * own))
     assert "too large to check in space, under 0.1\u00a0% off in time" in plan.compute().line
     monkeypatch.setenv(limits.WORK_SETTING, str(own))

@@ -221,13 +221,13 @@ def test_a_scheme_that_converges_to_something_else_is_refused():
 
 @pytest.fixture
 def trials(monkeypatch):
-    runs, film = [], SamplePath.film
+    runs, trajectory = [], SamplePath.trajectory
 
     def recorded(path, run, *arguments):
         runs.append(run)
-        return film(path, run, *arguments)
+        return trajectory(path, run, *arguments)
 
-    monkeypatch.setattr(SamplePath, "film", recorded)
+    monkeypatch.setattr(SamplePath, "trajectory", recorded)
     return runs
 
 

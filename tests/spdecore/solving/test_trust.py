@@ -9,7 +9,7 @@ import pytest
 
 import spdecore as sc
 from spdecore.solving import SamplePath, distance, first_path
-from spdecore.solving.remedies import advised
+from spdecore.solving.remedies import with_tested_remedy
 from spdecore.stepping import brownian, make_run
 from spdecore.support.errors import Stopped
 
@@ -212,7 +212,7 @@ def test_the_search_for_a_remedy_heeds_stop():
     stop.set()
     path, run = SamplePath(EXAMPLE, "numpy", 0), make_run(EXAMPLE, "rk", 4)
     with pytest.raises(Stopped):
-        advised(sc.BlowUp("It grew.", 0.5, "f"), path, run, stop)
+        with_tested_remedy(sc.BlowUp("It grew.", 0.5, "f"), path, run, stop)
 
 
 @pytest.mark.parametrize("boundary", ["dirichlet", "neumann"])

@@ -12,7 +12,7 @@ from spdecore.experiments.references import Evidence, Pair
 from spdecore.experiments.solved import SolvedPaths, squared_norms
 from spdecore.experiments.steps import steps_for_stable_drift
 from spdecore.experiments.tails import too_few
-from spdecore.solving import Backend, is_unstable, make_stepper, seconds
+from spdecore.solving import Backend, is_unstable, make_stepper, seconds, seconds_with_formulas
 from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop, jacobian
 from spdecore.theory import probe
@@ -126,10 +126,13 @@ class Experiment:
     observable: Observable | None = None
 
     @property
+    def runs(self) -> set[Run]:
+        return {run for p in self.pairs for run in (p.run, p.reference, *p.coarser, *p.twin)}
+
+    @property
     def seconds_a_path(self) -> float:
-        """An estimate, in which each run counts once."""
-        runs = {run for p in self.pairs for run in (p.run, p.reference, *p.coarser, *p.twin)}
-        return seconds(self.problem, runs)
+        """An estimate for the page's limit on work, which counts long formulas too."""
+        return seconds_with_formulas(self.problem, self.runs)
 
     def batches(self, paths: int) -> Iterator[range]:
         """Small batches first, for early results. They never depend on the number of workers."""
@@ -205,7 +208,7 @@ class Experiment:
         if not self.coupled or not pairs or probe(problem).noiseless:
             return 0
         pair = _pilot_pair(problem, pairs)
-        allowed = max(_PILOT_SECONDS, _PILOT_COST * self.seconds_a_path)
+        allowed = max(_PILOT_SECONDS, _PILOT_COST * seconds(self.problem, self.runs))
         count = int(np.clip(allowed / seconds(problem, pair[:2]), *_PILOT_PATHS))
         solved = self._solved(0, range(2 * _OTHER_PATHS, 2 * _OTHER_PATHS + count), stop)
         try:

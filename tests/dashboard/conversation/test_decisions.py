@@ -65,6 +65,12 @@ def test_the_limit_on_work_counts_long_formulas_and_schemes(texts):
     assert "and the limit is 120" in complaint["message"]
 
 
+def test_the_limit_on_a_study_counts_long_formulas():
+    assert isinstance(decided(paths="1000").plans["plot"], Planned)
+    refusal = decided(paths="1000", g=LONG_F).plans["plot"]
+    assert "and the limit is 120" in str(refusal)
+
+
 @pytest.mark.parametrize("example", GALLERY)
 def test_the_gallerys_formulas_add_nothing_to_the_estimate(example):
     plan = field_plan(Settings.of(example))

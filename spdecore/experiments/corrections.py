@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spdecore.experiments.observables import Observable
-from spdecore.solving import SamplePath, integrate, make_stepper, notes_on, refined
+from spdecore.solving import Doubt, SamplePath, integrate, make_stepper, notes_on, refined
 from spdecore.stepping import Run
 from spdecore.support import Array, BlowUp, Stop
 
@@ -143,4 +143,6 @@ class Batch:
         saves = np.unique(np.linspace(0, run.M, 17).round().astype(np.int64))
         method = make_stepper(problem, run, self.backend)
         film = integrate(method, self.seed, range(1), saves, stop=stop)[:, :, 0].swapaxes(0, 1)
-        return any(note.M for note in notes_on(problem, run, film))
+        notes = notes_on(problem, run, film)
+        # Damped fast modes are a bias that the finer levels measure, and no reason to start again.
+        return any(note.M for note in notes if note.kind != Doubt.DAMPED_MODES)

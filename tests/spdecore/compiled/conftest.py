@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from spdecore.compiled import elementary  # noqa: F401  (it stands in for some ufuncs)
+from spdecore.compiled import elementary  # noqa: F401  (it replaces some ufuncs)
 from spdecore.compiled.intrinsics import at
 from spdecore.compiled.lanes import across
 

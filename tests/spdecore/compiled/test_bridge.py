@@ -8,7 +8,7 @@ from spdecore.stepping import brownian
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)
 @given(data=st.data())
-def test_any_stretch_of_the_compiled_bridge_is_that_of_numpy(data):
+def test_any_range_of_steps_of_the_compiled_bridge_is_that_of_numpy(data):
     draw = data.draw
     M = draw(st.sampled_from([1, 3, 5, 25])) << draw(st.integers(0, 30))
     start = draw(st.integers(0, M - 1))

@@ -19,7 +19,9 @@ def test_a_function_agrees_with_numpy_everywhere_nan_and_infinity_included(on_la
 
 
 @pytest.mark.parametrize("ufunc", [np.sin, np.cos])
-def test_a_wave_agrees_with_numpy_up_to_huge_arguments_and_stays_bounded_beyond(on_lanes, ufunc):
+def test_a_sine_or_cosine_agrees_with_numpy_up_to_huge_arguments_and_stays_bounded_beyond(
+    on_lanes, ufunc
+):
     ours, huge = on_lanes(ufunc, POINTS), np.isfinite(POINTS) & (abs(POINTS) > 1e12)
     with np.errstate(all="ignore"):
         assert_allclose(ours[~huge], ufunc(POINTS[~huge]), rtol=0, atol=2e-15)
@@ -27,13 +29,15 @@ def test_a_wave_agrees_with_numpy_up_to_huge_arguments_and_stays_bounded_beyond(
 
 
 @pytest.mark.parametrize("ufunc", [np.sin, np.cos])
-def test_a_wave_has_numpys_sign_at_its_zeros(on_lanes, ufunc):
+def test_a_sine_or_cosine_has_numpys_sign_at_its_zeros(on_lanes, ufunc):
     x = np.pi / 2 * np.arange(-8, 9)
     assert_allclose(on_lanes(ufunc, x), ufunc(x), rtol=1e-14)
 
 
 @pytest.mark.parametrize("ufunc", [np.sin, np.cos])
-def test_a_wave_has_the_same_bits_whether_or_not_a_neighbour_needs_reducing(on_lanes, ufunc):
+def test_a_sine_or_cosine_has_the_same_bits_whether_or_not_a_neighbour_needs_reducing(
+    on_lanes, ufunc
+):
     small = np.geomspace(1e-20, 1, 5000)
     x = np.concatenate([small, -small, np.linspace(-3.2, 3.2, 20001)])
     beside_large = np.stack([x, np.full_like(x, 100)], axis=1).ravel()

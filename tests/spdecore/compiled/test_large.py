@@ -86,7 +86,7 @@ def test_noise_that_a_scheme_does_more_than_add_has_no_weight(term):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("N", [64, 120, 128, 192])
-def test_transforms_in_the_order_of_the_state_s_own_waves_agree_with_numpy(boundary, N):
+def test_transforms_in_the_order_of_the_states_own_basis_agree_with_numpy(boundary, N):
     problem = replace(CASES["line"][0], boundary=boundary, noise=sc.Noise(1, "own"), T=1e-3)
     run = make_run(problem, "rk", N, 3)
     assert_allclose(steps(Large(problem, run, True)), steps(Galerkin(problem, run)), atol=1e-13)

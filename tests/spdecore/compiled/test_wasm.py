@@ -166,10 +166,10 @@ def test_every_function_of_a_formula_agrees_with_numpy(name):
     np.testing.assert_allclose(on_lanes(ufunc, *operands), expected, rtol=1e-12, atol=1e-15)
 
 
-@pytest.mark.parametrize("wave", [np.sin, np.cos])
-def test_waves_keep_their_digits_far_out_with_no_fused_multiply_add(wave):
+@pytest.mark.parametrize("function", [np.sin, np.cos])
+def test_sine_and_cosine_stay_accurate_at_large_arguments_with_no_fused_multiply_add(function):
     x = np.geomspace(1, 1e12, 2001)
-    np.testing.assert_allclose(on_lanes(wave, x), wave(x), rtol=0, atol=2e-15)
+    np.testing.assert_allclose(on_lanes(function, x), function(x), rtol=0, atol=2e-15)
 
 
 def test_a_floor_of_log10_counts_digits():

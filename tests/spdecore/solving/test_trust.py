@@ -233,8 +233,8 @@ def test_at_is_quiet_on_the_boundary_and_wraps_a_periodic_domain():
 @pytest.mark.parametrize(("N", "M"), [(16, 128), (32, 512)])
 def test_a_stable_explicit_run_is_not_blamed_for_the_finer_grids_instability(N, M):
     problem = sc.Problem(k=0.1, g=1)
-    run, film = first_path(sc.solve(problem, "explicit", N, M, seed=0, backend="numpy"))
-    assert distance(SamplePath(problem, "numpy", 0), run, film, "space") < 0.1
+    run, trajectory = first_path(sc.solve(problem, "explicit", N, M, seed=0, backend="numpy"))
+    assert distance(SamplePath(problem, "numpy", 0), run, trajectory, "space") < 0.1
 
 
 def test_an_unstable_scheme_is_named_before_its_growth_shows():

@@ -84,7 +84,7 @@ def test_doubling_M_refines_the_same_path(M):
 
 
 @pytest.mark.parametrize(("start", "stop"), [(0, 1), (5, 6), (3, 29), (17, 48)])
-def test_any_stretch_can_be_made_alone(start, stop):
+def test_any_range_of_steps_can_be_made_alone(start, stop):
     keys = mode_keys(0, range(2), range(1, 4), 1)[0]
     whole = standard_increments(keys, 48, 0, 48)
     assert_allclose(standard_increments(keys, 48, start, stop), whole[start:stop], atol=1e-14)

@@ -7,10 +7,9 @@ from fractions import Fraction
 from functools import lru_cache
 
 import sympy
-from sympy.printing.latex import LatexPrinter, greek_letters_set
-from sympy.printing.str import StrPrinter
+from sympy.printing.latex import greek_letters_set
 
-from spdecore.formulas import partials
+from spdecore.formulas import TexPrinter, TextPrinter, partials
 
 _CAPITALS = {"Gamma", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
 
@@ -57,12 +56,12 @@ def place(value: float) -> str:
     return written.replace("-", "−")
 
 
-class _AsTypeset(LatexPrinter):
-    def _print_Parameter(self, parameter: sympy.Symbol) -> str:
+class _AsTypeset(TexPrinter):
+    def print_Parameter(self, parameter: sympy.Symbol) -> str:
         return name_tex(parameter.name)
 
-    def _print_AppliedUndef(self, call: sympy.Expr, exp: str | None = None) -> str:
-        """A derivative that `as_written` has left standing."""
+    def print_AppliedUndef(self, call: sympy.Expr, exp: str | None = None) -> str:
+        """A derivative that `as_written` has not expanded."""
         name, (operand,) = call.func.__name__, call.args
         enclosed = self._operand(operand)
         if name == "gradient_squared":
@@ -73,9 +72,9 @@ class _AsTypeset(LatexPrinter):
             written = f"{enclosed}_{{{name[1:]}}}"
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
 
-    def _print_AppliedPolynomial(self, call: sympy.Expr, exp: str | None = None) -> str:
+    def print_AppliedPolynomial(self, call: sympy.Expr, exp: str | None = None) -> str:
         polynomial, operand = call.args
-        names = {**self._settings["symbol_names"], sympy.Symbol("Laplace"): r"\Delta"}
+        names = {**self.symbol_names, sympy.Symbol("Laplace"): r"\Delta"}
         operator = _AsTypeset({"symbol_names": names, "order": "rev-lex"}).doprint(polynomial)
         if polynomial.is_Add:
             operator = rf"\left({operator}\right)"
@@ -83,25 +82,25 @@ class _AsTypeset(LatexPrinter):
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
 
     def _operand(self, operand: sympy.Expr) -> str:
-        inner = self._print(operand)
-        return str(inner) if str(operand) in ("u", "v", "w") else rf"\left({inner}\right)"
+        inner = self.part(operand)
+        return inner if str(operand) in ("u", "v", "w") else rf"\left({inner}\right)"
 
 
-class _AsTyped(StrPrinter):
-    def _print_AppliedPolynomial(self, call: sympy.Expr) -> str:
+class _AsTyped(TextPrinter):
+    def print_AppliedPolynomial(self, call: sympy.Expr) -> str:
         polynomial, operand = call.args
         operator = _AsTyped({"order": "rev-lex"}).doprint(polynomial)
         if not (polynomial.is_Pow and polynomial.base.is_Add):
             operator = f"({operator})"
-        return f"{operator}({self._print(operand)})"
+        return f"{operator}({self.part(operand)})"
 
-    def _print_Function(self, call: sympy.Expr) -> str:
+    def print_Function(self, call: sympy.Expr) -> str:
         name = call.func.__name__.rstrip("_")
         if sign := {"less": " < ", "less_equal": " <= "}.get(name):
             return f"({self.stringify(call.args, sign)})"
         return f"{'Laplace' if name == 'laplace' else name}({self.stringify(call.args, ', ')})"
 
-    def _print_Float(self, number: sympy.Float) -> str:
+    def print_Float(self, number: sympy.Float) -> str:
         return f"{float(number):.15g}"
 
 

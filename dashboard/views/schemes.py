@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import sympy
 from sympy import Expr
-from sympy.printing.latex import LatexPrinter
 
 from dashboard.views.printing import name_tex
+from spdecore.formulas import TexPrinter
 from spdecore.schemes import Scheme, scheme_of, step_of
 
 _PAPER = {
@@ -63,37 +63,37 @@ def _place_in_product(factor: Expr) -> tuple[int, ...]:
     return bool(names), not scalar, not operator, factor.is_Add, "dW" in names, "dg" not in names
 
 
-class _AsAStep(LatexPrinter):
+class _AsAStep(TexPrinter):
     """SymPy takes A for a number, and would divide by it, or write it after what it acts on."""
 
-    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+    def print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         return {"dW": r"\Delta W", "dg": "g'"}.get(symbol.name) or name_tex(symbol.name)
 
-    def _print_Call(self, call: Expr, exp: str | None = None) -> str:
-        return self._applied(self._print(call.args[0]), call.args[1], exp)
+    def print_Call(self, call: Expr, exp: str | None = None) -> str:
+        return self._applied(self.part(call.args[0]), call.args[1], exp)
 
-    def _print_Phi(self, call: Expr, exp: str | None = None) -> str:
+    def print_Phi(self, call: Expr, exp: str | None = None) -> str:
         return self._applied(r"\varphi", call.args[0], exp)
 
     def _applied(self, name: str, argument: Expr, exp: str | None) -> str:
-        inner = self._print(argument)
+        inner = self.part(argument)
         enclosed = f"({inner})" if argument.count_ops() < 2 else rf"\!\left({inner}\right)"
         return name + enclosed + (f"^{{{exp}}}" if exp else "")
 
-    def _print_Add(self, whole: Expr, order: object = None) -> str:
+    def print_Add(self, whole: Expr, order: object = None) -> str:
         terms = [
-            "I" if term == 1 and _is_operator(whole) else self._print(term)
+            "I" if term == 1 and _is_operator(whole) else self.part(term)
             for term in sorted(whole.args, key=_place_in_sum)
         ]
         signed = (f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:])
         return terms[0] + "".join(signed)
 
-    def _print_Pow(self, power: Expr) -> str:
+    def print_Pow(self, power: Expr) -> str:
         if power.base.is_Add and _is_operator(power.base):
-            return rf"\left({self._print(power.base)}\right)^{{{self._print(power.exp)}}}"
-        return str(super()._print_Pow(power))
+            return rf"\left({self.part(power.base)}\right)^{{{self.part(power.exp)}}}"
+        return self.default_power(power)
 
-    def _print_Mul(self, product: Expr) -> str:
+    def print_Mul(self, product: Expr) -> str:
         number, factors = product.as_coeff_mul(rational=False)
         above, below = [], []
         for factor in sorted(factors, key=_place_in_product):
@@ -114,7 +114,7 @@ class _AsAStep(LatexPrinter):
     def _side_by_side(self, factors: list[Expr], enclose: bool = False) -> str:
         enclose |= len(factors) > 1
         pieces = [
-            rf"\left({self._print(part)}\right)" if part.is_Add and enclose else self._print(part)
+            rf"\left({self.part(part)}\right)" if part.is_Add and enclose else self.part(part)
             for part in factors
         ]
         # Two numbers side by side would read as one.

@@ -1,6 +1,4 @@
-"""What is to be solved: a `Problem`, its noise, the waves that its boundary allows, and its terms
-as functions of arrays.
-"""
+"""The equation to solve: a `Problem`, its `Space` and `NoiseModes`, and its terms on a grid."""
 
 from spdecore.equation.arguments import Stored, doubts, for_all, is_callable, readings
 from spdecore.equation.basis import Transform, Waves
@@ -17,6 +15,15 @@ from spdecore.equation.divergence import (
     face_position,
     grid_constants,
     parts_of,
+)
+from spdecore.equation.expressions import (
+    constant_g,
+    constants,
+    depends_on_time,
+    explicit_drift,
+    explicit_partials,
+    is_symbolic,
+    written_g,
 )
 from spdecore.equation.fluxes import Drift, added_to, drift_of
 from spdecore.equation.grid_values import GridValues
@@ -41,18 +48,7 @@ from spdecore.equation.problem import (
     symbolic,
 )
 from spdecore.equation.space import SPACES, Space
-from spdecore.equation.terms import (
-    Terms,
-    constant_g,
-    constants,
-    depends_on_time,
-    explicit_drift,
-    explicit_partials,
-    is_symbolic,
-    lift_coefficients,
-    lift_values,
-    written_g,
-)
+from spdecore.equation.terms import Terms, lift_coefficients, lift_values
 
 __all__ = [
     "DIRICHLET",

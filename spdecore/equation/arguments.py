@@ -12,11 +12,11 @@ from spdecore.support import checks
 
 
 class Stored(str):
-    """A formula from a file. One that is refused today still loads, and fails only when used."""
+    """A formula from a file. If it is no longer valid it still loads, and fails when used."""
 
 
 def read_all(value: Any, scope: Scope) -> list[Any]:
-    """Each entry, row after row, as a SymPy expression or a callable."""
+    """Each entry, row by row, as a SymPy expression or a callable."""
     formulas = flat(value)
     return [_read_one(formula, formulas, scope) for formula in formulas]
 
@@ -32,19 +32,19 @@ def read_with_fluxes(value: Any, scope: Scope) -> list[Any]:
 
 
 def readings(value: Any, scope: Scope) -> list[Reading]:
-    """How the texts among the entries are read."""
+    """The entries that are text, parsed."""
     texts = [formula for formula in flat(value) if isinstance(formula, str)]
     return [read_together(text, texts, scope) for text in texts]
 
 
 def doubts(value: Any, scope: Scope) -> list[str]:
-    """Sentences on what a term, as it was given, may have meant instead."""
+    """Warnings that say what else a term, as it was given, may have meant."""
     typed = [formula for formula in flat(value) if not isinstance(formula, Stored)]
     texts = readings(typed, scope)
     found = [doubt for reading in texts for doubt in reading.doubts]
     if scope.states:
         for term in filter(callable, typed):
-            found += callables.misnamings(term, scope.dim)
+            found += callables.misleading_names(term, scope.dim)
     is_shared = scope.components > 1 and isinstance(value, str)
     if is_shared and texts and texts[0].expression.free_symbols & {*STATES} == {STATES[0]}:
         found.append(
@@ -74,7 +74,7 @@ def flat(value: Any) -> list[Any]:
 
 
 def is_callable(entry: object) -> bool:
-    """Of an entry that has been read."""
+    """Whether an entry that has been read is a Python function, and not an expression."""
     return not isinstance(entry, sympy.Basic)
 
 

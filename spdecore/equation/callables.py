@@ -30,8 +30,8 @@ def check_arguments(name: str, function: Callable[..., Any], wanted: tuple[str, 
         )
 
 
-def misnamings(function: Callable[..., Any], dim: int) -> Iterator[str]:
-    """Where the names of f's or g's arguments show that it expects others than (x, u)."""
+def misleading_names(function: Callable[..., Any], dim: int) -> Iterator[str]:
+    """Warnings for argument names which suggest that f or g does not expect (x, u)."""
     names = _parameters(function)
     if len(names) < 2:
         return
@@ -52,7 +52,7 @@ def misnamings(function: Callable[..., Any], dim: int) -> Iterator[str]:
 
 
 def takes_time(function: Callable[..., Any]) -> bool:
-    """Whether it needs a third argument. One with a default value keeps that."""
+    """Whether it needs a third argument. An argument with a default value does not count."""
     return not _takes(function, 2) and _takes(function, 3)
 
 
@@ -70,7 +70,7 @@ def checked_result(name: str, result: Any, shape: tuple[int, ...]) -> Array:
 
 
 def raising(error: Exception) -> Callable[..., NoReturn]:
-    """A function that stands for a formula which cannot be read."""
+    """A function that raises this error, in place of a formula that cannot be read."""
 
     def unread(*_: object) -> NoReturn:
         raise error
@@ -104,7 +104,7 @@ def _parameters(function: Callable[..., Any]) -> list[str]:
 
 
 def _uses(function: Callable[..., Any], parameter: str) -> bool:
-    """Whether the body may read a parameter. SciPy's `lambda t, y: -y` is right as it stands."""
+    """Whether the body may read a parameter. SciPy's `lambda t, y: -y` works unchanged."""
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code is None:
         return True

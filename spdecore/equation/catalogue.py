@@ -31,7 +31,7 @@ examples: Mapping[str, Problem] = MappingProxyType(
         ),
         "fisher-kpp": Problem(
             k=0.007,
-            f="4*max(u, 0)*(1 - u)",  # a ripple below zero would otherwise run away
+            f="4*max(u, 0)*(1 - u)",  # small negative values would otherwise blow up
             g="0.7*u*(1 - u)",
             initial="exp(-100*x^2)",
             noise=Noise(decay=2, basis="cosine"),

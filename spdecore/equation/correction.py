@@ -26,10 +26,10 @@ def jacobian_times_itself(g: tuple[sympy.Expr, ...], shared: bool) -> tuple[symp
 
 
 def _multiplied_out(expression: sympy.Expr) -> list[sympy.Expr]:
-    """The terms of an expression, with its sums of roots opened unless that makes too many.
+    """The terms of an expression, with sums of roots multiplied out unless that gives too many.
 
     A root's derivative is infinite where the root vanishes; in one term, the two cancel. SymPy's
-    `expand` would open denominators too, which hides the root again, and it has no limit.
+    `expand` would expand denominators too, which hides the root again, and it has no limit.
     """
     if all(power.exp.is_Integer for power in expression.atoms(sympy.Pow)):
         return [expression]

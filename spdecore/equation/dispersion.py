@@ -1,7 +1,7 @@
-"""What the drift does to a small wave exp(iω·x), were its coefficients frozen at one point.
+"""The dispersion relation: how the drift, with frozen coefficients, acts on a mode exp(iω·x).
 
-It multiplies the wave's components by the matrix J(ω) − λ(ω): J is the explicit part's, and λ is
-A's. An equation is ill-posed where that matrix's eigenvalues have no bound to the right.
+It multiplies the mode's components by the matrix J(ω) − λ(ω): J is the explicit part's, and λ is
+A's. An equation is ill-posed where the real parts of its eigenvalues have no upper bound.
 """
 
 import itertools
@@ -17,8 +17,8 @@ from spdecore.equation.parameters import evaluate
 from spdecore.formulas import STATES, Partial, derivative, partials
 from spdecore.support import Array
 
-_SHORT = 1e6
-"""So many waves to the domain's length are taken for infinitely many."""
+_HIGH_WAVENUMBER = 1e6
+"""The wavenumber, times the domain's length, that is used for the limit ω → ∞."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ class Dispersion:
     """The values at which it is frozen. They broadcast to the shape of the points."""
 
     def at(self, sizes: Array) -> tuple[Array, Array]:
-        """J, shaped (points…, waves, n, n), and λ, shaped (waves, n, 1).
+        """J, shaped (points…, modes, n, n), and λ, shaped (modes, n, 1).
 
-        The waves run along the axes and the diagonals, with ω = size / length along each axis.
+        The modes lie along the axes and the diagonals, with ω = size / length along each axis.
         """
         dim, n = len(self.lengths), len(self.explicit)
         directions = [d for d in itertools.product((-1, 0, 1), repeat=dim) if d > (0,) * dim]
@@ -53,13 +53,15 @@ class Dispersion:
         return J, np.transpose(lam)[..., None]
 
     def rates(self, sizes: Array) -> Array:
-        """The eigenvalues of J − λ, shaped (points…, waves, n)."""
+        """The eigenvalues of J − λ, shaped (points…, modes, n)."""
         J, lam = self.at(sizes)
         return eigenvalues_of(J - lam * np.eye(len(self.explicit)))
 
     def is_ill_posed(self, share: float) -> bool:
         """Whether growth keeps rising with ω, and is above this share of the largest rate."""
-        short, shorter = (self.rates(np.array([size])) for size in (_SHORT, 4 * _SHORT))
+        short, shorter = (
+            self.rates(np.array([size])) for size in (_HIGH_WAVENUMBER, 4 * _HIGH_WAVENUMBER)
+        )
         growth = shorter.real.max()
         return bool(growth > share * abs(shorter).max() and growth > 1.5 * short.real.max())
 

@@ -5,10 +5,10 @@ a flux F between a cell's two faces, over Δx, is the exact mean of ∂F/∂x in
 cells these differences add up to the flux through the two ends, whatever F does in between.
 
 Finite differences stop there: this is their usual conservative stencil. The spectral method then
-undoes the averaging, which multiplies a wave by sinc(ωΔx/2). The result is the weak form
+undoes the averaging, which multiplies a basis function by sinc(ωΔx/2). The result is the weak form
 −(F, e_j′) + [F e_j], by a quadrature under which a constant flux has no divergence.
 
-A second derivative ∂²P/∂x² takes that difference twice. On our waves this is a factor on the
+A second derivative ∂²P/∂x² takes that difference twice. In our bases this is a factor on the
 coefficients of P, and a source in the cells at the walls if P does not meet the boundary condition.
 
 A divergence is therefore a sum of parts. Each is some values at the grid points, whose
@@ -26,11 +26,11 @@ from sympy import Expr
 
 from spdecore.equation import edges
 from spdecore.equation.boundaries import Boundary, End
+from spdecore.equation.expressions import constants, lifts
 from spdecore.equation.fluxes import Divergence
 from spdecore.equation.parameters import program
 from spdecore.equation.problem import Problem, space_of
 from spdecore.equation.space import Space
-from spdecore.equation.terms import constants, lifts
 from spdecore.formulas import (
     POSITIONS,
     STATES,
@@ -43,7 +43,7 @@ from spdecore.formulas import (
 )
 from spdecore.support import Array
 
-# As parameters, the sizes of the domain and of the grid never cause a compilation.
+# As parameters, the sizes of the domain and of the grid can change without a new compilation.
 LOW = (edges.LEFT, Parameter("low end of y"), Parameter("low end of z"))
 HIGH = (edges.RIGHT, Parameter("high end of y"), Parameter("high end of z"))
 SPACING = tuple(Parameter(f"spacing in {axis}") for axis in "xyz")
@@ -53,7 +53,7 @@ Variables = Mapping[sympy.Symbol, Any]
 
 @dataclass(frozen=True)
 class Part:
-    """One part of a divergence. In its expression, u is the state less its lift."""
+    """One part of a divergence. In its expression, u is the state minus its lift."""
 
     expression: Expr
     axes: tuple[int, ...]
@@ -64,7 +64,7 @@ class Part:
 
     @cached_property
     def unknowns(self) -> tuple[sympy.Symbol, ...]:
-        """The components and their derivatives that it holds."""
+        """The components and their derivatives that appear in it."""
         return tuple(s for s in self.symbols if s in STATES or isinstance(s, Partial))
 
     def evaluate(self, variables: Variables) -> Any:
@@ -85,7 +85,7 @@ class Part:
 
 
 class FaceFlux(Part):
-    """A flux F along one axis. Its values are F at each cell's right face less F at its left."""
+    """A flux F along one axis. Its values are F at each cell's right face minus F at its left."""
 
     def _factors_along(self, space: Space, N: int, G: int, axis: int) -> Array:
         return 1 / (space.averaging(N, G, axis) * space.spacing(G, axis))
@@ -130,11 +130,13 @@ def face_position(boundary: Boundary, axis: int, number: Any, sizes: Variables) 
 
 
 @lru_cache(maxsize=256)
-def _parts(divergence: Divergence, boundary: Boundary, ells: tuple[Expr, ...]) -> tuple[Part, ...]:
+def _parts(
+    divergence: Divergence, boundary: Boundary, lift_formulas: tuple[Expr, ...]
+) -> tuple[Part, ...]:
     parts: list[Part] = []
     potentials: dict[Expr, list[int]] = {}
     for each in divergence:
-        flux = _lifted(each.flux, ells)
+        flux = _lifted(each.flux, lift_formulas)
         if each.times == 1:
             parts.append(FaceFlux(flux, (each.axis,)))
             continue
@@ -145,17 +147,19 @@ def _parts(divergence: Divergence, boundary: Boundary, ells: tuple[Expr, ...]) -
     return (*parts, *[Potential(P, tuple(axes)) for P, axes in potentials.items()])
 
 
-def _lifted(flux: Expr, ells: tuple[Expr, ...]) -> Expr:
+def _lifted(flux: Expr, lift_formulas: tuple[Expr, ...]) -> Expr:
     """With u + ℓ in place of u."""
-    if not ells:
+    if not lift_formulas:
         return flux
-    sums = {u: u + ell for u, ell in zip(STATES, ells, strict=False)}
-    sums |= {s: s + ells[s.component].diff(POSITIONS[0], s.degree) for s in partials([flux])}
+    sums = {u: u + lift for u, lift in zip(STATES, lift_formulas, strict=False)}
+    sums |= {
+        s: s + lift_formulas[s.component].diff(POSITIONS[0], s.degree) for s in partials([flux])
+    }
     return flux.xreplace(sums)
 
 
 def _wall_source(P: Expr, axis: int, boundary: Boundary) -> Expr:
-    """The waves take P as 0 at a Dirichlet wall, and as flat at a Neumann wall. This adds the rest.
+    """The basis assumes P = 0 at a Dirichlet wall, and P′ = 0 at a Neumann wall. This corrects it.
 
     Beside a Neumann wall, the nearest point has the wall's state to second order.
     """

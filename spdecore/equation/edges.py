@@ -1,7 +1,7 @@
 """Boundary values that are not zero, or that move.
 
-Write u = w + ℓ, where the lift ℓ is the line that meets both conditions, or for two slopes the
-parabola. Then w has zero edges, and its drift is f(w + ℓ) + κℓ″ − ∂ℓ/∂t, for the diffusion κ.
+Write u = w + ℓ, where the lift ℓ is a polynomial that meets both conditions (`Boundary.lift`).
+Then w has zero edges, and its drift is f(w + ℓ) + κℓ″ − ∂ℓ/∂t, for the diffusion κ.
 A scheme that is not linear sees u and f themselves: see `spdecore.schemes.lift`.
 """
 
@@ -13,26 +13,29 @@ from sympy import Expr
 from spdecore.equation.boundaries import Boundary
 from spdecore.formulas import JUMPS, POSITIONS, TIME, Parameter
 
-# No name of a user's can hold a space. As parameters, these never cause a compilation.
+# Users' names cannot contain a space. As parameters, these can change without a new compilation.
 LEFT, RIGHT, STEP = Parameter("left end"), Parameter("right end"), Parameter("time step")
 DIFFUSION = tuple(Parameter(f"diffusion of {state}") for state in "uvw")
 
 _X = POSITIONS[0]
 _JUST_BEFORE = TIME * (1 - 1e-12)
-"""When a jump is looked at. Two steps round the time between them differently, and if the edge
-jumped just then, they would disagree on whether it has."""
+"""The time at which a jump is evaluated. Two steps round their common time differently, so if the
+edge jumped just then, they would disagree on whether it has."""
 
 
 @lru_cache(maxsize=64)
 def lift(boundary: Boundary, left: Expr, right: Expr) -> Expr:
     """ℓ(t, x), from the value or the slope at each end."""
     a, b = left.subs(_X, LEFT), right.subs(_X, RIGHT)
-    ell = boundary.lift(a, b, _X, LEFT, RIGHT)
-    return ell.xreplace({jump: jump.xreplace({TIME: _JUST_BEFORE}) for jump in ell.atoms(*JUMPS)})
+    polynomial = boundary.lift(a, b, _X, LEFT, RIGHT)
+    jumps = polynomial.atoms(*JUMPS)
+    return polynomial.xreplace({jump: jump.xreplace({TIME: _JUST_BEFORE}) for jump in jumps})
 
 
 @lru_cache(maxsize=64)
-def forcing(ell: Expr, component: int) -> Expr:
-    """κℓ″ − ∂ℓ/∂t. The change over a step stands for ∂ℓ/∂t, so an edge may jump."""
-    change = ell.subs(TIME, TIME + STEP) - ell if ell.has(TIME) else sympy.S.Zero
-    return DIFFUSION[component] * ell.diff(_X, 2) - change / STEP
+def forcing(polynomial: Expr, component: int) -> Expr:
+    """κℓ″ − ∂ℓ/∂t, with ∂ℓ/∂t as the difference quotient over a step, so an edge may jump."""
+    change = sympy.S.Zero
+    if polynomial.has(TIME):
+        change = polynomial.subs(TIME, TIME + STEP) - polynomial
+    return DIFFUSION[component] * polynomial.diff(_X, 2) - change / STEP

@@ -67,13 +67,13 @@ def drift_of(problem: Problem) -> Drift:
 def _separate(
     written: Expr, expanded: Expr, component: int
 ) -> tuple[Expr, dict[sympy.Symbol, Divergence]]:
-    """One component's formula and divergences, less the terms that A has taken."""
+    """One component's formula and divergences, without the terms that belong to A."""
     linear, explicit = split(expanded, component)
     if not written.has(FluxDerivative):
         return explicit, {}
     taken = [_partial(component, orders) for orders in linear]
     source, added = _added_fluxes(written)
-    added = [_less_linear_part(each, taken) for each in added]
+    added = [_minus_linear_part(each, taken) for each in added]
     added = [each for each in added if not each.flux.is_zero]
 
     others = _in_order(source.atoms(FluxDerivative))
@@ -85,7 +85,7 @@ def _separate(
     }
     source = source.xreplace({each: symbols.get(each) or each.expanded() for each in others})
     for symbol in taken:
-        source = _less_constant_multiple(source, symbol, derivative(whole, symbol))
+        source = _minus_constant_multiple(source, symbol, derivative(whole, symbol))
 
     degrees = [symbol.degree for symbol in partials([source])]
     degrees += [s.degree + each.times for each in (*added, *symbols) for s in partials([each])]
@@ -126,18 +126,18 @@ def _chain_rule_may_fail(each: FluxDerivative) -> bool:
     return each.crosses_jump() or not each.flux.is_polynomial(*POSITIONS)
 
 
-def _less_linear_part(each: FluxDerivative, taken: Iterable[Partial]) -> FluxDerivative:
+def _minus_linear_part(each: FluxDerivative, taken: Iterable[Partial]) -> FluxDerivative:
     flux = each.flux
     for symbol in taken:
         orders = list(symbol.orders)
         orders[each.axis] -= each.times
         if min(orders) >= 0:
             inner = _partial(symbol.component, orders)
-            flux = _less_constant_multiple(flux, inner, derivative(flux, inner))
+            flux = _minus_constant_multiple(flux, inner, derivative(flux, inner))
     return FluxDerivative(flux, each.axis, each.times)
 
 
-def _less_constant_multiple(expression: Expr, symbol: sympy.Symbol, factor: Expr) -> Expr:
+def _minus_constant_multiple(expression: Expr, symbol: sympy.Symbol, factor: Expr) -> Expr:
     """Subtract the constant part of the symbol's factor, with no remainder from rounding."""
     if is_constant(factor) and factor == derivative(expression, symbol):
         return expression.subs(symbol, 0)

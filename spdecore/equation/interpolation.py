@@ -2,8 +2,8 @@
 
 Usually that is the series of its basis functions. But a component without derivatives in space
 obeys a separate equation at each point, and has no boundary condition. If it is not 0 at a
-Dirichlet boundary, its sine series would ring and drop to 0 there, so its grid values are joined by
-straight lines instead.
+Dirichlet boundary, its sine series would oscillate and drop to 0 there, so its grid values are
+joined by straight lines instead.
 """
 
 from collections.abc import Sequence
@@ -23,27 +23,29 @@ _SAMPLE = np.array([0, 0.137, 0.5, 0.771, 1])
 
 
 def unbound_components(problem: Problem) -> list[int]:
-    """The components that no derivative ties to a Dirichlet boundary, and that are not 0 there."""
+    """The components that have no derivatives in space, and are not 0 at a Dirichlet boundary."""
     if all(entries(problem.k)) or not space_of(problem).boundary.fixed_ends:
         return []
-    held = [() if is_callable(f) else partials([f]) for f in read(problem, "f")]
-    differentiated = {symbol.component for symbols in held for symbol in symbols}
+    derivatives = [() if is_callable(f) else partials([f]) for f in read(problem, "f")]
+    differentiated = {symbol.component for symbols in derivatives for symbol in symbols}
     pointwise = [
         i
         for i, linear in enumerate(linear_parts(problem))
-        if not (any(linear.values()) or held[i] or i in differentiated)
+        if not (any(linear.values()) or derivatives[i] or i in differentiated)
     ]
-    return pointwise if pointwise and _leave_zero(problem, pointwise) else []
+    return pointwise if pointwise and _is_nonzero_on_boundary(problem, pointwise) else []
 
 
 def interpolate(problem: Problem, coefficients: Array, axes: Sequence[Array]) -> Array:
-    """An unbound component on some points along each axis. The last axes are those of the modes.
+    """Such a component on some points along each axis. The last axes are those of the modes.
 
     Between the outermost grid point and the boundary it is constant, so it keeps its sign.
     """
     space, N = space_of(problem), coefficients.shape[-1]
     values = space.transform(N, N).synthesise(coefficients, problem.dim)
-    lines = [partial(_joined, grid, x) for grid, x in zip(space.axes(N), axes, strict=True)]
+    lines = [
+        partial(_piecewise_linear, grid, x) for grid, x in zip(space.axes(N), axes, strict=True)
+    ]
     return along_axes(lines, values)
 
 
@@ -58,7 +60,7 @@ def with_more_modes(problem: Problem, Y: Array, N: int) -> Array:
     return result
 
 
-def _joined(grid: Array, x: Array, rows: Array) -> Array:
+def _piecewise_linear(grid: Array, x: Array, rows: Array) -> Array:
     position = np.interp(x, grid, np.arange(len(grid)))
     left = position.astype(int)
     right = np.minimum(left + 1, len(grid) - 1)
@@ -66,14 +68,14 @@ def _joined(grid: Array, x: Array, rows: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
+def _is_nonzero_on_boundary(problem: Problem, chosen: list[int]) -> bool:
     """Whether some of these components are not 0 at a Dirichlet boundary, at first or later."""
     ends, noise = space_of(problem).boundary.fixed_ends, noise_modes(problem)
     on_boundary = np.isin(mesh([_SAMPLE] * problem.dim), ends).any(axis=0)
     terms = Terms(problem, mesh(domain_of(problem).stretched(_SAMPLE)))
     zero = np.zeros((len(entries(problem.k)), 1, *on_boundary.shape))
 
-    def is_off_zero(values: Array) -> bool:
+    def is_nonzero(values: Array) -> bool:
         sizes = abs(values + zero)[chosen]
         scale = np.max(sizes, where=np.isfinite(sizes), initial=0)
         return not (sizes[..., on_boundary] <= 1e-9 * scale).all()
@@ -81,20 +83,20 @@ def _leave_zero(problem: Problem, chosen: list[int]) -> bool:
     arrays = [entry for entry in entries(problem.initial) if isinstance(entry, GridValues)]
     names = ["f"] if noise.is_zero_on_boundary or noise.is_diagonal else ["f", "g"]
     try:
-        if any(_extends_off_zero(np.asarray(entry), ends) for entry in arrays):
+        if any(_extrapolates_to_nonzero(np.asarray(entry), ends) for entry in arrays):
             return True
-        if is_off_zero(terms.initial()[:, None]):
+        if is_nonzero(terms.initial()[:, None]):
             return True
         for t in np.linspace(0, problem.T, 7, endpoint=False):
             then = terms.during(t, 1e-6, 0, None, [0.0] * len(terms.partials))
-            if any(is_off_zero(getattr(then, name)(zero)) for name in names):
+            if any(is_nonzero(getattr(then, name)(zero)) for name in names):
                 return True
     except (ValueError, ArithmeticError, LookupError, AssertionError):
-        return True  # a callable refuses the state 0, or a file has lost it
+        return True  # a callable refuses the state 0, or was not kept in a saved file
     return False
 
 
-def _extends_off_zero(values: Array, ends: list[int]) -> bool:
+def _extrapolates_to_nonzero(values: Array, ends: list[int]) -> bool:
     """Whether the line through the two outermost grid values misses 0 at the boundary."""
     for axis in range(values.ndim):
         for end in ends:

@@ -1,7 +1,8 @@
 """Finds the terms of a drift that belong to the linear operator A.
 
-A constant times an even derivative of a component's own state, such as Δu or Δ²u, has our waves
-for its eigenfunctions. It joins k Δu, and is stepped as stably. What remains of f is explicit.
+A constant times an even derivative of a component's own state, such as Δu or Δ²u, has the basis
+functions as its eigenfunctions. It is added to k Δu in A, so the schemes treat it in the same
+stable way. What remains of f is explicit.
 """
 
 import itertools
@@ -23,14 +24,14 @@ LAPLACIAN: tuple[Orders, ...] = ((2, 0, 0), (0, 2, 0), (0, 0, 2))
 
 @lru_cache(maxsize=256)
 def split(f: Expr, component: int) -> tuple[dict[Orders, Expr], Expr]:
-    """The constant factor of each derivative that joins A, and the rest of f."""
+    """The constant factor of each derivative that belongs to A, and the rest of f."""
     linear, rest = {}, f
     is_damped = any(symbol.degree == 4 for symbol in partials([f]))
     for symbol in partials([f]):
         if symbol.component == component and not any(order % 2 for order in symbol.orders):
             factor = derivative(f, symbol)
             constant, whole = constant_part(factor), is_constant(factor)
-            # The −1 of (u − 1) u_xx is no backward diffusion, as long as u stays above 1.
+            # The −1 of (u − 1) u_xx is not backward diffusion, as long as u stays above 1.
             is_backward = constant.could_extract_minus_sign() and not is_damped
             if constant != 0 and (whole or not is_backward):
                 linear[symbol.orders] = constant
@@ -42,7 +43,7 @@ def split(f: Expr, component: int) -> tuple[dict[Orders, Expr], Expr]:
 
 
 def symbol_of(linear: Mapping[Orders, float], squares: Sequence[Array]) -> Array:
-    """What Σ c ∂^orders multiplies a wave by, given −∂²/∂x² = ω² along each axis."""
+    """What Σ c ∂^orders multiplies a basis function by, given −∂²/∂x² = ω² along each axis."""
     terms = [
         factor
         * math.prod((-square) ** (n // 2) for square, n in zip(squares, orders, strict=False))
@@ -52,7 +53,7 @@ def symbol_of(linear: Mapping[Orders, float], squares: Sequence[Array]) -> Array
 
 
 def check_bounded(linear: Mapping[Orders, float], dim: int, state: str) -> None:
-    """Refuse an A under which shorter and shorter waves grow faster and faster."""
+    """Refuse an A whose growth rates have no upper bound."""
     if not all(map(math.isfinite, linear.values())):
         raise ValueError(
             f"In f, a derivative of {state} has no finite factor: check the parameters."
@@ -76,7 +77,7 @@ def check_bounded(linear: Mapping[Orders, float], dim: int, state: str) -> None:
 
 
 def constant_part(expression: Expr) -> Expr:
-    """The −1 of 3u² − 1: the term without variables, were the expression multiplied out."""
+    """The −1 of 3u² − 1: the term without variables, if the expression is multiplied out."""
     if is_constant(expression):
         return expression
     if expression.is_Add or expression.is_Mul:

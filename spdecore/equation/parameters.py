@@ -17,7 +17,7 @@ program = lru_cache(maxsize=256)(Program)
 
 
 class Parameters(Mapping[str, float]):
-    """Values by name. Unlike a dict, it hashes and never changes. `σ` and `sigma` are one name."""
+    """Values by name. Unlike a dict, it is hashable and immutable. `σ` and `sigma` are one name."""
 
     def __init__(self, values: Mapping[str, float] | None = None) -> None:
         self._values = dict(values or {})

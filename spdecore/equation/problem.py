@@ -53,14 +53,23 @@ class Problem:
     A system gives a tuple of `k`, and of `f`, `g` and `initial` a tuple or one for all.
 
     Args:
-        f, g: text, numbers, or NumPy callables `f(x, u)` or `f(x, u, t)`.
+        k: the diffusion coefficient, 0 or more.
+        f, g: the drift and the factor of the noise: text, numbers, or NumPy callables
+            `f(x, u)` or `f(x, u, t)`.
         initial: likewise `initial(x)`, or an array of values on the grid of its own length.
+        noise: the Wiener process W.
+        T: the final time.
+        dim: the number of dimensions in space, from 1 to 3.
         boundary: "dirichlet", "neumann" or "periodic"; in 1-D, a pair for the two ends too.
         dg: ∂g/∂u, where `g` is a callable; for a system, the rows of the Jacobian.
-        parameters: named constants, which may stand in every formula.
+        parameters: named constants, which every formula may use.
         domain: the two ends of every axis, or one such pair for each.
         edges: in 1-D, the value or the slope at each end; for a system, a pair for each component.
         calculus: "ito" or "stratonovich".
+
+    Example:
+        >>> Problem(k=0.01, f="u - u^3", g="0.1", initial="sin(pi*x)").boundary
+        'dirichlet'
     """
 
     k: float | tuple[float, ...]
@@ -72,7 +81,7 @@ class Problem:
     dim: int = 1
     boundary: StatedBoundary = "dirichlet"
     dg: Formula | tuple[tuple[Formula, ...], ...] | None = None
-    # A released pickle lacks the fields below, and finds these defaults on the class.
+    # A pickle from the first release lacks the fields below, and finds these defaults on the class.
     parameters: Mapping[str, float] = _NO_PARAMETERS
     domain: Interval | tuple[Interval, ...] = UNIT
     edges: Edges | tuple[Edges, ...] | None = None
@@ -80,51 +89,51 @@ class Problem:
 
     def __post_init__(self) -> None:
         boundary = self.boundary
-        self._settle_setting()
-        given = self._settle_terms()
+        self._check_arguments()
+        given = self._check_terms()
         for state, linear in zip("uvw", linear_parts(self), strict=False):
             check_bounded(linear, self.dim, state)
         _check_coupling(self)
         if has_edges(self):
             _check_edges(self)
-        if level := _level_of_user():
+        if level := _user_stack_level():
             for name, value in given.items():
                 for doubt in doubts(value, scope_of(self, name)):
                     warnings.warn(f"In {name}, {doubt}", stacklevel=level)
             for doubt in boundary_doubts(boundary, components(self)):
                 warnings.warn(f"In boundary, {doubt}", stacklevel=level)
 
-    def _settle(self, name: str, value: object) -> None:
+    def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
-    def _settle_setting(self) -> None:
-        self._settle("T", checks.positive("T", self.T))
-        self._settle("dim", checks.whole("dim", self.dim, most=3))
-        self._settle("domain", checked_ends(self.domain, self.dim))
-        self._settle("boundary", checked_boundary(self.boundary, self.dim))
+    def _check_arguments(self) -> None:
+        self._set("T", checks.positive("T", self.T))
+        self._set("dim", checks.whole("dim", self.dim, most=3))
+        self._set("domain", checked_ends(self.domain, self.dim))
+        self._set("boundary", checked_boundary(self.boundary, self.dim))
         checks.one_of("calculus", self.calculus, CALCULI)
         if not isinstance(self.noise, Noise):
             raise ValueError(f"noise is {reprlib.repr(self.noise)}: give Noise(decay=…, basis=…).")
-        self._settle("noise", fitted_to(self.noise, as_boundary(self.boundary)))
+        self._set("noise", fitted_to(self.noise, as_boundary(self.boundary)))
         if isinstance(self.k, tuple | list):
             checks.whole("The number of entries of k", len(self.k), most=len(STATES))
-            self._settle("k", tuple(map(_diffusion, self.k)))
+            self._set("k", tuple(map(_diffusion, self.k)))
         else:
-            self._settle("k", _diffusion(self.k))
-        self._settle("parameters", checked_parameters(self.parameters, self.dim, components(self)))
+            self._set("k", _diffusion(self.k))
+        self._set("parameters", checked_parameters(self.parameters, self.dim, components(self)))
 
-    def _settle_terms(self) -> dict[str, Any]:
+    def _check_terms(self) -> dict[str, Any]:
         """Give each term an entry for each component, and read it. Returns them as given."""
-        self._settle("initial", _on_its_grid(self, self.initial))
+        self._set("initial", _with_grid_values(self, self.initial))
         given = {name: getattr(self, name) for name in (*_TERMS, "dg", "edges")}
         for name in _TERMS:
-            self._settle(name, _one_per_component(self, name, given[name]))
+            self._set(name, _one_per_component(self, name, given[name]))
         if self.dg is not None:
             rows = _one_per_component(self, "dg", self.dg)
             if is_system(self):
-                self._settle("dg", tuple(_one_per_component(self, "A row of dg", r) for r in rows))
+                self._set("dg", tuple(_one_per_component(self, "A row of dg", r) for r in rows))
         if self.edges is not None:
-            self._settle("edges", _pairs(self, self.edges))
+            self._set("edges", _pairs(self, self.edges))
         given["spectrum"] = self.noise.spectrum
         for name in given:
             read(self, name)
@@ -142,7 +151,7 @@ def is_system(problem: Problem) -> bool:
 
 
 def entries(value: Any) -> tuple[Any, ...]:
-    """A problem's argument with one entry a component, system or not."""
+    """A problem's argument with one entry per component, also for a single equation."""
     return value if isinstance(value, tuple) else (value,)
 
 
@@ -202,7 +211,7 @@ def eigenvalues(problem: Problem, N: int, space: str = Space.name) -> Array:
 
 
 def dispersion(problem: Problem) -> Dispersion:
-    """The drift's effect on waves, as far as it is the same at every point and in every state."""
+    """The dispersion relation of the drift's terms that have constant coefficients."""
     drift = [sympy.S.Zero if is_callable(f) else f for f in read(problem, "f")]
     explicit = [split(f, component)[1] for component, f in enumerate(drift)]
     unknown = dict.fromkeys((*POSITIONS, *STATES, TIME, *partials(explicit)), np.nan)
@@ -211,11 +220,11 @@ def dispersion(problem: Problem) -> Dispersion:
 
 
 def _check_coupling(problem: Problem) -> None:
-    """Refuse constant, explicit derivatives that outweigh A. Others show only along a path."""
-    waves = dispersion(problem)
-    found = partials(waves.explicit)
-    factors = [derivative(f, symbol) for f in waves.explicit for symbol in found]
-    if found and all(map(is_constant, factors)) and waves.is_ill_posed(share=1e-6):
+    """Refuse explicit derivatives with constant factors that make the equation ill-posed."""
+    relation = dispersion(problem)
+    found = partials(relation.explicit)
+    factors = [derivative(f, symbol) for f in relation.explicit for symbol in found]
+    if found and all(map(is_constant, factors)) and relation.is_ill_posed(share=1e-6):
         raise ValueError(
             f"This equation is ill-posed: through {' and '.join(map(str, found))} in f, ever "
             "shorter waves grow without bound. Check the signs of those terms, or raise k."
@@ -237,7 +246,7 @@ def _pairs(problem: Problem, edges: Any) -> Any:
     fits = isinstance(edges, tuple | list) and len(edges) == components(problem)
     if is_system(problem) and fits and all(map(is_pair, edges)):
         return tuple(map(tuple, edges))
-    each = ", for each component" * is_system(problem)
+    each = ", for each component" if is_system(problem) else ""
     raise ValueError(f"edges is {reprlib.repr(edges)}: give a pair (left, right){each}.")
 
 
@@ -260,7 +269,7 @@ def _check_edges(problem: Problem) -> None:
                 "edges are not supported with a fourth derivative, which needs two conditions "
                 "at each end: leave them out."
             )
-        curvature = Partial(f"{'uvw'[i]}_xx")  # a wave has it in another component's equation
+        curvature = Partial(f"{'uvw'[i]}_xx")  # in a wave equation, it is in the f of v
         if not (linear[2, 0, 0] or curvature in partials(dispersion(problem).explicit)):
             raise ValueError(
                 f"{'uvw'[i]} has edges but no diffusion, which alone carries them into "
@@ -268,10 +277,10 @@ def _check_edges(problem: Problem) -> None:
             )
 
 
-def _on_its_grid(problem: Problem, initial: Any, is_entry: bool = False) -> Any:
+def _with_grid_values(problem: Problem, initial: Any, is_entry: bool = False) -> Any:
     """The initial value, with `GridValues` in place of each array."""
     if isinstance(initial, tuple | list) and not is_entry:
-        return tuple(_on_its_grid(problem, entry, is_entry=True) for entry in initial)
+        return tuple(_with_grid_values(problem, entry, is_entry=True) for entry in initial)
     if not hasattr(initial, "__array__") or isinstance(initial, np.generic):
         return initial
     values = np.asarray(initial)
@@ -279,7 +288,7 @@ def _on_its_grid(problem: Problem, initial: Any, is_entry: bool = False) -> Any:
         return values.item()
     has_rows = values.ndim == problem.dim + 1 or values.shape == (components(problem),)
     if is_system(problem) and not is_entry and has_rows and len(values) == components(problem):
-        return _on_its_grid(problem, tuple(values))
+        return _with_grid_values(problem, tuple(values))
     return GridValues.of(values, problem.dim, problem.boundary)
 
 
@@ -292,16 +301,15 @@ def _one_per_component(problem: Problem, name: str, value: Any) -> Any:
         return value
     elif not several and (name in _TERMS or (isinstance(value, str) and value == "0")):
         return for_all(name, value, count)
+    hint = " Give grid values as a NumPy array." if name == "initial" else ""
     raise ValueError(
         f"{name} is {reprlib.repr(value)}, and k is {problem.k}: a system gives both as tuples "
-        "with one entry for each component, and a single equation gives neither as a tuple."
-        + " Give grid values as a NumPy array."
-        * (name == "initial")
+        "with one entry for each component, and a single equation gives neither as a tuple." + hint
     )
 
 
-def _level_of_user() -> int | None:
-    """The stack level of the line that makes a problem, unless it is one of our own copies."""
+def _user_stack_level() -> int | None:
+    """The stack level of the line that creates a problem, or None if that is our own code."""
     frame, level = sys._getframe(3), 3  # past __post_init__ and __init__
     while frame.f_back and frame.f_globals.get("__name__") in ("dataclasses", "copy"):
         frame, level = frame.f_back, level + 1

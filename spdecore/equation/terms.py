@@ -1,7 +1,7 @@
 """A problem's terms as functions of arrays, rewritten to the form  dY = (AY + f) dt + g dW.
 
-A takes the constant, even derivatives from f (`linear_part`), Y is the state less the lift of its
-boundary values (`edges`), and f gains Stratonovich's ½ g′g q. So a step knows of none of these.
+A takes the constant, even derivatives from f (`linear_part`), Y is the state minus the lift of its
+boundary values (`edges`), and f gains Stratonovich's ½ g′g q. A step need not know of these.
 """
 
 import copy
@@ -12,12 +12,10 @@ import numpy as np
 import sympy
 
 from spdecore.equation import callables, edges
-from spdecore.equation.arguments import flat, is_callable
-from spdecore.equation.boundaries import as_boundary
-from spdecore.equation.correction import jacobian_times_itself
+from spdecore.equation.arguments import is_callable
+from spdecore.equation.expressions import constants, explicit_drift, lifts, symbolic_dg_g, written_g
 from spdecore.equation.fluxes import Drift
 from spdecore.equation.grid_values import GridValues
-from spdecore.equation.linear_part import split
 from spdecore.equation.parameters import program
 from spdecore.equation.problem import (
     Problem,
@@ -25,12 +23,10 @@ from spdecore.equation.problem import (
     domain_of,
     has_edges,
     is_system,
-    linear_parts,
     read,
     space_of,
-    symbolic,
 )
-from spdecore.formulas import POSITIONS, STATES, TIME, Parameter, Partial, derivative, partials
+from spdecore.formulas import POSITIONS, STATES, TIME, Parameter, derivative, partials
 from spdecore.support import Array
 
 Evaluator = Callable[["Terms", Sequence[Any]], list[Any]]
@@ -40,10 +36,10 @@ Evaluator = Callable[["Terms", Sequence[Any]], list[Any]]
 class Terms:
     """The terms at the points x, shaped (dim, …). A state Y is shaped (components, paths, …).
 
-    They are taken at time 0, on a flat state, until `during` places them in a step. The compiler
+    At first t = 0 and all derivatives are 0; `during` gives the terms within a step. The compiler
     passes its own `values` for the constants, and its own `stack`, to trace these functions.
 
-    By default, f is expanded by the chain rule, which is good enough to judge a run by. A time step
+    By default, f is expanded by the chain rule, which is good enough for diagnostics. A time step
     passes the `drift` as it was written, and gives `during` the value of each divergence in it.
     """
 
@@ -84,7 +80,7 @@ class Terms:
         return terms
 
     def with_axis(self) -> "Terms":
-        """The same, but a lone component keeps its axis: NumPy is quicker on equal shapes."""
+        """The same, but a single component keeps its axis: NumPy is faster on equal shapes."""
         terms = copy.copy(self)
         terms._stack = _stack_with_axis
         return terms
@@ -107,7 +103,7 @@ class Terms:
         return terms
 
     def without_correction(self) -> "Terms":
-        """The terms without Stratonovich's drift in f, for a scheme that makes it by itself."""
+        """The terms without Stratonovich's drift in f, for a scheme that produces it by itself."""
         terms = copy.copy(self)
         terms._adds_correction = False
         return terms
@@ -122,7 +118,7 @@ class Terms:
         return self._stack(values, Y)
 
     def g(self, Y: Array) -> Array:
-        """With a noise for each component, g_i sees only its own component leave the start."""
+        """With a noise for each component, g_i takes the other components at the step's start."""
         state = self._state(Y)
         if self._problem.noise.shared or self._start is None or Y is self._start:
             return self._stack(self._g(self, state), Y)
@@ -138,14 +134,14 @@ class Terms:
         return self._stack(self._dg_g(self._state(Y)), Y)
 
     def variables(self, Y: Array) -> dict[sympy.Symbol, Any]:
-        """The value of everything in f that is no constant."""
+        """The value of everything in f that is not a constant."""
         groups = ((POSITIONS, self._x), (STATES, self._state(Y)), (self.partials, self._slopes))
         return {TIME: self._t} | {s: v for group in groups for s, v in zip(*group, strict=False)}
 
     def initial(self) -> Array:
         """The initial value, shaped (components, …)."""
         formulas = [
-            self._placed(i, entry) for i, entry in enumerate(read(self._problem, "initial"))
+            self._as_function(i, entry) for i, entry in enumerate(read(self._problem, "initial"))
         ]
         return self._on_points(self._evaluator("initial", formulas)(self, ()))
 
@@ -170,7 +166,7 @@ class Terms:
         return self._evaluators[key](self, ())
 
     def _jacobian(self, state: Sequence[Any]) -> list[Any]:
-        """Row after row."""
+        """The entries of ∂g/∂u, row by row."""
         if "dg" not in self._evaluators:
             rows = read(self._problem, "dg") or [
                 derivative(g, u) for g in written_g(self._problem) for u in STATES[: self._count]
@@ -204,7 +200,7 @@ class Terms:
             derivatives = (*terms._slopes, *terms._divergences)
             values = evaluate(*fixed, t, terms._h, *derivatives, *(state or unused))
             for i, function, takes_time in functions:
-                values[i] = self._call(name, function, state, [t] * takes_time)
+                values[i] = self._call(name, function, state, [t] if takes_time else [])
             return values
 
         return evaluator
@@ -216,8 +212,8 @@ class Terms:
             arguments.append(np.stack(state) if is_system(self._problem) else state[0])
         return callables.checked_result(name, function(*arguments, *time), shape)
 
-    def _placed(self, component: int, entry: Any) -> Any:
-        """Grid values as a function on the domain. Their series runs through them less the lift."""
+    def _as_function(self, component: int, entry: Any) -> Any:
+        """Grid values as a function: the lift, plus the series that interpolates the rest."""
         if not isinstance(entry, GridValues):
             return entry
         domain = domain_of(self._problem)
@@ -231,24 +227,6 @@ class Terms:
         return lambda _: entry(points, domain.side) + self.lift(0.0)[component]
 
 
-def constants(problem: Problem) -> dict[Parameter, float]:
-    """The numbers that the terms depend on, but that never shape their code."""
-    values = {Parameter(name): value for name, value in sorted(problem.parameters.items())}
-    if has_edges(problem):
-        values[edges.LEFT], values[edges.RIGHT] = domain_of(problem).ends[0]
-        for symbol, linear in zip(edges.DIFFUSION, linear_parts(problem), strict=False):
-            values[symbol] = linear[2, 0, 0]
-    return values
-
-
-def lifts(problem: Problem) -> list[sympy.Expr]:
-    """ℓ for each component, or nothing where all edges are zero."""
-    ends = read(problem, "edges") if has_edges(problem) else []
-    return [
-        edges.lift(as_boundary(problem.boundary), *ends[i : i + 2]) for i in range(0, len(ends), 2)
-    ]
-
-
 def lift_values(problem: Problem, t: Array, x: Array) -> Array:
     """ℓ at some times and points of an interval, shaped (times, components, points)."""
     terms = Terms(problem, x[None])
@@ -257,59 +235,12 @@ def lift_values(problem: Problem, t: Array, x: Array) -> Array:
 
 
 def lift_coefficients(problem: Problem, N: int, t: float) -> Array | float:
-    """The same in N modes, shaped (components, N). They count towards the size of a field."""
+    """The coefficients of ℓ in N modes, shaped (components, N). They are part of a field's norm."""
     if not has_edges(problem):
         return 0.0
     space = space_of(problem)
     values = lift_values(problem, np.array([t]), *space.axes(N))[0]
     return space.transform(N, N).analyse(values, 1)
-
-
-def depends_on_time(problem: Problem) -> bool:
-    """Whether f or g does."""
-    terms = [*read(problem, "f"), *read(problem, "g")]
-    return any(callables.takes_time(e) if is_callable(e) else e.has(TIME) for e in terms)
-
-
-def explicit_drift(problem: Problem) -> list[Any]:
-    """What is left of each entry of f once A has taken its part."""
-    return [f if is_callable(f) else split(f, i)[1] for i, f in enumerate(read(problem, "f"))]
-
-
-def explicit_partials(problem: Problem) -> tuple[Partial, ...]:
-    """The derivatives that remain in f, were it expanded by the chain rule."""
-    return partials([f for f in explicit_drift(problem) if not is_callable(f)])
-
-
-def constant_g(problem: Problem) -> Array | None:
-    """The value of g for each component, if it is the same everywhere and always."""
-    g, values = symbolic(problem, "g"), constants(problem)
-    if g is None or problem.dg is not None or any(e.free_symbols - set(values) for e in g):
-        return None
-    with np.errstate(all="ignore"):
-        return np.array(program(tuple(g), tuple(values))(*values.values()), float)
-
-
-def is_symbolic(problem: Problem) -> bool:
-    """Whether a time step calls no Python function, so that it can be compiled."""
-    given = flat([problem.f, problem.g, problem.dg])
-    return not any(callable(entry) and is_callable(entry) for entry in given)
-
-
-def symbolic_dg_g(problem: Problem) -> tuple[sympy.Expr, ...]:
-    """Σ_j (∂g_i/∂u_j) g_j for each component i; with a noise for each, the term j = i alone."""
-    return jacobian_times_itself(written_g(problem), problem.noise.shared)
-
-
-def written_g(problem: Problem) -> tuple[sympy.Expr, ...]:
-    """g as expressions, which a scheme that takes its derivative needs unless it is given dg."""
-    g = symbolic(problem, "g")
-    if g is None:
-        raise ValueError(
-            "g is a callable, and a scheme like Milstein's needs its derivative: give "
-            'Problem(dg=…), write g as text, or use the scheme "rk", which needs none.'
-        )
-    return tuple(g)
 
 
 def _sum(some: Sequence[Any], others: Sequence[Any]) -> list[Any]:

@@ -22,6 +22,7 @@ from spdecore.formulas.symbols import (
     parameter_name,
     partials,
 )
+from spdecore.formulas.sympy_hooks import TexPrinter, TextPrinter
 from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, plain, tokenize
 
 __all__ = [
@@ -39,6 +40,8 @@ __all__ = [
     "Program",
     "Reading",
     "Scope",
+    "TexPrinter",
+    "TextPrinter",
     "Token",
     "along",
     "as_written",

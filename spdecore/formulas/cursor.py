@@ -1,4 +1,4 @@
-"""The parser's place among a formula's tokens."""
+"""The parser's position in a formula's tokens."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,20 +19,24 @@ class Cursor:
         return self.tokens[self.index]
 
     def take(self, *kinds: str) -> Token | None:
+        """Read the next token, if it is of one of these kinds."""
         if self.next.kind not in kinds:
             return None
         self.index += 1
         return self.tokens[self.index - 1]
 
     def at_factor(self) -> bool:
+        """Whether the next token can start a factor."""
         if self.next.kind == "|":
             return self.closing[-1] != "|"
         return self.next.kind in ("number", "fraction", "name", *BRACKETS)
 
     def touches(self) -> bool:
+        """Whether the next token follows the last one without a space."""
         return self.tokens[self.index - 1].stop == self.next.start
 
     def since(self, first: Token) -> str:
+        """The text from this token to the last one that was read."""
         return self.text[first.start : self.tokens[self.index - 1].stop]
 
     @contextmanager
@@ -45,7 +49,7 @@ class Cursor:
 
     @contextmanager
     def refusing(self, token: Token) -> Iterator[None]:
-        """Gives a plain ValueError its place in the text."""
+        """Turn a ValueError into a FormulaError at this token."""
         try:
             yield
         except ValueError as reason:

@@ -14,18 +14,18 @@ from spdecore.formulas.functions import JUMPS, where
 from spdecore.formulas.symbols import HIGHEST_ORDER, TIME, along, derivative, is_constant, partials
 
 MOST_NODES = 300
-"""The size of what may be differentiated. Each derivative multiplies it."""
+"""The largest expression that may be differentiated. Each derivative multiplies it."""
 
 DELTA = sympy.Dummy("Δ")
-"""The Laplacian of (1 + Δ), until it has something to act on."""
+"""The Laplacian of (1 + Δ), before it is applied to an operand."""
 
 Rule = Callable[[Expr, str], Expr]
 """Differentiates a value along some axes, as in "xy"."""
 
 _ORDER = r"(?:[²³⁴]|\^?[234]|\^\{[234]\})?"
-_BELOW = rf"(?:[d∂] ?[xyzt]{_ORDER} ?)*[d∂] ?[xyzt]{_ORDER}"
+_DIVISOR = rf"(?:[d∂] ?[xyzt]{_ORDER} ?)*[d∂] ?[xyzt]{_ORDER}"
 _SPELLINGS = (
-    rf"[d∂]{_ORDER} ?(?P<state>[uvwX])? ?/ ?(?P<axes>{_BELOW})(?![A-Za-z\d])",  # ∂²u/∂x², d/dx
+    rf"[d∂]{_ORDER} ?(?P<state>[uvwX])? ?/ ?(?P<axes>{_DIVISOR})(?![A-Za-z\d])",  # ∂²u/∂x², d/dx
     rf"d{_ORDER}(?P<state>[uvw])?_?(?P<axes>d[xyzt]{_ORDER})(?!\w)",  # dudx, d2_dx2
     r"(?P<state>[uvwX])_\{(?P<axes>[xyzt]+)\}",
     rf"∂_?(?P<axes>\{{[xyzt]+\}}{_ORDER}|[xyzt]+{_ORDER})(?P<state>)",
@@ -41,7 +41,7 @@ _ALIASES = {"lap": "laplace", "laplacian": "laplace", "biharmonic": "bilaplace"}
 
 
 def spelled_at(text: str, start: int) -> tuple[list[str], int] | None:
-    """The plain words for a derivative at this place, such as u_xx or dx, and where it ends."""
+    """The standard tokens for a derivative that starts here, such as u_xx or dx, and its end."""
     if match := _SQUARED_GRADIENT.match(text, start):
         return ["gradient_squared", "(", match[1], ")"], match.end()
     for pattern, word in _NABLAS.items():
@@ -49,10 +49,10 @@ def spelled_at(text: str, start: int) -> tuple[list[str], int] | None:
             return [word], match.end()
     for pattern in _SPELLINGS:
         if match := re.compile(pattern).match(text, start):
-            below = unicodedata.normalize("NFKC", re.sub(r"[{}^]", "", match["axes"]))
-            axes = "".join(a * int(n or 1) for a, n in re.findall(r"([xyzt])(\d?)", below))
-            above = re.match(r"[d∂]\^?\{?(\d)", unicodedata.normalize("NFKC", match[0]))
-            if "/" in match[0] and int(above[1] if above else 1) != len(axes):
+            denominator = unicodedata.normalize("NFKC", re.sub(r"[{}^]", "", match["axes"]))
+            axes = "".join(a * int(n or 1) for a, n in re.findall(r"([xyzt])(\d?)", denominator))
+            numerator = re.match(r"[d∂]\^?\{?(\d)", unicodedata.normalize("NFKC", match[0]))
+            if "/" in match[0] and int(numerator[1] if numerator else 1) != len(axes):
                 return None
             return [f"{match['state']}_{axes}" if match["state"] else f"d{axes}"], match.end()
     return None
@@ -65,8 +65,8 @@ def operator_named(word: str) -> str | None:
     return word if re.fullmatch(r"d[xyz]{1,4}", word) else None
 
 
-def idle(operator: str) -> str:
-    """What to say of an operator that acts on nothing, which may be meant as a grid's spacing."""
+def missing_operand(operator: str) -> str:
+    """The message for an operator without an operand. The user may have meant a step size."""
     return (
         f"{operator} needs something to act on, as in {operator}(u). "
         "A formula sees neither the grid's spacing nor the time step."
@@ -99,7 +99,7 @@ class AppliedPolynomial(sympy.Function):
     precedence = PRECEDENCE["Mul"] + 1  # so that its powers are printed with brackets
 
 
-def standing(operator: str | Expr, times: int, value: Expr) -> Expr:
+def unexpanded(operator: str | Expr, times: int, value: Expr) -> Expr:
     """An operator applied some times and not expanded, as a function such as laplace."""
     if not isinstance(operator, str):
         polynomial = operator.xreplace({DELTA: sympy.Symbol("Laplace")})

@@ -41,7 +41,7 @@ def is_uniform(expression: Expr) -> bool:
 
 
 def keeping_fluxes(value: Expr, axes: str) -> Expr:
-    """The derivative along some axes, as in "xy", with the outermost one left standing."""
+    """The derivative along some axes, as in "xy", with the outermost one not expanded."""
     for letter in axes:
         axis = "xyz".index(letter)
         inner, others = [], []

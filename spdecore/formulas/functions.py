@@ -1,7 +1,7 @@
 """The functions that a formula may call.
 
 They are SymPy functions that know their derivative, their TeX and their NumPy form, and nothing
-else. SymPy's own would rewrite what was typed, and some rewrites take without bound:
+else. SymPy's own would rewrite what was typed, and some rewrites take unbounded time:
 exp(10⁹ log 9u) becomes a number with a billion digits.
 """
 
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from spdecore.formulas.sympy_hooks import CustomFunction
 from spdecore.support import IN_BROWSER, of_each
 
 FUNCTIONS: dict[str, Any] = {}
@@ -23,8 +24,7 @@ def _define(
 ) -> Any:
     template = tex or rf"\operatorname{{{name}}}\left(%s\right)"
 
-    def _latex(self: Any, printer: Any, exp: str | None = None) -> str:
-        arguments = tuple(map(printer._print, self.args))
+    def as_tex(self: Any, arguments: tuple[str, ...], exp: str | None) -> str:
         text = template % (arguments if template.count("%s") > 1 else ", ".join(arguments))
         if exp is None:
             return text
@@ -35,9 +35,9 @@ def _define(
     def fdiff(self: Any, argindex: int = 1) -> Any:
         return sympy.S.One * partials[argindex - 1](*self.args)
 
-    members = {"ufunc": staticmethod(ufunc), "fdiff": fdiff, "_latex": _latex}
+    members = {"ufunc": staticmethod(ufunc), "fdiff": fdiff, "tex": as_tex}
     # SymPy looks a function's numerics up by its name, so ours must not share its names.
-    FUNCTIONS[name] = type(f"{name}_", (sympy.Function,), members)
+    FUNCTIONS[name] = type(f"{name}_", (CustomFunction,), members)
     return FUNCTIONS[name]
 
 
@@ -48,11 +48,11 @@ def _special(name: str) -> Callable[[Any], Any]:
     return lambda a: getattr(importlib.import_module("scipy.special"), name)(a)
 
 
-def _flat(*_: Any) -> int:
+def _zero_derivative(*_: Any) -> int:
     return 0
 
 
-def _bell(a: Any) -> Any:
+def _erf_derivative(a: Any) -> Any:
     return float(2 / np.sqrt(np.pi)) * exp(-(a**2))
 
 
@@ -63,7 +63,7 @@ sinh: Any = _define("sinh", np.sinh, lambda a: cosh(a))
 cosh: Any = _define("cosh", np.cosh, lambda a: sinh(a))
 tanh: Any = _define("tanh", np.tanh, lambda a: 1 - tanh(a) ** 2)
 exp: Any = _define("exp", np.exp, lambda a: exp(a), tex="e^{%s}")
-sign = _define("sign", np.sign, _flat)
+sign = _define("sign", np.sign, _zero_derivative)
 _define("log", np.log, lambda a: 1 / a)
 _define("log2", np.log2, lambda a: float(1 / np.log(2)) / a, tex=r"\log_2\left(%s\right)")
 _define("log10", np.log10, lambda a: float(1 / np.log(10)) / a, tex=r"\log_{10}\left(%s\right)")
@@ -80,23 +80,31 @@ _define("arctanh", np.arctanh, lambda a: 1 / (1 - a**2))
 _define("arctan2", np.arctan2, lambda a, b: b / (a**2 + b**2), lambda a, b: -a / (a**2 + b**2))
 _define("expm1", np.expm1, exp)
 _define("log1p", np.log1p, lambda a: 1 / (1 + a))
-_define("erf", _special("erf"), _bell)
-_define("erfc", _special("erfc"), lambda a: -_bell(a))
-floor = _define("floor", np.floor, _flat, tex=r"\left\lfloor %s\right\rfloor")
-_define("ceil", np.ceil, _flat, tex=r"\left\lceil %s\right\rceil")
+_define("erf", _special("erf"), _erf_derivative)
+_define("erfc", _special("erfc"), lambda a: -_erf_derivative(a))
+floor = _define("floor", np.floor, _zero_derivative, tex=r"\left\lfloor %s\right\rfloor")
+_define("ceil", np.ceil, _zero_derivative, tex=r"\left\lceil %s\right\rceil")
 _define("mod", np.remainder, lambda a, b: 1, lambda a, b: -floor(a / b))
-heaviside = _define("heaviside", lambda a: np.heaviside(a, 0.5), _flat)
+heaviside = _define("heaviside", lambda a: np.heaviside(a, 0.5), _zero_derivative)
 
 # A condition is 1 where it holds, and 0 elsewhere.
 less = _define(
-    "less", lambda a, b: np.heaviside(b - a, 0.0), _flat, _flat, tex=r"\left[%s < %s\right]"
+    "less",
+    lambda a, b: np.heaviside(b - a, 0.0),
+    _zero_derivative,
+    _zero_derivative,
+    tex=r"\left[%s < %s\right]",
 )
 less_equal = _define(
-    "less_equal", lambda a, b: np.heaviside(b - a, 1.0), _flat, _flat, tex=r"\left[%s \le %s\right]"
+    "less_equal",
+    lambda a, b: np.heaviside(b - a, 1.0),
+    _zero_derivative,
+    _zero_derivative,
+    tex=r"\left[%s \le %s\right]",
 )
 where = _define("where", np.where)
 # The branch that is not taken may be NaN, so it must not be multiplied by 0.
-where._eval_derivative = lambda self, u: where(self.args[0], *[a.diff(u) for a in self.args[1:]])
+where.differentiate = lambda self, u: where(self.args[0], *[a.diff(u) for a in self.args[1:]])
 
 JUMPS = tuple(
     FUNCTIONS[name]
@@ -124,7 +132,7 @@ SHORTHANDS: dict[str, Callable[..., Any]] = {
         heaviside(a) if at_zero is None else less(0, a) + at_zero * (less_equal(0, a) - less(0, a))
     ),
 }
-"""Functions that are written with the others."""
+"""Functions that are defined in terms of the others."""
 
 POWERS = {"sqrt": sympy.S.Half, "square": sympy.Integer(2), "power": None}
 """Functions that are read as powers, with their exponent unless it is an argument."""

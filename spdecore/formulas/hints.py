@@ -1,4 +1,4 @@
-"""What to say about a word or a sign that a formula cannot hold."""
+"""Error messages for the words and signs that are not allowed in a formula."""
 
 import difflib
 import re
@@ -82,13 +82,13 @@ def about_word(word: str, variables: Collection[str], name: str, is_called: bool
         return f"{word} is unknown in this formula: it needs {needs}. {known}"
     if word.lower() in ("inf", "nan") or word in ("i", "j"):
         return f"{word} is unknown, and numbers must be real and finite. {known}"
-    if advice := _respelling(word, variables, is_called):
+    if advice := _suggestion(word, variables, is_called):
         return f"{word} is unknown. {advice}"
     is_function = is_called and len(word) > 2 and not _GREEK.fullmatch(word)
     return f"{word} is unknown. {known}" if is_function else None
 
 
-def _respelling(word: str, variables: Collection[str], is_called: bool) -> str | None:
+def _suggestion(word: str, variables: Collection[str], is_called: bool) -> str | None:
     if (numbered := re.fullmatch(r"([A-Za-z])_?(\d+)", word)) and numbered[1] in variables:
         name, number = numbered.groups()
         if number in ("0", "1") or "_" in word:

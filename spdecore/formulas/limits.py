@@ -34,9 +34,9 @@ def check_numeral(numeral: str) -> None:
 
 
 def check_numbers(value: Expr) -> None:
-    if not all(map(_is_modest, value.atoms(sympy.Number))):
+    if not all(map(_is_in_range, value.atoms(sympy.Number))):
         raise ValueError(TOO_LARGE)
-    if _digits(value) > MOST_DIGITS or any(map(_may_explode, value.atoms(sympy.Pow))):
+    if _digits(value) > MOST_DIGITS or any(map(_may_be_huge, value.atoms(sympy.Pow))):
         raise ValueError("these exponents are too large together. Lower them, or use exp.")
 
 
@@ -64,7 +64,7 @@ def nodes(value: Expr) -> int:
     return 1 + sum(map(nodes, value.args))
 
 
-def _is_modest(number: sympy.Number) -> bool:
+def _is_in_range(number: sympy.Number) -> bool:
     if number.is_Rational:
         return bool(max(abs(number.p), number.q) <= MAX_NUMBER)
     return bool(number.is_zero or 1 / MAX_NUMBER <= abs(number) <= MAX_NUMBER)
@@ -86,7 +86,7 @@ def _digits(value: Expr) -> float:
     return max(map(_digits, value.args), default=1)
 
 
-def _may_explode(term: Expr) -> bool:
+def _may_be_huge(term: Expr) -> bool:
     """Whether a number in place of a symbol could make this power huge, as in 9^9^9^u.
 
     Later steps put 0 for u, and SymPy then computes the power: exactly, unless it holds a float.

@@ -34,7 +34,7 @@ _HEADING = re.compile(
 
 @dataclass(frozen=True)
 class Scope:
-    """What a formula may speak of. Its `name` is its argument's, such as "g" or "initial"."""
+    """The names that a formula may use. Its `name` is its argument's, such as "g" or "initial"."""
 
     name: str = "f"
     dim: int = 1
@@ -96,7 +96,7 @@ class Names:
         if len(words) == len(positions) + len(states) + 1 and words[-1] == "t":
             words = words[:-1]
         symbols = states if len(words) == len(states) else (*positions, *states)
-        # Going by place alone, @(u, x) and @(t, x) would make u or t the position.
+        # By position alone, @(u, x) and @(t, x) would make u or t the position.
         usual = {name: symbol for name, symbol in self.variables.items() if symbol in states}
         misplaced = any(
             word == "t" or usual.get(word, symbol) != symbol
@@ -117,9 +117,9 @@ class Names:
             )
 
     def split(self, token: Token) -> Iterator[Token]:
-        """A name as it stands, or the known names that it runs together: `pix`, `usin`."""
+        """The name itself, or the known names of which it is a product, as in `pix` or `usin`."""
         word, start = token.text, token.start
-        self._learn_partials(token)
+        self._register_partials(token)
         prefixes = ("pi", *(name for name in self.symbols if name not in _CONSTANTS))
         while not (word in self.symbols or function_named(word) or operator_named(word)):
             first = max(filter(word.startswith, prefixes), key=len, default=None)
@@ -134,7 +134,7 @@ class Names:
             raise FormulaError(reason, self.text, start)
         yield Token("name", word, start, token.stop)
 
-    def _learn_partials(self, token: Token) -> None:
+    def _register_partials(self, token: Token) -> None:
         for match in _PARTIAL.finditer(token.text):
             word, letter, axes = match[0], match[1], match[2]
             if self.variables.get(letter) not in STATES or token.text in self.symbols:

@@ -15,7 +15,7 @@ _SYMPY_UFUNCS = {sympy.log: np.log, sympy.exp: np.exp}  # these arise from power
 class Program:
     """Evaluates expressions in `symbols` on arrays, or on anything else that ufuncs accept.
 
-    The symbols among `numbers` are no arrays, so a product takes them together and first.
+    The symbols among `numbers` are scalars, so a product multiplies them first.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Program:
         self._values: list[Any] = [None] * len(symbols)
         self._steps: list[tuple[int, Callable[..., Any], Callable[[list[Any]], Any]]] = []
         self._results = [self._slot(expression) for expression in expressions]
-        # NumPy takes a number quicker as an array of no dimensions. A result stays a number.
+        # NumPy is faster with a 0-d array than with a float. A result stays a number.
         self._constants = [
             value if value is None or slot in self._results else np.array(value)
             for slot, value in enumerate(self._values)
@@ -42,7 +42,7 @@ class Program:
         return [values[i] for i in self._results]
 
     def given(self, *inputs: Any) -> "Program":
-        """The same, less the steps that these inputs settle for good. The others are None."""
+        """A copy with these inputs fixed and their steps precomputed. Free inputs are None."""
         rest, values = copy.copy(self), [*inputs, *self._constants]
         for target, ufunc, arguments in self._steps:
             if all(value is not None for value in arguments(values)):
@@ -82,13 +82,15 @@ class Program:
         if self._numbers and 1 < len(numbers) < len(factors):
             others = [factor for factor in factors if factor not in numbers]
             factors = [sympy.Mul(*numbers, evaluate=False), *others]
-        above = [factor for factor in factors if not _is_reciprocal(factor)]
-        below = [1 / factor for factor in factors if _is_reciprocal(factor)]
-        product = self._chain(mul, above or [sympy.S.One])
-        return self._apply(np.divide, product, self._chain(mul, below)) if below else product
+        numerator = [factor for factor in factors if not _is_reciprocal(factor)]
+        denominator = [1 / factor for factor in factors if _is_reciprocal(factor)]
+        product = self._chain(mul, numerator or [sympy.S.One])
+        if not denominator:
+            return product
+        return self._apply(np.divide, product, self._chain(mul, denominator))
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> int:
-        """Products and square roots where they will do: `power` is many times slower."""
+        """Products and square roots where possible: `power` is many times slower."""
         if exponent.is_Integer:
             return self._repeat(self._slot(base), int(exponent))
         if exponent.is_Rational and exponent.q == 2:

@@ -1,4 +1,4 @@
-"""From a formula's text to its expression, by way of its spellings and the parser."""
+"""From a formula's text to its expression, through `Spellings` and `Parser`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,9 +17,11 @@ from spdecore.formulas.tokens import MAX_LENGTH, FormulaError, plain
 
 @dataclass(frozen=True)
 class Reading:
+    """A formula that has been parsed."""
+
     expression: Expr
     doubts: tuple[str, ...]
-    """Sentences on what the text may have meant instead."""
+    """Warnings that say what else the text may have meant."""
     is_corrected: bool
     """Whether brackets that look like a product were read as an index or as arguments."""
     with_fluxes: Expr
@@ -27,7 +29,7 @@ class Reading:
 
 
 def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
-    """Read one of a system's formulas. All of them show whether u[1] counts from 0 or from 1."""
+    """Parse a formula. The `others` of its system show whether u[1] counts from 0 or from 1."""
     try:
         return _reading(text, indices_in(map(_start_of, (text, *others))), scope)
     except FormulaError as error:
@@ -64,7 +66,7 @@ def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> 
 
 
 class _FluxParser(Parser):
-    """Reads a text again that has passed as an expansion, and keeps its outer derivatives."""
+    """Parses a text that is known to be valid once more, and keeps its outer derivatives."""
 
     def differentiate(self, value: Expr, axes: str) -> Expr:
         return keeping_fluxes(value, axes)

@@ -1,7 +1,7 @@
 """Spellings from other programs that the grammar alone would take for something else.
 
-Where nobody means the grammar's reading, as with u[0] for u·0, it is corrected or refused. Where
-somebody may, as with ux for u·x, it stands, and a doubt names both readings.
+If nobody would mean what the grammar reads, as with u·0 for u[0], the text is corrected or refused.
+If somebody might, as with u·x for ux, it is accepted, and a warning gives both meanings.
 """
 
 import re
@@ -14,10 +14,10 @@ from spdecore.formulas.symbols import POSITIONS, STATES, TIME, Parameter, Partia
 from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, tokenize
 
 _ARGUMENTS = re.compile(r" *(?:\[ *[xyzt] *\]|\( *t *\)|[(\[] *[xyzt](?: *, *[xyzt])+ *[)\]])")
-_ELSEWHERE = re.compile(r"\[ *[xyz] *[-+][^][]*\]|\( *[yz] *\)")
+_OTHER_POINT = re.compile(r"\[ *[xyz] *[-+][^][]*\]|\( *[yz] *\)")
 _DELAYED = re.compile(r"[(\[] *t *- *[\w.]+ *[)\]]")
-_APART = re.compile(r" *[(\[][^][(),]*, *(?:[-A-Za-z]| \d)[^][()]*[)\]]")
-_OF = re.compile(r"\( *[xyztuvw] *\)")
+_TWO_ARGUMENTS = re.compile(r" *[(\[][^][(),]*, *(?:[-A-Za-z]| \d)[^][()]*[)\]]")
+_ONE_VARIABLE = re.compile(r"\( *[xyztuvw] *\)")
 _NUMBER = r" *(?P<number>-?[\d.,]+) *"
 _INDEX = re.compile(rf" *(?P<opening>\[\[|[(\[{{]){_NUMBER}(?P<closing>\]\]|[)\]}}])", re.ASCII)
 _EXPONENT = re.compile(
@@ -37,12 +37,12 @@ def indices_in(texts: Iterable[str]) -> Indices:
 
 
 def _is_name_or_time(symbol: object) -> bool:
-    """Whether it is a parameter or the time: with those, many a whole word falls into parts."""
+    """Whether it is a parameter or the time, with which ordinary words can split into products."""
     return isinstance(symbol, Parameter) or symbol == TIME
 
 
 class Spellings:
-    """A formula's tokens, with one known name in each, and the doubts about them."""
+    """A formula's tokens, with one known name in each, and warnings about ambiguities."""
 
     def __init__(self, names: Names, indices: Indices) -> None:
         self.names, self.text, self.indices = names, names.text, indices
@@ -68,7 +68,9 @@ class Spellings:
             elif re.fullmatch("a(sin|cos|tan)h?", last.text) and "a" in self.names.parameters:
                 inverse, product = f"arc{last.text[1:]}", f"a*{last.text[1:]}"
                 self.doubts.append(f"{last.text} is read as {inverse}. Write that, or {product}.")
-            elif last.text in self.names.parameters and (of := _OF.match(self.text, last.stop)):
+            elif last.text in self.names.parameters and (
+                of := _ONE_VARIABLE.match(self.text, last.stop)
+            ):
                 self.doubts.append(
                     f"{last.text}{of[0]} is read as a product, since a parameter is a number. "
                     "Write the * if you mean that, or else write the function out."
@@ -80,12 +82,12 @@ class Spellings:
         """A derivative, with the brackets of u_x(x, t) if it has them."""
         if listed := _ARGUMENTS.match(self.text, token.stop):
             return Token("name", token.text, token.start, listed.end())
-        for pattern in (_INDEX, _APART, _ELSEWHERE, _OF):
+        for pattern in (_INDEX, _TWO_ARGUMENTS, _OTHER_POINT, _ONE_VARIABLE):
             if (point := pattern.match(self.text, token.stop)) and point[0][1:-1] not in "uvw":
-                raise self._elsewhere(token, point[0])
+                raise self._other_point_error(token, point[0])
         return token
 
-    def _elsewhere(self, token: Token, brackets: str) -> FormulaError:
+    def _other_point_error(self, token: Token, brackets: str) -> FormulaError:
         reason = (
             f"{token.text}{brackets} looks like a value at another place or time, and a formula "
             f"sees one point at a time. Write {token.text} alone, or with a * for a product."
@@ -98,13 +100,13 @@ class Spellings:
         if symbol in STATES and (listed := _ARGUMENTS.match(self.text, token.stop)):
             self.is_corrected = True
             return Token("name", token.text, token.start, listed.end())
-        for pattern in (_APART, _DELAYED):
+        for pattern in (_TWO_ARGUMENTS, _DELAYED):
             if symbol in STATES and (point := pattern.match(self.text, token.stop)):
-                raise self._elsewhere(token, point[0])
+                raise self._other_point_error(token, point[0])
         if symbol in POSITIONS and self.text[token.stop :].replace(" ", "").startswith("(t)"):
             reason = f"{token.text} is the position here. Write u for the state, or {token.text}*t."
             raise FormulaError(reason, self.text, token.start)
-        if symbol in STATES and (shifted := _ELSEWHERE.match(self.text, token.stop)):
+        if symbol in STATES and (shifted := _OTHER_POINT.match(self.text, token.stop)):
             self.doubts.append(
                 f"{token.text}{shifted[0]} is read as a product, not as the value at a point. "
                 "Write the * if you mean the product."
@@ -196,17 +198,19 @@ class Spellings:
                 yield f"{word} is read as a constant, not as the state. For the state write u."
 
     def _state_doubts(self) -> Iterator[str]:
-        """X, y and a heading's x are the state here, and a position to many."""
+        """X, y and a heading's x are the state here, but many users mean a position."""
         used = self._used()
         for word in ("x", "X", "y"):
             if used.get(word) not in STATES:
                 continue
             is_named = word in (*self.names.declared, *self.names.renamed)
-            has_twin = list(used.values()).count(used[word]) > 1 and not any("[" in w for w in used)
+            has_other_name = list(used.values()).count(used[word]) > 1 and not any(
+                "[" in w for w in used
+            )
             is_beside_x = word == "y" and "x" in used and not is_named
             is_an_axis = word == "x" and self.names.renamed[:2] == ("x", "y")
-            is_in_a_wave = re.search(_TIMES_PI.format(word), self.text)
-            if has_twin or is_beside_x or is_an_axis or is_in_a_wave:
+            is_times_pi = re.search(_TIMES_PI.format(word), self.text)
+            if has_other_name or is_beside_x or is_an_axis or is_times_pi:
                 remedy = {"x": "drop the heading", "X": "write x", "y": "use two dimensions"}[word]
                 yield (
                     f"{word} is read as the state {used[word]}, not as a position. "

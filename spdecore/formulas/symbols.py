@@ -1,4 +1,4 @@
-"""The quantities that a formula can hold, and the chain rule among them."""
+"""The quantities that can appear in a formula, and the chain rule among them."""
 
 import re
 import unicodedata
@@ -57,7 +57,7 @@ class Partial(sympy.Symbol):
 
 
 def component_and_orders(symbol: sympy.Symbol) -> tuple[int, tuple[int, ...]]:
-    """Of a state, or of one of its derivatives."""
+    """The component of a state or derivative, and its orders along x, y and z."""
     if isinstance(symbol, Partial):
         return symbol.component, symbol.orders
     return STATES.index(symbol), (0, 0, 0)
@@ -69,7 +69,7 @@ def partial(of: sympy.Symbol, axes: str) -> Partial:
 
 
 def partials(expressions: Sequence[Expr]) -> tuple[Partial, ...]:
-    """The derivatives that some expressions hold."""
+    """The derivatives that appear in some expressions."""
     return tuple(sorted(frozenset().union(*map(_partials_in, expressions)), key=str))
 
 
@@ -88,7 +88,7 @@ def derivative(expression: Expr, symbol: sympy.Symbol) -> Expr:
 
 @lru_cache(maxsize=8192)
 def _differentiated(expression: Expr, symbol: sympy.Symbol) -> Expr:
-    """`expression.diff(symbol)`, less the checks at each node that take most of SymPy's time."""
+    """`expression.diff(symbol)`, without the checks at each node that take most of SymPy's time."""
     arguments = expression.args
     if not arguments:
         return sympy.S.One if expression == symbol else sympy.S.Zero
@@ -138,7 +138,7 @@ def joined_powers(expression: Expr) -> Expr:
 
 
 def along(expression: Expr, axis: str) -> Expr:
-    """The whole derivative along an axis, by the chain rule through the state."""
-    moving = [s for s in expression.free_symbols if s in STATES or isinstance(s, Partial)]
-    chain = [derivative(expression, symbol) * partial(symbol, axis) for symbol in moving]
+    """The total derivative along an axis, by the chain rule through the state."""
+    unknowns = [s for s in expression.free_symbols if s in STATES or isinstance(s, Partial)]
+    chain = [derivative(expression, symbol) * partial(symbol, axis) for symbol in unknowns]
     return sympy.Add(derivative(expression, POSITIONS["xyz".index(axis)]), *chain)

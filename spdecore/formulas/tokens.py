@@ -1,4 +1,4 @@
-"""Cuts a formula into tokens, in the spellings of MATLAB, NumPy, web pages and handwriting."""
+"""Splits a formula into tokens, in the spellings of MATLAB, NumPy, web pages and handwriting."""
 
 import re
 import unicodedata
@@ -67,16 +67,16 @@ class Token:
 
 
 def plain(text: str) -> str:
-    """The text with one spelling for each sign, and every character in its place."""
+    """The text with one spelling for each sign. Every character keeps its position."""
     if len(text) > MAX_LENGTH:
         reason = (
             f"a formula may have {MAX_LENGTH} characters, and this has {len(text)}. Shorten it."
         )
         raise FormulaError(reason, text[: MAX_LENGTH + 1], MAX_LENGTH)
-    return "".join(map(_plain_character, text))
+    return "".join(map(_normalised_character, text))
 
 
-def _plain_character(character: str) -> str:
+def _normalised_character(character: str) -> str:
     if character in _SIGNS:
         return _SIGNS[character]
     # Italic letters and full-width signs are the ordinary ones; raised and lowered ones are not.
@@ -86,7 +86,7 @@ def _plain_character(character: str) -> str:
 
 
 def tokenize(text: str, start: int = 0) -> Iterator[Token]:
-    """The tokens of a plain text from `start`, then one of kind "end"."""
+    """The tokens of a normalised text from `start`, then one of kind "end"."""
     stop = len(text.rstrip("; "))
     comma_separates = [False]  # for each open bracket
     previous = ""

@@ -1,7 +1,7 @@
 """What sampling can tell of the theorem's assumptions on f, g and the initial value.
 
-Callables offer nothing but samples, and text needs nothing more. Sampling finds plain failures; it
-proves nothing.
+Callables can only be sampled, so text is treated in the same way. Sampling finds clear failures,
+but proves nothing.
 """
 
 from collections.abc import Callable
@@ -34,7 +34,7 @@ from spdecore.theory.smoothness import has_kink, shows_kink
 _INSIDE = np.array([0.061, 0.43, 0.917])
 _OBLIQUE = np.array([1, 0.7, 0.4])
 _STILL_GROWING = 1.2
-"""A slope that gains this factor in the last stretch of a search has no bound in sight."""
+"""A slope that gains this factor in the last stretch of a search is taken to be unbounded."""
 
 _Result = TypeVar("_Result")
 _Slopes = Callable[[Array, Array], Array]
@@ -42,7 +42,10 @@ _Slopes = Callable[[Array, Array], Array]
 
 @dataclass(frozen=True)
 class Facts:
+    """What sampling shows of f, g and the initial value."""
+
     additive: bool
+    """Whether g does not depend on the state."""
     unbounded: tuple[str, ...]
     """Those of "f" and "g" whose derivative in the state has no bound."""
     kinked: tuple[str, ...]
@@ -66,19 +69,19 @@ def remembered(function: Callable[[Problem], _Result]) -> Callable[[Problem], _R
     cached = lru_cache(maxsize=64)(function)
 
     @wraps(function)
-    def recall(problem: Problem) -> _Result:
+    def wrapper(problem: Problem) -> _Result:
         try:
             hash(problem)
         except TypeError:
             return function(problem)
         return cached(problem)
 
-    return recall
+    return wrapper
 
 
 @remembered
 def probe(problem: Problem) -> Facts:
-    """The facts. They depend on neither the noise nor k, so a moved slider finds them ready."""
+    """The properties depend on neither the noise nor k, so they stay cached when those change."""
     k, drift = problem.k, symbolic(problem, "f")
     if not (drift and partials(drift)):  # else another k might make it ill-posed
         k = (1.0,) * components(problem) if is_system(problem) else 1.0
@@ -120,32 +123,35 @@ def _probe(problem: Problem) -> Facts:
 
     with np.errstate(all="ignore"):
         fine = _terms(problem, [np.linspace(0.003, 0.996, (257, 33, 17)[dim - 1])] * dim)
-        start, follows = fine.initial()[:, None], _dependence(problem, inside)
+        start, depends = fine.initial()[:, None], _dependence(problem, inside)
         times = np.linspace(0, problem.T, 23 if depends_on_time(problem) else 1, endpoint=False)
         moments = [fine.during(t, 1e-6, 0, start, [0.0] * len(fine.partials)) for t in times]
         f, g = (
             sum(abs(np.broadcast_to(getattr(at, name)(start), start.shape) * 1.0) for at in moments)
             for name in "fg"
         )
-        noisy = follows.any(axis=1) | np.reshape(g, (count, -1)).any(axis=1)
+        noisy = depends.any(axis=1) | np.reshape(g, (count, -1)).any(axis=1)
         return Facts(
-            additive=not follows.any(),
+            additive=not depends.any(),
             unbounded=tuple(
                 name
                 for name, term in (("f", inside.f), ("g", inside.g))
-                if any(_steepens_far_out(line) or _steepens_close_up(line) for line in lines(term))
+                if any(
+                    _is_unbounded_at_infinity(line) or _is_unbounded_near_a_point(line)
+                    for line in lines(term)
+                )
             ),
             kinked=tuple(filter(kinked, ("f", "g", "initial"))),
             g_vanishes_on_boundary=vanishes(terms.g(np.zeros((count, 1, *on_boundary.shape)))),
             starts_at_zero_on_boundary=vanishes(terms.initial()[:, None]),
             noisy=tuple(np.ravel(noisy).tolist()),
-            crossed=bool((follows & noisy & ~np.eye(count, dtype=bool)).any()),
+            crossed=bool((depends & noisy & ~np.eye(count, dtype=bool)).any()),
             stays_zero=not any(np.any(values) for values in (start, f, g)),
         )
 
 
 def _terms(problem: Problem, unit: list[Array]) -> Terms:
-    """The terms on points that are given as shares of each axis."""
+    """The terms on points that are given as fractions of each axis."""
     ends = domain_of(problem).ends
     return Terms(problem, mesh([a + (b - a) * s for s, (a, b) in zip(unit, ends, strict=True)]))
 
@@ -155,7 +161,7 @@ def _dependence(problem: Problem, inside: Terms) -> Array:
     count = components(problem)
     if written := symbolic(problem, "g"):
         return np.array([[entry.has(state) for state in STATES[:count]] for entry in written])
-    sizes, follows = np.sinh(np.linspace(-8, 8, 400)), np.zeros((count, count), bool)
+    sizes, depends = np.sinh(np.linspace(-8, 8, 400)), np.zeros((count, count), bool)
     for t in np.linspace(0, problem.T, 5, endpoint=False):
         g = inside.during(t, 1e-6, 0, None, [0.0] * len(inside.partials)).g
         for j in range(count):
@@ -164,8 +170,8 @@ def _dependence(problem: Problem, inside: Terms) -> Array:
             Y = np.multiply.outer(states, np.ones([len(_INSIDE)] * problem.dim))
             values = np.broadcast_to(g(Y), Y.shape).astype(float)
             rises = abs(np.diff(values, axis=1)) > 4e-15 * (abs(values) + abs(Y[j]) + 1)[:, 1:]
-            follows[:, j] |= rises.reshape(count, -1).any(axis=1)
-    return follows
+            depends[:, j] |= rises.reshape(count, -1).any(axis=1)
+    return depends
 
 
 def _along_axis(problem: Problem, name: str, axis: int, x: Array) -> Array:
@@ -189,7 +195,7 @@ def _along_state(term: Term, line: Array, dim: int, sizes: Array) -> Array:
 
 
 def _slopes(term: Term, line: Array, dim: int, a: Array, b: Array) -> Array:
-    """The steepest secant from the state a·line to b·line, less rounding; −1 if none is finite."""
+    """The steepest secant from the state a·line to b·line, minus rounding; −1 if none is finite."""
     shape = (len(line), len(a), *[len(_INSIDE)] * dim)
     states = [np.outer(line, s).reshape(*shape[:2], *[1] * dim) + np.zeros(shape) for s in (a, b)]
     start, end = (np.broadcast_to(term(Y), shape).astype(float) for Y in states)
@@ -200,7 +206,7 @@ def _slopes(term: Term, line: Array, dim: int, a: Array, b: Array) -> Array:
     return np.where(rise < 0, -1, rise / abs(b - a))
 
 
-def _steepens_far_out(slopes: _Slopes) -> bool:
+def _is_unbounded_at_infinity(slopes: _Slopes) -> bool:
     """Whether the slope still grows at |u| = 10⁶, or where the term overflows: u², u log u, eᵘ."""
     sizes = np.geomspace(1e-3, 1e6, 500)
     for states in (sizes, -sizes):
@@ -211,7 +217,7 @@ def _steepens_far_out(slopes: _Slopes) -> bool:
     return False
 
 
-def _steepens_close_up(slopes: _Slopes) -> bool:
+def _is_unbounded_near_a_point(slopes: _Slopes) -> bool:
     """Whether the slope still grows as we zoom in on the steepest place: √|u|, 1/(1 + u)."""
     for reach in (2.0, 50.0):
         low, high, steepest = -reach, reach, []

@@ -1,4 +1,4 @@
-"""Whether a scheme follows a problem as h → 0, and what to tell its user if it does not."""
+"""Whether a scheme is consistent with a problem as h → 0, and the notes for one that is not."""
 
 from enum import StrEnum
 
@@ -43,13 +43,13 @@ def scheme_notes(
 
 
 def explicit_in_effect(problem: Problem, scheme: Scheme) -> Note | None:
-    """An implicit or exponential scheme is so in A alone, and a problem may have no A."""
+    """A scheme is implicit or exponential only in A, so it is explicit where A = 0."""
     if eigenvalues(problem, 2).any() or not step_of(scheme).holds_A:
         return None
     if not is_explicit_euler_without_A(scheme):
         return None
     known_as, derivatives = same_steps(scheme), explicit_partials(problem)
-    # Without derivatives, only Crank-Nicolson's name promises more than Euler and Maruyama's step.
+    # Without derivatives, only Crank-Nicolson's name promises more than the Euler-Maruyama step.
     if known_as == "explicit" or not (derivatives or known_as == "crank-nicolson"):
         return None
     return Note(
@@ -64,7 +64,7 @@ def explicit_in_effect(problem: Problem, scheme: Scheme) -> Note | None:
 def inconsistency(
     problem: Problem, scheme: Scheme, weak: bool = False, N: int = 2, K: int = 8
 ) -> str:
-    """A sentence that says why short steps miss the equation, or "" if they follow it.
+    """A sentence that says why the scheme is not consistent, or "" if it is.
 
     The step's mean must tend to Y + h (A Y + f), and the rest to g ΔW. For a `weak` error it is
     enough that the rest has the variance of g ΔW. N and K are the modes that A and the noise have.

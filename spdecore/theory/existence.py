@@ -1,4 +1,4 @@
-"""Whether the noise is so rough that the pictures have no limit as N and K grow."""
+"""Whether the noise is so rough that the approximations have no limit as N and K grow."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ NO_FUNCTION = "This equation has no solution among functions"
 
 @remembered
 def no_function(problem: Problem) -> str:
-    """A `Note` that says so, or else "".
+    """A `Note` if the equation has no solution among functions, or else "".
 
     With μ_j ~ |j|^(−r) and λ_j ~ |j|^p, the linear equation's modes have the variances μ_j / λ_j.
     Its solution therefore has square-integrable derivatives of orders below (r + p − d) / 2.
@@ -33,7 +33,7 @@ def no_function(problem: Problem) -> str:
         return ""
     p, i = min((_order(problem, i), i) for i, noisy in enumerate(facts.noisy) if noisy)
     if r + p <= d:
-        # A wave's velocity may be no function while its displacement is one.
+        # A wave's velocity may be a distribution while its displacement is a function.
         picture = "the picture" if p or len(facts.noisy) == 1 else f"the picture of {'uvw'[i]}"
         return _note(problem, f"{picture} has no limit as N grows", d - p)
     if problem.calculus == "stratonovich" and r <= d and not facts.additive and _has_dg_g(problem):
@@ -51,7 +51,7 @@ def no_function(problem: Problem) -> str:
 
 
 def _order(problem: Problem, component: int) -> int:
-    """Of the highest derivative that smooths a component."""
+    """The order of the highest derivative that smooths a component."""
     linear = [sum(orders) for orders, factor in linear_parts(problem)[component].items() if factor]
     own = [s.degree for s in explicit_partials(problem) if s.component == component]
     return max([*linear, 2 * (2 in own)])

@@ -1,4 +1,4 @@
-"""Two things known without sampling: the Wiener process, and a linear equation's variance."""
+"""The terms of the Wiener process, and the variance of a linear equation without sampling."""
 
 from typing import Any
 
@@ -50,7 +50,7 @@ def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | 
     That holds in one dimension for f = 0, a constant g, and noise in the Laplacian's own
     eigenfunctions. For any other problem the result is None.
     """
-    if (found := _free_modes(problem, modes)) is None or unbound_components(problem):
+    if (found := _independent_modes(problem, modes)) is None or unbound_components(problem):
         return None
     sizes, rates = found
     of_modes = sizes * t[:, None] * exprel(-np.outer(t, 2 * rates))
@@ -59,13 +59,13 @@ def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | 
 
 def stationary_variances(problem: Problem, modes: int) -> Array | None:
     """g² μ_j / (2λ_j) for the same problems. It is infinite for a mode that A does not damp."""
-    if (found := _free_modes(problem, modes)) is None:
+    if (found := _independent_modes(problem, modes)) is None:
         return None
     sizes, rates = found
     return np.divide(sizes, 2 * rates, out=np.full(len(sizes), np.inf), where=rates > 0)
 
 
-def _free_modes(problem: Problem, modes: int) -> tuple[Array, Array] | None:
+def _independent_modes(problem: Problem, modes: int) -> tuple[Array, Array] | None:
     """g² μ_j and λ_j, where each mode is an Ornstein-Uhlenbeck process of its own."""
     (f, *others), g = explicit_drift(problem), symbolic(problem, "g")
     if problem.dim > 1 or others or not noise_modes(problem).is_diagonal:
@@ -107,7 +107,7 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
     rates = np.vstack([lam, np.add.outer(lam, lam)])
 
     def slope(moments: Array) -> Array:
-        """All but diffusion. Row 0 holds the coefficients of m, and the others those of C."""
+        """Without diffusion. Row 0 holds the coefficients of m, and the others those of C."""
         m, C = moments[0] @ e, e.T @ moments[1:] @ e
         source = growth * C + q * np.outer(g0 + dg * m, g0 + dg * m)
         return np.vstack([project @ (f0 + df * m), project @ source @ project.T])

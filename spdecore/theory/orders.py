@@ -40,9 +40,9 @@ class Theory:
     """The solution's regularity; None where the noise or the setting is outside the theorem."""
     additive: bool
     doubts: tuple[str, ...]
-    """The assumptions that plainly fail, a sentence each. With any, no order is predicted."""
+    """The assumptions that clearly fail, a sentence each. With any, no order is predicted."""
     no_function: str
-    """A sentence where the noise is so rough that the solution is no function, or else ""."""
+    """A sentence where the noise is so rough that the solution is not a function, or else ""."""
     needs_levy_areas: bool
     """Whether independent noises act across components, through a Lipschitz f and g."""
 
@@ -66,7 +66,7 @@ class Theory:
         if vary == "time":
             bound = min(2 * (gamma - d / 5), gamma)
             limit = self._limit_in_time(scheme) or bound
-            # A limit above the theorem's bound would rank the lesser scheme first.
+            # A limit above the theorem's bound would rank the less accurate scheme first.
             return limit if limit <= bound + 1e-12 else None
         if gamma < 2 * d / 5 - 1e-12:  # M = N² no longer keeps up with the error in space
             return None
@@ -105,12 +105,14 @@ def theory(problem: Problem) -> Theory:
 
     crossed = facts.crossed and not problem.noise.shared
     levy = crossed and not facts.unbounded and not has_no_limit
-    outside = [LEVY] * crossed + list(_outside_the_setting(problem, facts.additive))
+    outside = list(_outside_the_setting(problem, facts.additive))
+    if crossed:
+        outside.insert(0, LEVY)
     is_too_rough = r <= d or gamma <= d / 5 + 1e-12
     if has_no_limit:
         outside.insert(0, has_no_limit)
     elif facts.noiseless:
-        pass  # the decay plays no part, so it is no cause for doubt
+        pass  # the decay plays no part, so no assumption on it fails
     elif r <= d:
         outside.insert(0, f"The noise is not trace class: the theorem needs a decay above {d}.")
     elif is_too_rough:

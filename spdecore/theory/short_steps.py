@@ -1,6 +1,6 @@
 """Very short steps of a scheme on a problem's own f, g and q, compared with the equation.
 
-Gauss and Hermite's nodes stand in for the paths, so the means need no sampling. Arrays are shaped
+Gauss-Hermite nodes replace the sample paths, so the means need no sampling. Arrays are shaped
 (components, states × nodes, points, …, points), as a step expects them.
 """
 
@@ -61,36 +61,40 @@ class ShortSteps:
         self._f, self._g = terms.f(self._Y) + 0 * self._Y, terms.g(self._Y) + 0 * self._Y
         rates = abs(self._f / self._Y) + self._q * (self._g / self._Y) ** 2
         self._time_scale = 1 / np.max(rates, where=np.isfinite(rates), initial=1)
-        self._counts = self._unguarded(terms)
+        self._is_tested = self._unclipped_states(terms)
 
     @np.errstate(all="ignore")
     def misses_drift(self, with_A: bool, correction: float = 0) -> bool:
         """Whether the mean step misses Y + h (A Y + f + correction × g′g q)."""
         drift = self._f
         if correction:
-            g, nudge = self._terms_for(1e-9).g, 1e-6 * np.sqrt(self._time_scale * self._q)
-            change = g(self._Y + nudge * self._g) - g(self._Y - nudge * self._g)
-            drift = drift + correction * self._q * change / (2 * nudge)
+            g, delta = self._terms_for(1e-9).g, 1e-6 * np.sqrt(self._time_scale * self._q)
+            change = g(self._Y + delta * self._g) - g(self._Y - delta * self._g)
+            drift = drift + correction * self._q * change / (2 * delta)
 
         def defect(h: float) -> Array:
-            return self._mean(self._rest(h, with_A, drift)) / h
+            return self._mean(self._remainder(h, with_A, drift)) / h
 
         size = self._mean(abs(self._Y))
-        return self._stays(defect, _NEGLIGIBLE * size / max(1, self._T), lambda h: 1e-14 * size / h)
+        return self._fails_to_shrink(
+            defect, _NEGLIGIBLE * size / max(1, self._T), lambda h: 1e-14 * size / h
+        )
 
     @np.errstate(all="ignore")
     def misses_noise(self, with_A: bool, weak: bool) -> bool:
         """Whether the rest of the step misses g ΔW or, if `weak`, its variance."""
 
         def defect(h: float) -> Array:
-            rest, noise = self._rest(h, with_A, self._f), self._g * self._dW(h)
+            rest, noise = self._remainder(h, with_A, self._f), self._g * self._dW(h)
             return self._mean(rest**2 - noise**2 if weak else (rest - noise) ** 2) / h
 
         variance, size = self._mean(self._q * self._g**2), self._mean(abs(self._Y))
         negligible = _NEGLIGIBLE * np.where(variance > 0, variance, size**2 / max(1, self._T))
-        return self._stays(defect, negligible, lambda h: 1e-14 * size * np.sqrt(variance / h))
+        return self._fails_to_shrink(
+            defect, negligible, lambda h: 1e-14 * size * np.sqrt(variance / h)
+        )
 
-    def _stays(
+    def _fails_to_shrink(
         self,
         defect: Callable[[float], Array],
         negligible: Array,
@@ -101,13 +105,13 @@ class ShortSteps:
         first, second, third = (abs(defect(h)) for h in steps)
         is_real = second > np.maximum(negligible, rounding(steps[1]))
         stays = (second > _SHRINKS * first) & (third + rounding(steps[2]) > _SHRINKS * second)
-        return bool((is_real & stays & self._counts).any())
+        return bool((is_real & stays & self._is_tested).any())
 
-    def _unguarded(self, terms: Terms) -> Array:
-        """The states that no guard moves, such as min(…, 1) or the abs of g(abs(Y)).
+    def _unclipped_states(self, terms: Terms) -> Array:
+        """The states that the scheme does not clip, as by min(…, 1) or the abs of g(abs(Y)).
 
         The scheme's author knows that the solution stays away from the others. If every state is
-        moved, there is no guard but a mistake, and all states count.
+        changed, that is a mistake in the scheme, and all states are tested.
         """
         h, Y = np.float64(1e-14 * self._time_scale), self._Y
         values = [self._after(h, 0, 0 * self._normals), *self._step.stages(Y, terms, self._q, h)]
@@ -115,8 +119,8 @@ class ShortSteps:
         kept = np.asarray(~self._mean(moved).any(axis=0))
         return kept if kept.any() else ~kept
 
-    def _rest(self, h: float, with_A: bool, drift: Array) -> Array:
-        """What a step adds to Y + h (A Y + drift). A multiplies by a rate that is easily seen."""
+    def _remainder(self, h: float, with_A: bool, drift: Array) -> Array:
+        """What a step adds to Y + h (A Y + drift). A is a rate large enough to show."""
         rate = 0.9 / self._time_scale if with_A else 0
         return self._after(h, rate, self._dW(h)) - self._Y - h * (drift - rate * self._Y)
 
@@ -133,7 +137,7 @@ class ShortSteps:
         return np.sqrt(h * self._q) * self._normals
 
     def _mean(self, values: Array) -> Array:
-        """Over the nodes: shaped (components, states, points, …, points)."""
+        """The mean over the nodes: shaped (components, states, points, …, points)."""
         by_node = values.reshape(len(values), -1, len(self._weights), *values.shape[2:])
         return np.tensordot(self._weights, by_node, (0, 2))
 

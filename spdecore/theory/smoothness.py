@@ -1,4 +1,4 @@
-"""Finds jumps, kinks and narrow peaks by sampling, so in callables too."""
+"""Finds jumps, kinks and narrow peaks by sampling, which also works for callables."""
 
 from collections.abc import Callable
 
@@ -15,14 +15,14 @@ def has_kink(function: Callable[[Array], Array], low: float, high: float) -> boo
     """Whether the curvature grows without bound as we zoom in on the roughest place.
 
     `function` maps points to values, with the points along the last axis. Eighth differences find
-    the place, since a smooth but strongly curved part adds next to nothing to them.
+    the place, since a smooth but strongly curved part adds almost nothing to them.
     """
     scale, before = None, 0.0
     for _ in range(_ZOOMS + 1):
         points = np.linspace(low, high, _POINTS)
         values = np.asarray(function(points), float).reshape(-1, _POINTS)
         scale = scale or 1 + np.max(abs(values), where=np.isfinite(values), initial=0)
-        bends = abs(np.diff(values, 8)) - 1e-12 * scale  # less rounding
+        bends = abs(np.diff(values, 8)) - 1e-12 * scale  # minus rounding
         bends = np.max(bends, axis=0, where=np.isfinite(bends), initial=0)
         i = int(bends.argmax())
         curvature = bends[i] / (high - low) ** 2

@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import spdecore as sc
-from spdecore.equation.terms import symbolic_dg_g
+from spdecore.equation.expressions import symbolic_dg_g
 from spdecore.formulas import POSITIONS, STATES, FormulaError, Program
 from spdecore.formulas.functions import FUNCTIONS
 from spdecore.stepping import Galerkin, make_run

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import spdecore as sc
-from spdecore.equation.terms import symbolic_dg_g
+from spdecore.equation.expressions import symbolic_dg_g
 from spdecore.formulas import POSITIONS, STATES, FormulaError, Program, derivative
 
 from .reading import parse

@@ -70,7 +70,7 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
             equation.formula_tex(problem, "g"),
             equation.derivative_tex(problem, settings.chosen),
         ],
-        "doubts": theorem.doubts,
+        "doubts": theorem.unmet_assumptions,
         "guide": guides.get(settings.vary) if has_guide else None,
         "fullLadder": "Run the paper's ladder"
         if is_papers and not is_fitted(settings)

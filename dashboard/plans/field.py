@@ -28,7 +28,7 @@ from spdecore.solving import (
 )
 from spdecore.stepping import Run, make_run
 from spdecore.support import BlowUp, Stop
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 FRAMES = {1: 129, 2: 65, 3: 65}
 LIVE_FIELD_SECONDS = 2
@@ -135,7 +135,9 @@ class CheckPlan:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""
         path, (run, film) = SamplePath(self.problem, backend, self.seed), first_path(solution)
         distances = {part: distance(path, run, film, part, stop) for part in self.finer}
-        K_matters = not noise_modes(self.problem).is_scalar and not probe(self.problem).noiseless
+        K_matters = (
+            not noise_modes(self.problem).is_scalar and not properties_of(self.problem).noiseless
+        )
         notes = notes_on(self.problem, run, film)
         return verdict(run, distances, notes, most, self.chaotic, K_matters)
 

@@ -13,8 +13,8 @@ from dashboard.settings.kinds import Number, Switch, Text, Whole, write_number
 from dashboard.settings.parameters import Values, read_values, write_values
 from dashboard.settings.refusals import Refusal, concerning
 from spdecore import Noise, Problem, examples
-from spdecore.equation import MOST_PARAMETERS, as_boundary, components, doubts, entries
-from spdecore.formulas import Scope, why_taken
+from spdecore.equation import MOST_PARAMETERS, ambiguities, as_boundary, components, entries
+from spdecore.formulas import Scope, why_reserved
 
 FORMULAS = ("f", "g", "initial")
 EDGES = ("left", "right")
@@ -220,7 +220,7 @@ class Equation:
         scope, count = self.scope(key)
         if not (text := getattr(self, key)):
             return []
-        return doubts(lists.split(text, count) if count > 1 else [text], scope)
+        return ambiguities(lists.split(text, count) if count > 1 else [text], scope)
 
     def doubts(self) -> list[str]:
         """All misreadings, and the parameters that no formula holds."""
@@ -255,7 +255,7 @@ class Equation:
     def _values(self) -> dict[str, float]:
         values = read_values(self.parameters)
         for name in values:
-            if reason := why_taken(name, self.dim, self.components):
+            if reason := why_reserved(name, self.dim, self.components):
                 reason = f"The parameter {name} {reason}: choose another name."
                 raise Refusal(reason, ("parameters",))
         if len(values) > MOST_PARAMETERS:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from spdecore.formulas import FormulaError, Scope, constant_value, read_together
+from spdecore.formulas import FormulaError, Scope, constant_value, parse_formula
 
 AUTOMATIC = "auto"
 _DECIMAL = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
@@ -40,7 +40,7 @@ def read_constant(text: str) -> float:
     if not re.search(r"pi|π|sqrt|√", text):
         return read_number(text)
     try:
-        expression = read_together(text, [text], Scope("initial")).expression
+        expression = parse_formula(text, [text], Scope("initial")).expression
     except FormulaError:
         return read_number(text)
     return read_number(text if expression.free_symbols else repr(constant_value(expression)))

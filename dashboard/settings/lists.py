@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from spdecore.equation import evaluate, for_all
-from spdecore.formulas import FormulaError, Scope, is_constant, plain, read_together
+from spdecore.equation import evaluate, for_all_components
+from spdecore.formulas import FormulaError, Scope, is_constant, normalised_signs, parse_formula
 
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
 
@@ -25,10 +25,10 @@ def each(text: str, count: int) -> tuple[str, ...]:
 def check_formulas(key: str, text: str, scope: Scope, count: int) -> None:
     """Raises a FormulaError that is named for the key, and placed in the whole text."""
     try:
-        plain(text)  # the limit on length holds for all of a system's entries together
+        normalised_signs(text)  # the limit on length holds for all of a system's entries together
         parts, start = split(text, count), 0
         if isinstance(parts, str):
-            parts = for_all(key, parts, count)[:1]
+            parts = for_all_components(key, parts, count)[:1]
         elif len(parts) != count:
             reason = f"this system needs {count} formulas between semicolons, or one for all."
             raise FormulaError(reason, text, len(text))
@@ -37,7 +37,7 @@ def check_formulas(key: str, text: str, scope: Scope, count: int) -> None:
     for part in parts:
         start = text.index(part, start)
         try:
-            read_together(part, parts, scope)
+            parse_formula(part, parts, scope)
         except FormulaError as error:
             raise FormulaError(
                 error.reason, text, start + error.place, key, error.unknown
@@ -64,7 +64,7 @@ def intervals(text: str, parameters: Mapping[str, float]) -> tuple[tuple[float, 
 
     def value(end: str) -> float:
         try:
-            expression = read_together(end, [end], scope).expression
+            expression = parse_formula(end, [end], scope).expression
         except FormulaError as error:
             place = text.index(end) + error.place
             raise FormulaError(error.reason, text, place, "domain", error.unknown) from None
@@ -76,7 +76,7 @@ def intervals(text: str, parameters: Mapping[str, float]) -> tuple[tuple[float, 
 
 
 def ends_of(domain: str) -> list[list[str]]:
-    plain(domain)  # its limit on length
+    normalised_signs(domain)  # its limit on length
     return [_ends(axis) for axis in domain.rstrip("; ").split(";")]
 
 

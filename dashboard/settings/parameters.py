@@ -5,7 +5,7 @@ import re
 
 from dashboard.settings.kinds import Text, read_constant, write_number
 from spdecore.equation import MOST_PARAMETERS
-from spdecore.formulas import parameter_name, plain
+from spdecore.formulas import normalised_signs, parameter_name
 
 _BETWEEN = re.compile(r";|,(?=[^,;=]*=)")  # a comma that no name follows is a decimal one
 
@@ -56,7 +56,7 @@ def _named(text: str, example: str) -> dict[str, str]:
     entries: dict[str, str] = {}
     for entry in filter(str.strip, _BETWEEN.split(text)):
         written, sign, value = entry.partition("=")
-        name = parameter_name(plain(written[:40]).strip())
+        name = parameter_name(normalised_signs(written[:40]).strip())
         if not sign or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
             raise ValueError(f"write each with its name, as in {example}")
         if name in entries:

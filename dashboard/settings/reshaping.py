@@ -8,7 +8,7 @@ from dashboard.settings.equation import EDGES, FORMULAS, Equation
 from dashboard.settings.kinds import write_number
 from dashboard.settings.parameters import read_values, write_values
 from spdecore.equation import domain_of
-from spdecore.formulas import FormulaError, Scope, why_taken
+from spdecore.formulas import FormulaError, Scope, why_reserved
 
 
 def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
     if (dim, count) == (equation.dim, equation.components):
         return {}
     values = read_values(equation.parameters)
-    kept = {name: value for name, value in values.items() if not why_taken(name, dim, count)}
+    kept = {name: value for name, value in values.items() if not why_reserved(name, dim, count)}
     gone = {name: value for name, value in values.items() if name not in kept}
     gone |= dict.fromkeys("uvw"[count : equation.components], 0.0)
     for axis in range(dim, equation.dim):

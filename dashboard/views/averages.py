@@ -64,7 +64,7 @@ def spectrum(solution: Solution) -> Report:
     problem, dim = solution.problem, solution.problem.dim
     space = space_of(problem, solution.space)
     unit = space.boundary.wavenumber_step
-    own = np.ceil(space.waves(solution.N).wavenumbers / unit)
+    own = np.ceil(space.functions(solution.N).wavenumbers / unit)
     of_noise = np.ceil(noise_modes(problem).functions(solution.K).wavenumbers / unit)
     squares = np.mean(by_component(solution, solution.coefficients)[:, -1, 0] ** 2, axis=0)
     mus = noise_modes(problem).variances(solution.K)

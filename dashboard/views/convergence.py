@@ -268,7 +268,7 @@ def _caption(study: Study, has_slopes: bool, marks: list[str]) -> str:
         parts.append("Predicted: the paper's bounds.")
     elif has_slopes:
         parts.append("Predicted: bounds that we derive from the paper's theorem.")
-    elif theory(study.problem).no_function:  # a still has no sentence beneath it
+    elif theory(study.problem).no_solution:  # a still has no sentence beneath it
         parts.append(f"{NO_FUNCTION}.")
     elif study.coupled and all(curve.predicted is None for curve in study.values()):
         parts.append(f"The theorem guarantees no order {'for differences' if space else 'here'}.")

@@ -39,11 +39,11 @@ def along_middle(solution: Solution, x: Array) -> Array:
     domain = domain_of(solution.problem)
     if domain.dim == 1:
         return by_component(solution, solution.at(x))
-    waves = space_of(solution.problem, solution.space).waves(solution.N)
+    functions = space_of(solution.problem, solution.space).functions(solution.N)
     coefficients = by_component(solution, solution.coefficients)
     for _ in range(domain.dim - 1):
-        coefficients = coefficients @ waves.at(np.array([0.5]))[:, 0]
-    return coefficients @ domain.values(waves, x)
+        coefficients = coefficients @ functions.at(np.array([0.5]))[:, 0]
+    return coefficients @ domain.values(functions, x)
 
 
 def position_axis(problem: Problem, axis: int = 0, ticks: int = 4) -> Axis:

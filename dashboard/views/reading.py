@@ -10,7 +10,7 @@ from dashboard.views.words import H_LAMBDA, counted, listed, rounded
 from spdecore import Study
 from spdecore.experiments import COINCIDE, FEW_PATHS, LETTERS, Curve, limited_note
 from spdecore.support import Array
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 LEAST_GAP, LEAST_GAP_IN_SECONDS = 1.1, 1.25
 """Errors closer than this factor count as level, however many paths there are. Timings waver."""
@@ -87,7 +87,7 @@ def _measured(study: Study, second: Study | None, in_seconds: bool) -> str:
     sentence = sentence or "there are too few points to compare"
     doubt = max(curve.order_stderr or 0 for curve in study.values())
     is_wide = spread(study.paths) * doubt > WIDE and not study.heavy_tails
-    if (study.paths < FEW_PATHS or is_wide) and not probe(study.problem).noiseless:
+    if (study.paths < FEW_PATHS or is_wide) and not properties_of(study.problem).noiseless:
         sentence += f" (uncertain, from {counted(study.paths, 'path')})"
     return f"{sentence[0].upper()}{sentence[1:]}."
 

@@ -35,19 +35,19 @@ class Folded:
 
 @lru_cache(maxsize=32)
 def fold(transform: Transform, symmetry: Symmetry | None) -> Folded:
-    waves, grid = transform.waves, transform.grid
+    functions, grid = transform.functions, transform.grid
     indices = mirror = np.arange(grid.size)
-    is_even = np.full(len(waves.wavenumbers), True)
+    is_even = np.full(len(functions.wavenumbers), True)
     if symmetry is Symmetry.SHIFT:
-        mirror, is_even = np.roll(indices, grid.size // 2), waves.wavenumbers % 4 == 0
+        mirror, is_even = np.roll(indices, grid.size // 2), functions.wavenumbers % 4 == 0
     if symmetry is Symmetry.MIRROR:
         mirror = (round(grid.cells - 2 * grid.offset) - indices) % grid.cells
-        is_even = (waves.wavenumbers % 2 == 0) == (waves.amplitudes.imag == 0)
+        is_even = (functions.wavenumbers % 2 == 0) == (functions.amplitudes.imag == 0)
     left = indices[indices <= mirror]
     half = max(is_even.sum(), (~is_even).sum())
     unfold = np.where(is_even, np.cumsum(is_even), half + np.cumsum(~is_even)) - 1
 
-    values = waves.on(grid)[:, left]
+    values = functions.on(grid)[:, left]
     weights = np.outer(transform.weights, np.where(mirror[left] == left, 0.5, 1))
     modes = np.zeros(2 * half, int)
     modes[unfold] = np.arange(len(unfold))
@@ -66,7 +66,7 @@ def derivative_synthesis(derivative: Transform, plain: Folded) -> Array:
 
     In a mirror, an odd derivative makes even functions odd, so that half comes out negated.
     """
-    values = derivative.waves.on(derivative.grid)[:, plain.points[: len(plain.points) // 2]]
+    values = derivative.functions.on(derivative.grid)[:, plain.points[: len(plain.points) // 2]]
     return _panels(_halves(values, plain.unfold, len(plain.modes) // 2))
 
 

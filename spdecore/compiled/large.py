@@ -68,7 +68,11 @@ class Large(KernelStepper):
 
         It can where g is constant, the scheme only adds g ΔW, and the noise has the state's basis.
         """
-        state, noise, g = self.transform.waves, self.noise_transform.waves, constant_g(self.problem)
+        state, noise, g = (
+            self.transform.functions,
+            self.noise_transform.functions,
+            constant_g(self.problem),
+        )
         if g is None or not all(map(np.array_equal, astuple(state), astuple(noise))):
             return []
         weights = self.rule.noise_weights(g.reshape(-1, 1, *[1] * self.dim), self.h)

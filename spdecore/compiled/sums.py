@@ -76,7 +76,7 @@ def ranked_alike(*transforms: Transform) -> list[Ranked]:
 @lru_cache(maxsize=32)
 def _parity(transform: Transform) -> int:
     """1 if all the basis functions are even about x = 1, −1 if all are odd, and else 0."""
-    at_one = transform.waves.amplitudes * _root_of_unity(transform.waves.wavenumbers, 2)
+    at_one = transform.functions.amplitudes * _root_of_unity(transform.functions.wavenumbers, 2)
     is_even, is_odd = (
         (abs(part) <= 1e-9 * abs(at_one)).all() for part in (at_one.imag, at_one.real)
     )
@@ -85,12 +85,12 @@ def _parity(transform: Transform) -> int:
 
 @lru_cache(maxsize=32)
 def _rank(transform: Transform, stride: int) -> Ranked:
-    waves, grid = transform.waves, transform.grid
-    step = 1 if stride == 2 or (waves.wavenumbers % 2).any() else 2
-    signed = np.where((step == 2) & (waves.amplitudes.imag != 0), -1, 1) * waves.wavenumbers
+    functions, grid = transform.functions, transform.grid
+    step = 1 if stride == 2 or (functions.wavenumbers % 2).any() else 2
+    signed = np.where((step == 2) & (functions.amplitudes.imag != 0), -1, 1) * functions.wavenumbers
     # At two points per wavelength, either the sine or the cosine is 0 on the grid. It gets no rank.
-    on_grid = abs((waves.amplitudes * np.exp(1j * np.pi * grid.offset)).real)
-    kept = (waves.wavenumbers != grid.cells) | (on_grid > 1e-9 * abs(waves.amplitudes))
+    on_grid = abs((functions.amplitudes * np.exp(1j * np.pi * grid.offset)).real)
+    kept = (functions.wavenumbers != grid.cells) | (on_grid > 1e-9 * abs(functions.amplitudes))
     kept |= not kept.any()
     lowest = signed[kept].min()
     ranks = ((signed - lowest) // step).astype(int)
@@ -139,7 +139,7 @@ class Sum:
 def by_transforms(transform: Transform, ranked: Ranked, to_points: bool) -> Sum:
     """A synthesis or an analysis. A derivative uses the ranks of the basis itself."""
     grid, w = transform.grid, ranked.wavenumbers
-    amplitudes = transform.waves.amplitudes[ranked.modes] * (ranked.modes >= 0)
+    amplitudes = transform.functions.amplitudes[ranked.modes] * (ranked.modes >= 0)
     on_modes = np.where(w < 0, amplitudes.conj(), amplitudes)
     on_modes = on_modes * _root_of_unity((w - w[0]) * grid.offset, 2 * grid.cells)
     on_points = _root_of_unity(w[0] * ranked.places, 2 * grid.cells)

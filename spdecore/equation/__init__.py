@@ -1,7 +1,13 @@
 """The equation to solve: a `Problem`, its `Space` and `NoiseModes`, and its terms on a grid."""
 
-from spdecore.equation.arguments import Stored, doubts, for_all, is_callable, readings
-from spdecore.equation.basis import Transform, Waves
+from spdecore.equation.arguments import (
+    StoredFormula,
+    ambiguities,
+    for_all_components,
+    is_callable,
+    parsed_formulas,
+)
+from spdecore.equation.basis import Sinusoids, Transform
 from spdecore.equation.boundaries import DIRICHLET, NEUMANN, Boundary, End, Symmetry, as_boundary
 from spdecore.equation.callables import takes_time
 from spdecore.equation.catalogue import examples
@@ -23,11 +29,11 @@ from spdecore.equation.expressions import (
     explicit_drift,
     explicit_partials,
     is_symbolic,
-    written_g,
+    symbolic_g,
 )
 from spdecore.equation.fluxes import Drift, added_to, drift_of
 from spdecore.equation.grid_values import GridValues
-from spdecore.equation.interpolation import interpolate, unbound_components, with_more_modes
+from spdecore.equation.interpolation import interpolate, pointwise_components, with_more_modes
 from spdecore.equation.linear_part import symbol_of
 from spdecore.equation.noise import Noise
 from spdecore.equation.noise_modes import NoiseModes, SeriesNoise, noise_modes, sources, symmetry_of
@@ -69,13 +75,14 @@ __all__ = [
     "Part",
     "Problem",
     "SeriesNoise",
+    "Sinusoids",
     "Space",
-    "Stored",
+    "StoredFormula",
     "Symmetry",
     "Terms",
     "Transform",
-    "Waves",
     "added_to",
+    "ambiguities",
     "as_boundary",
     "components",
     "constant_g",
@@ -83,7 +90,6 @@ __all__ = [
     "depends_on_time",
     "dispersion",
     "domain_of",
-    "doubts",
     "drift_of",
     "eigenvalues",
     "eigenvalues_of",
@@ -93,7 +99,7 @@ __all__ = [
     "explicit_drift",
     "explicit_partials",
     "face_position",
-    "for_all",
+    "for_all_components",
     "grid_constants",
     "has_edges",
     "interpolate",
@@ -104,17 +110,17 @@ __all__ = [
     "lift_values",
     "linear_parts",
     "noise_modes",
+    "parsed_formulas",
     "parts_of",
+    "pointwise_components",
     "read",
-    "readings",
     "scope_of",
     "sources",
     "space_of",
     "symbol_of",
     "symbolic",
+    "symbolic_g",
     "symmetry_of",
     "takes_time",
-    "unbound_components",
     "with_more_modes",
-    "written_g",
 ]

@@ -7,11 +7,11 @@ from typing import Any
 import sympy
 
 from spdecore.equation import callables
-from spdecore.formulas import STATES, FormulaError, Reading, Scope, read_together
+from spdecore.formulas import STATES, FormulaError, ParsedFormula, Scope, parse_formula
 from spdecore.support import checks
 
 
-class Stored(str):
+class StoredFormula(str):
     """A formula from a file. If it is no longer valid it still loads, and fails when used."""
 
 
@@ -27,21 +27,21 @@ def read_with_fluxes(value: Any, scope: Scope) -> list[Any]:
     texts = [formula for formula in formulas if isinstance(formula, str)]
     for i, formula in enumerate(formulas):
         if isinstance(formula, str) and not is_callable(found[i]):
-            found[i] = read_together(formula, texts, scope).with_fluxes
+            found[i] = parse_formula(formula, texts, scope).with_fluxes
     return found
 
 
-def readings(value: Any, scope: Scope) -> list[Reading]:
+def parsed_formulas(value: Any, scope: Scope) -> list[ParsedFormula]:
     """The entries that are text, parsed."""
     texts = [formula for formula in flat(value) if isinstance(formula, str)]
-    return [read_together(text, texts, scope) for text in texts]
+    return [parse_formula(text, texts, scope) for text in texts]
 
 
-def doubts(value: Any, scope: Scope) -> list[str]:
+def ambiguities(value: Any, scope: Scope) -> list[str]:
     """Warnings that say what else a term, as it was given, may have meant."""
-    typed = [formula for formula in flat(value) if not isinstance(formula, Stored)]
-    texts = readings(typed, scope)
-    found = [doubt for reading in texts for doubt in reading.doubts]
+    typed = [formula for formula in flat(value) if not isinstance(formula, StoredFormula)]
+    texts = parsed_formulas(typed, scope)
+    found = [ambiguity for reading in texts for ambiguity in reading.ambiguities]
     if scope.states:
         for term in filter(callable, typed):
             found += callables.misleading_names(term, scope.dim)
@@ -54,7 +54,7 @@ def doubts(value: Any, scope: Scope) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def for_all(name: str, formula: Any, count: int) -> tuple[Any, ...]:
+def for_all_components(name: str, formula: Any, count: int) -> tuple[Any, ...]:
     """One formula for every component, unless it looks like a list of them."""
     if isinstance(formula, str) and count > 1:
         listed = re.search(r"^[^A-Za-z]*\d,\d[^A-Za-z]*$|^ *\[[^][]*\][ ;]*$", formula[:1000])
@@ -82,9 +82,9 @@ def _read_one(formula: object, others: list[Any], scope: Scope) -> Any:
     if isinstance(formula, str):
         texts = [other for other in others if isinstance(other, str)]
         try:
-            return read_together(formula, texts, scope).expression
+            return parse_formula(formula, texts, scope).expression
         except FormulaError as error:
-            if isinstance(formula, Stored):
+            if isinstance(formula, StoredFormula):
                 return callables.raising(error)
             raise
     if callable(formula) and is_callable(formula) and scope.name != "edges":

@@ -20,17 +20,17 @@ of cells is a power of two, it does so up to half as many."""
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
+class Sinusoids:
     """The functions x ↦ Re(amplitude · exp(iπ · wavenumber · x))."""
 
     wavenumbers: Array
     amplitudes: Array
 
-    def __mul__(self, factors: Array | float) -> "Waves":
-        return Waves(self.wavenumbers, self.amplitudes * factors)
+    def __mul__(self, factors: Array | float) -> "Sinusoids":
+        return Sinusoids(self.wavenumbers, self.amplitudes * factors)
 
-    def __getitem__(self, some: slice) -> "Waves":
-        return Waves(self.wavenumbers[some], self.amplitudes[some])
+    def __getitem__(self, some: slice) -> "Sinusoids":
+        return Sinusoids(self.wavenumbers[some], self.amplitudes[some])
 
     def at(self, x: Array) -> Array:
         """Their values, shaped (functions, points)."""
@@ -44,31 +44,31 @@ class Waves:
         return -(self.amplitudes[:, None] * np.exp(1j * angles)).real
 
 
-def sines(count: int) -> Waves:
+def sines(count: int) -> Sinusoids:
     """√2 sin(jπx) for j = 1, 2, …"""
-    return Waves(np.arange(1, count + 1), np.full(count, SINE))
+    return Sinusoids(np.arange(1, count + 1), np.full(count, SINE))
 
 
-def cosines(count: int) -> Waves:
+def cosines(count: int) -> Sinusoids:
     """1, then √2 cos(jπx) for j = 1, 2, …"""
     j = np.arange(count)
-    return Waves(j, np.where(j == 0, 1, COSINE))
+    return Sinusoids(j, np.where(j == 0, 1, COSINE))
 
 
-def fourier_modes(count: int) -> Waves:
+def fourier_modes(count: int) -> Sinusoids:
     """1, then √2 cos(2jπx) and √2 sin(2jπx) for j = 1, 2, …"""
     n = np.arange(count)
-    return Waves(2 * ((n + 1) // 2), np.where(n == 0, 1, np.where(n % 2, COSINE, SINE)))
+    return Sinusoids(2 * ((n + 1) // 2), np.where(n == 0, 1, np.where(n % 2, COSINE, SINE)))
 
 
-def quarter_sines(count: int) -> Waves:
+def quarter_sines(count: int) -> Sinusoids:
     """√2 sin((j − ½)πx) for j = 1, 2, …: zero on the left, and flat on the right."""
-    return Waves(np.arange(count) + 0.5, np.full(count, SINE))
+    return Sinusoids(np.arange(count) + 0.5, np.full(count, SINE))
 
 
-def quarter_cosines(count: int) -> Waves:
+def quarter_cosines(count: int) -> Sinusoids:
     """√2 cos((j − ½)πx) for j = 1, 2, …: flat on the left, and zero on the right."""
-    return Waves(np.arange(count) + 0.5, np.full(count, COSINE))
+    return Sinusoids(np.arange(count) + 0.5, np.full(count, COSINE))
 
 
 @dataclass(frozen=True)
@@ -90,36 +90,36 @@ class Transform:
     Inner products are those of an axis of this `length`, by the trapezoidal rule.
     """
 
-    def __init__(self, waves: Waves, grid: Grid, length: float = 1.0) -> None:
-        self.waves, self.grid = waves, grid
+    def __init__(self, functions: Sinusoids, grid: Grid, length: float = 1.0) -> None:
+        self.functions, self.grid = functions, grid
         most = DENSE_UP_TO // (2 if grid.cells.bit_count() == 1 else 1)
-        is_fast = grid.size > most and not (2 * waves.wavenumbers % 1).any()
-        self._sums = _Fast(waves, grid) if is_fast else _Dense(waves, grid)
+        is_fast = grid.size > most and not (2 * functions.wavenumbers % 1).any()
+        self._sums = _Fast(functions, grid) if is_fast else _Dense(functions, grid)
         # The grid counts the highest cosine of a periodic basis twice.
-        self.weights = np.where(waves.wavenumbers == grid.cells, 0.5, 1.0) * length / grid.cells
+        self.weights = np.where(functions.wavenumbers == grid.cells, 0.5, 1.0) * length / grid.cells
 
-    def over_waves(self, coefficients: Array) -> Array:
+    def to_points(self, coefficients: Array) -> Array:
         """Σ c_j e_j on the grid, along the last axis."""
-        return self._sums.over_waves(coefficients)
+        return self._sums.to_points(coefficients)
 
     def synthesise(self, coefficients: Array, dim: int) -> Array:
         """Σ c_j e_j on the grid."""
-        return along_each_axis(self.over_waves, coefficients, dim)
+        return along_each_axis(self.to_points, coefficients, dim)
 
     def analyse(self, values: Array, dim: int) -> Array:
         """The inner products ⟨values, e_j⟩."""
-        return along_each_axis(lambda v: self._sums.over_points(v) * self.weights, values, dim)
+        return along_each_axis(lambda v: self._sums.to_modes(v) * self.weights, values, dim)
 
     def sum_of_squares(self, coefficients: Array, dim: int) -> Array:
         """Σ c_j e_j² on the grid, from Re(z)² = (|z|² + Re(z²)) / 2."""
-        means = abs(self.waves.amplitudes) ** 2 / 2
+        means = abs(self.functions.amplitudes) ** 2 / 2
         return along_each_axis(
-            lambda c: (c @ means)[..., None] + self._doubled.over_waves(c), coefficients, dim
+            lambda c: (c @ means)[..., None] + self._doubled.to_points(c), coefficients, dim
         )
 
     @cached_property
     def _doubled(self) -> "_Dense | _Fast":
-        doubled = Waves(2 * self.waves.wavenumbers, self.waves.amplitudes**2 / 2)
+        doubled = Sinusoids(2 * self.functions.wavenumbers, self.functions.amplitudes**2 / 2)
         return type(self._sums)(doubled, self.grid)
 
 
@@ -134,20 +134,20 @@ class LeastSquaresTransform(Transform):
 
     @cached_property
     def _pseudoinverse(self) -> Array:
-        matrix = self.waves.on(self.grid)
+        matrix = self.functions.on(self.grid)
         return np.linalg.solve(matrix @ matrix.T, matrix).T
 
 
 class _Dense:
     """Sums of the series as products with a matrix."""
 
-    def __init__(self, waves: Waves, grid: Grid) -> None:
-        self.matrix = waves.on(grid)
+    def __init__(self, functions: Sinusoids, grid: Grid) -> None:
+        self.matrix = functions.on(grid)
 
-    def over_waves(self, coefficients: Array) -> Array:
+    def to_points(self, coefficients: Array) -> Array:
         return _product(coefficients, self.matrix)
 
-    def over_points(self, values: Array) -> Array:
+    def to_modes(self, values: Array) -> Array:
         return _product(values, self.matrix.T)
 
 
@@ -159,13 +159,13 @@ def _product(rows: Array, matrix: Array) -> Array:
 class _Fast:
     """The same sums as Fourier transforms, on the shortest of the periods 1, 2 and 4 that fits."""
 
-    def __init__(self, waves: Waves, grid: Grid) -> None:
-        periods = [p for p in (1, 2, 4) if not (p * waves.wavenumbers % 2).any()]
+    def __init__(self, functions: Sinusoids, grid: Grid) -> None:
+        periods = [p for p in (1, 2, 4) if not (p * functions.wavenumbers % 2).any()]
         period = next(p for p in periods if p * grid.cells >= grid.size)
         self.size, self.length = grid.size, period * grid.cells
-        shift = np.exp(1j * np.pi * waves.wavenumbers * grid.offset / grid.cells)
-        amplitudes = waves.amplitudes * shift
-        bins = (period * waves.wavenumbers // 2).astype(int) % self.length
+        shift = np.exp(1j * np.pi * functions.wavenumbers * grid.offset / grid.cells)
+        amplitudes = functions.amplitudes * shift
+        bins = (period * functions.wavenumbers // 2).astype(int) % self.length
         mirrored = 2 * bins > self.length
         self.bins = np.where(mirrored, self.length - bins, bins)
         self.amplitudes = np.where(mirrored, amplitudes.conj(), amplitudes)
@@ -179,10 +179,10 @@ class _Fast:
         self.sharing, self.factors = np.zeros(shape, int), np.zeros(shape, complex)
         self.sharing[places], self.factors[places] = order, halved[order]
 
-    def over_waves(self, coefficients: Array) -> Array:
+    def to_points(self, coefficients: Array) -> Array:
         spectrum = (coefficients.take(self.sharing, -1) * self.factors).sum(-2)
         return np.fft.irfft(spectrum, self.length, norm="forward")[..., : self.size]
 
-    def over_points(self, values: Array) -> Array:
+    def to_modes(self, values: Array) -> Array:
         spectrum = np.fft.rfft(values, self.length).take(self.bins, -1)
         return spectrum.real * self.amplitudes.real + spectrum.imag * self.amplitudes.imag

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from sympy import Expr
 
 from spdecore.equation import basis
-from spdecore.equation.basis import Grid, LeastSquaresTransform, Transform, Waves
+from spdecore.equation.basis import Grid, LeastSquaresTransform, Sinusoids, Transform
 from spdecore.equation.domain import is_listed
 from spdecore.support import checks
 
@@ -36,7 +36,7 @@ class End(StrEnum):
 class Boundary(ABC):
     """The conditions at the two ends of an axis.
 
-    A new one is a frozen dataclass with a `label` and `waves`, and can be given as
+    A new one is a frozen dataclass with a `label` and `functions`, and can be given as
     `Problem(boundary=…)`. The defaults are right for any boundary: NumPy takes the steps, and
     whatever needs to know more is refused. Override them to allow more.
     """
@@ -58,7 +58,7 @@ class Boundary(ABC):
     """How far apart the high wavenumbers lie."""
 
     @abstractmethod
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         """The first eigenfunctions on an axis of this length, by rising wavenumber.
 
         They are given as functions on the unit interval, and are orthonormal there.
@@ -103,7 +103,7 @@ class Dirichlet(_Classical):
     label = "Dirichlet"
     conditions = (End.VALUE, End.VALUE)
 
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         return basis.sines(count)
 
     def grid(self, G: int) -> Grid:
@@ -117,7 +117,7 @@ class Neumann(_Classical):
     label = "Neumann"
     conditions = (End.SLOPE, End.SLOPE)
 
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         return basis.cosines(count)
 
     def lift(self, a: Expr, b: Expr, x: Expr, left: Expr, right: Expr) -> Expr:
@@ -130,7 +130,7 @@ class Periodic(_Classical):
     is_periodic = True
     wavenumber_step = 2  # each has a cosine and a sine
 
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         return basis.fourier_modes(count)
 
     def grid(self, G: int) -> Grid:
@@ -149,7 +149,7 @@ class _Mixed(_Classical):
 class DirichletNeumann(_Mixed):
     conditions = (End.VALUE, End.SLOPE)
 
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         return basis.quarter_sines(count)
 
     def lift(self, a: Expr, b: Expr, x: Expr, left: Expr, right: Expr) -> Expr:
@@ -159,7 +159,7 @@ class DirichletNeumann(_Mixed):
 class NeumannDirichlet(_Mixed):
     conditions = (End.SLOPE, End.VALUE)
 
-    def waves(self, count: int, length: float) -> Waves:
+    def functions(self, count: int, length: float) -> Sinusoids:
         return basis.quarter_cosines(count)
 
     def lift(self, a: Expr, b: Expr, x: Expr, left: Expr, right: Expr) -> Expr:
@@ -191,7 +191,7 @@ class _CheckedPair(tuple[str, str]):
         return tuple, (tuple(self),)
 
 
-def boundary_doubts(given: Any, components: int) -> list[str]:
+def boundary_ambiguities(given: Any, components: int) -> list[str]:
     """Warnings for a pair in a system of two, where other pairs have an entry per component."""
     if components != 2 or not is_listed(given) or isinstance(given, _CheckedPair):
         return []

@@ -36,9 +36,9 @@ from spdecore.formulas import (
     STATES,
     Parameter,
     Partial,
-    along,
     less,
     partials,
+    total_derivative,
     where,
 )
 from spdecore.support import Array
@@ -173,7 +173,7 @@ def _wall_source(P: Expr, axis: int, boundary: Boundary) -> Expr:
         if condition is End.VALUE:
             source = P.xreplace(dict.fromkeys(STATES, sympy.S.Zero)) / (offset * dx**2)
         else:
-            slope = along(P, "xyz"[axis])
+            slope = total_derivative(P, "xyz"[axis])
             source = outward * slope.xreplace(dict.fromkeys(partials([slope]), sympy.S.Zero)) / dx
         source = source.xreplace({x: wall})
         if not source.is_zero:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spdecore.equation.basis import Waves
+from spdecore.equation.basis import Sinusoids
 from spdecore.support import Array, checks
 
 Interval = tuple[float, float]
@@ -37,14 +37,14 @@ class Domain:
         """Points of the unit interval, as points of each axis."""
         return tuple(low + (high - low) * unit for low, high in self.ends)
 
-    def frequencies(self, waves: Waves) -> list[Array]:
+    def frequencies(self, functions: Sinusoids) -> list[Array]:
         """The angular wavenumbers ω of some basis functions, along each axis."""
-        return [np.pi * waves.wavenumbers / length for length in self.lengths]
+        return [np.pi * functions.wavenumbers / length for length in self.lengths]
 
-    def values(self, waves: Waves, x: Array, axis: int = 0) -> Array:
+    def values(self, functions: Sinusoids, x: Array, axis: int = 0) -> Array:
         """Some basis functions on points of one axis, shaped (functions, points)."""
         low, high = self.ends[axis]
-        return waves.at((np.asarray(x) - low) / (high - low))
+        return functions.at((np.asarray(x) - low) / (high - low))
 
 
 def checked_ends(domain: Any, dim: int) -> Interval | tuple[Interval, ...]:

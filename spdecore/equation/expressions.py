@@ -74,10 +74,10 @@ def is_symbolic(problem: Problem) -> bool:
 
 def symbolic_dg_g(problem: Problem) -> tuple[sympy.Expr, ...]:
     """Σ_j (∂g_i/∂u_j) g_j for each component i; with a noise for each, the term j = i alone."""
-    return jacobian_times_itself(written_g(problem), problem.noise.shared)
+    return jacobian_times_itself(symbolic_g(problem), problem.noise.shared)
 
 
-def written_g(problem: Problem) -> tuple[sympy.Expr, ...]:
+def symbolic_g(problem: Problem) -> tuple[sympy.Expr, ...]:
     """g as expressions, which a scheme that takes its derivative needs unless it is given dg."""
     g = symbolic(problem, "g")
     if g is None:

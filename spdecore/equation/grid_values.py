@@ -56,10 +56,10 @@ class GridValues:
 
     def _along(self, values: Array, points: Array, length: float) -> Array:
         boundary, n, G = as_boundary(self.boundary), values.shape[-1], len(points)
-        waves = boundary.waves(n, length)
-        coefficients = boundary.transform_type(waves, boundary.grid(n)).analyse(values, 1)
+        functions = boundary.functions(n, length)
+        coefficients = boundary.transform_type(functions, boundary.grid(n)).analyse(values, 1)
         if not np.allclose(points, boundary.grid(G).points, rtol=0, atol=1e-13):
-            return coefficients @ waves.at(points)
+            return coefficients @ functions.at(points)
         if n == G:
             return values
-        return boundary.transform_type(waves, boundary.grid(G)).synthesise(coefficients, 1)
+        return boundary.transform_type(functions, boundary.grid(G)).synthesise(coefficients, 1)

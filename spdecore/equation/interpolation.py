@@ -22,7 +22,7 @@ from spdecore.support import Array, along_axes, mesh
 _SAMPLE = np.array([0, 0.137, 0.5, 0.771, 1])
 
 
-def unbound_components(problem: Problem) -> list[int]:
+def pointwise_components(problem: Problem) -> list[int]:
     """The components that have no derivatives in space, and are not 0 at a Dirichlet boundary."""
     if all(entries(problem.k)) or not space_of(problem).boundary.fixed_ends:
         return []
@@ -54,7 +54,7 @@ def with_more_modes(problem: Problem, Y: Array, N: int) -> Array:
     space, n = space_of(problem), Y.shape[-1]
     result = space.refined(Y, N)
     if n < N:
-        for i in unbound_components(problem):
+        for i in pointwise_components(problem):
             values = interpolate(problem, Y[i], space.axes(N))
             result[i] = space.transform(N, N).analyse(values, problem.dim)
     return result

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from spdecore.equation.basis import Grid, Transform, Waves, cosines
+from spdecore.equation.basis import Grid, Sinusoids, Transform, cosines
 from spdecore.equation.boundaries import Boundary, Symmetry
 from spdecore.equation.noise import SERIES, Noise
 from spdecore.equation.parameters import evaluate
@@ -43,7 +43,7 @@ class NoiseModes(ABC):
         self._problem, self._space = problem, space_of(problem)
 
     @abstractmethod
-    def functions(self, K: int) -> Waves:
+    def functions(self, K: int) -> Sinusoids:
         """The functions η_j along one axis."""
 
     @abstractmethod
@@ -83,7 +83,7 @@ class ScalarNoise(NoiseModes):
     symmetries = tuple(Symmetry)
     is_scalar = True
 
-    def functions(self, K: int) -> Waves:
+    def functions(self, K: int) -> Sinusoids:
         return cosines(1)  # 1 itself, whatever the domain's size
 
     def variances(self, K: int) -> Array:
@@ -117,7 +117,7 @@ class SeriesNoise(NoiseModes):
         if family and self.has_constant:
             self.label += " and the constant"
 
-    def functions(self, K: int) -> Waves:
+    def functions(self, K: int) -> Sinusoids:
         return _functions(self._series, int(self.lacks_constant), K)
 
     def transform(self, K: int, G: int) -> Transform:
@@ -168,7 +168,7 @@ class SeriesNoise(NoiseModes):
         """
         if not self.lacks_constant:
             return 0.0
-        j, mu = self._indices_and_variances(self._series.waves(K + 1))
+        j, mu = self._indices_and_variances(self._series.functions(K + 1))
         mu = np.where(np.isfinite(mu) & (mu > 0), mu, 0)
         return float(mu[(j == 0).any(axis=0)].sum() / mu.sum()) if mu.any() else 0.0
 
@@ -183,10 +183,10 @@ class SeriesNoise(NoiseModes):
             return -np.inf
         return round(float(np.log2(near / far)) / 4, 3) if min(near, far) > 0 else np.inf
 
-    def _indices_and_variances(self, waves: Waves) -> tuple[Array, Array]:
+    def _indices_and_variances(self, functions: Sinusoids) -> tuple[Array, Array]:
         domain = self._space.domain
-        j = mesh([self.indices(waves.wavenumbers)] * domain.dim)
-        return j, self.variances_at(j, mesh(domain.frequencies(waves)))
+        j = mesh([self.indices(functions.wavenumbers)] * domain.dim)
+        return j, self.variances_at(j, mesh(domain.frequencies(functions)))
 
 
 KINDS: dict[str, type[NoiseModes]] = {**dict.fromkeys(SERIES, SeriesNoise), "scalar": ScalarNoise}
@@ -208,8 +208,8 @@ def symmetry_of(problem: Problem, G: int) -> Symmetry | None:
     return next((each for each in space_of(problem).symmetries(G) if each in of_noise), None)
 
 
-def _functions(series: Space, skipped: int, K: int) -> Waves:
-    return series.waves(K + skipped)[skipped:]
+def _functions(series: Space, skipped: int, K: int) -> Sinusoids:
+    return series.functions(K + skipped)[skipped:]
 
 
 # Cached apart from the problem, so that a change of the variances keeps the matrices.

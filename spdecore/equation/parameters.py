@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from spdecore.formulas import Parameter, Program, parameter_name, why_taken
+from spdecore.formulas import Parameter, Program, parameter_name, why_reserved
 from spdecore.support import checks
 
 MOST_PARAMETERS = 24
@@ -49,7 +49,7 @@ def checked_parameters(given: Any, dim: int, components: int) -> Parameters:
     for written, value in (given or {}).items():
         if (name := parameter_name(written)) in values:
             raise ValueError(f"parameters holds {name} twice, in two spellings: keep one.")
-        if reason := why_taken(name, dim, components):
+        if reason := why_reserved(name, dim, components):
             raise ValueError(
                 f"The parameter {reprlib.repr(written)} {reason}: choose another name."
             )

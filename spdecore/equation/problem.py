@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from spdecore.equation.arguments import doubts, flat, for_all, is_callable, read_all
+from spdecore.equation.arguments import ambiguities, flat, for_all_components, is_callable, read_all
 from spdecore.equation.boundaries import (
     StatedBoundary,
     as_boundary,
-    boundary_doubts,
+    boundary_ambiguities,
     checked_boundary,
 )
 from spdecore.equation.dispersion import Dispersion
@@ -98,10 +98,10 @@ class Problem:
             _check_edges(self)
         if level := _user_stack_level():
             for name, value in given.items():
-                for doubt in doubts(value, scope_of(self, name)):
-                    warnings.warn(f"In {name}, {doubt}", stacklevel=level)
-            for doubt in boundary_doubts(boundary, components(self)):
-                warnings.warn(f"In boundary, {doubt}", stacklevel=level)
+                for ambiguity in ambiguities(value, scope_of(self, name)):
+                    warnings.warn(f"In {name}, {ambiguity}", stacklevel=level)
+            for ambiguity in boundary_ambiguities(boundary, components(self)):
+                warnings.warn(f"In boundary, {ambiguity}", stacklevel=level)
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
@@ -300,7 +300,7 @@ def _one_per_component(problem: Problem, name: str, value: Any) -> Any:
     elif not several and not is_system(problem):
         return value
     elif not several and (name in _TERMS or (isinstance(value, str) and value == "0")):
-        return for_all(name, value, count)
+        return for_all_components(name, value, count)
     hint = " Give grid values as a NumPy array." if name == "initial" else ""
     raise ValueError(
         f"{name} is {reprlib.repr(value)}, and k is {problem.k}: a system gives both as tuples "

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from spdecore.equation.basis import Grid, Transform, Waves
+from spdecore.equation.basis import Grid, Sinusoids, Transform
 from spdecore.equation.boundaries import Boundary, Symmetry
 from spdecore.equation.domain import Domain
 from spdecore.support import Array, along_axes, mesh
@@ -35,9 +35,9 @@ class Space:
     has_own_grid: ClassVar[bool] = False
     """Whether it works on its N points alone, so that G = N and K ≤ N."""
 
-    def waves(self, N: int) -> Waves:
+    def functions(self, N: int) -> Sinusoids:
         """The first N basis functions along an axis."""
-        return self.boundary.waves(N, self.domain.side) * self.domain.side**-0.5
+        return self.boundary.functions(N, self.domain.side) * self.domain.side**-0.5
 
     @property
     def starts_with_constant(self) -> bool:
@@ -71,8 +71,8 @@ class Space:
 
     def series(self, coefficients: Array, axes: Sequence[Array]) -> Array:
         """Σ c_j e_j on any points along each axis. The modes are the last axes of the array."""
-        waves = self.waves(coefficients.shape[-1])
-        values = [self.domain.values(waves, x, axis) for axis, x in enumerate(axes)]
+        functions = self.functions(coefficients.shape[-1])
+        values = [self.domain.values(functions, x, axis) for axis, x in enumerate(axes)]
         return along_axes([partial(_times, matrix) for matrix in values], coefficients)
 
     def refined(self, coefficients: Array, N: int) -> Array:
@@ -87,7 +87,7 @@ class Space:
 
     def frequencies(self, N: int, axis: int) -> Array:
         """The angular wavenumbers ω of the basis functions."""
-        return self.domain.frequencies(self.waves(N))[axis]
+        return self.domain.frequencies(self.functions(N))[axis]
 
     def derivative_factors(self, N: int, axis: int) -> tuple[Array, Array]:
         """What the method takes for ω in a first derivative, and for ω² in a second."""
@@ -122,9 +122,9 @@ class Space:
         """The factor on a basis function's value at a face, and what is taken for ωΔx/2 there."""
         return np.ones(len(half_angles)), half_angles
 
-    def _face_waves(self, N: int, G: int, axis: int, order: int) -> Waves:
+    def _face_functions(self, N: int, G: int, axis: int, order: int) -> Sinusoids:
         value, slope = self._face_factors(self._half_angles(N, G, axis))
-        return self.waves(N) * (2j * slope / self.spacing(G, axis) if order else value)
+        return self.functions(N) * (2j * slope / self.spacing(G, axis) if order else value)
 
 
 @dataclass(frozen=True)
@@ -168,12 +168,12 @@ def _times(matrix: Array, rows: Array) -> Array:
 
 @lru_cache(maxsize=32)
 def _starts_with_constant(space: Space) -> bool:
-    return bool(space.waves(1).wavenumbers[0] == 0)
+    return bool(space.functions(1).wavenumbers[0] == 0)
 
 
 @lru_cache(maxsize=32)
 def _transform(space: Space, N: int, G: int) -> Transform:
-    return space.boundary.transform_type(space.waves(N), space.grid(G), space.domain.side)
+    return space.boundary.transform_type(space.functions(N), space.grid(G), space.domain.side)
 
 
 @lru_cache(maxsize=32)
@@ -182,7 +182,7 @@ def _derivative(space: Space, N: int, G: int, axis: int, order: int) -> Transfor
     if order == 0:
         return plain
     omega, square = space.derivative_factors(N, axis)
-    return Transform(plain.waves * (1j * omega if order == 1 else -square), plain.grid)
+    return Transform(plain.functions * (1j * omega if order == 1 else -square), plain.grid)
 
 
 @lru_cache(maxsize=32)
@@ -192,13 +192,15 @@ def _on_faces(space: Space, N: int, G: int, axis: int, order: int) -> Transform:
         faces = Grid(G, cells.cells, cells.offset + 0.5)
     else:
         faces = Grid(G + 1, cells.cells, cells.offset - 0.5)
-    return Transform(space._face_waves(N, G, axis, order), faces)
+    return Transform(space._face_functions(N, G, axis, order), faces)
 
 
 @lru_cache(maxsize=32)
 def _around_points(
     space: Space, N: int, G: int, axis: int, order: int
 ) -> tuple[Transform, Transform]:
-    waves, grid = space._face_waves(N, G, axis, order), space.grid(G)
+    functions, grid = space._face_functions(N, G, axis, order), space.grid(G)
     angles = space._half_angles(N, G, axis)
-    return Transform(waves * np.cos(angles), grid), Transform(waves * (1j * np.sin(angles)), grid)
+    return Transform(functions * np.cos(angles), grid), Transform(
+        functions * (1j * np.sin(angles)), grid
+    )

@@ -13,7 +13,13 @@ import sympy
 
 from spdecore.equation import callables, edges
 from spdecore.equation.arguments import is_callable
-from spdecore.equation.expressions import constants, explicit_drift, lifts, symbolic_dg_g, written_g
+from spdecore.equation.expressions import (
+    constants,
+    explicit_drift,
+    lifts,
+    symbolic_dg_g,
+    symbolic_g,
+)
 from spdecore.equation.fluxes import Drift
 from spdecore.equation.grid_values import GridValues
 from spdecore.equation.parameters import program
@@ -169,7 +175,7 @@ class Terms:
         """The entries of ∂g/∂u, row by row."""
         if "dg" not in self._evaluators:
             rows = read(self._problem, "dg") or [
-                derivative(g, u) for g in written_g(self._problem) for u in STATES[: self._count]
+                derivative(g, u) for g in symbolic_g(self._problem) for u in STATES[: self._count]
             ]
             self._evaluators["dg"] = self._evaluator("dg", rows)
         return self._evaluators["dg"](self, state)

@@ -27,7 +27,7 @@ from spdecore.schemes import Scheme, scheme_of
 from spdecore.solving import LARGEST_SEED, choose_backend, is_unstable, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run
 from spdecore.support import Array, checks
-from spdecore.theory import captured_share, eigenvalue_range, inconsistency, probe, theory
+from spdecore.theory import captured_share, eigenvalue_range, inconsistency, properties_of, theory
 
 PARTS = ("time", "aliasing", "space", "noise", "total")
 _SHORT_STEP = 1 / 16
@@ -138,9 +138,9 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     heavy_tails = moments.heavy([i for i in measured if error[i] > rounding])
     estimate = np.array([strong_estimate(pairs[i], *moments.evidence_of(i)) for i in measured])
     estimate[[overdamped(problem, pairs[i].reference) for i in measured]] = np.inf
-    no_function = theory(problem).no_function
-    infinite = np.isin(parts, _UNBOUNDED) & bool(no_function)
-    paths = np.inf if probe(problem).noiseless else moments.paths
+    no_solution = theory(problem).no_solution
+    infinite = np.isin(parts, _UNBOUNDED) & bool(no_solution)
+    paths = np.inf if properties_of(problem).noiseless else moments.paths
     marked = is_limited(error, estimate, error, rounding, paths) & ~infinite
     limited = tuple(part for part, mark in zip(parts, marked, strict=True) if mark)
 
@@ -154,7 +154,7 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
         low, high = map(by_part, ends)
         interval = None if heavy_tails else {part: (low[part], high[part]) for part in parts}
     reference = pairs[-1].reference
-    notes = [no_function, HEAVY_TAILS if heavy_tails else "", *_doubts(experiment)]
+    notes = [no_solution, HEAVY_TAILS if heavy_tails else "", *_doubts(experiment)]
     notes += [_zero(problem, error), _limited(limited)]
     return Budget(
         error=by_part(error),
@@ -179,7 +179,7 @@ def _doubts(experiment: Experiment) -> tuple[str, ...]:
 
 
 def _zero(problem: Problem, error: Array) -> str:
-    if not error.any() and probe(problem).stays_zero:
+    if not error.any() and properties_of(problem).stays_zero:
         return "The solution starts at 0, where f and g vanish, and so it stays there."
     return ""
 

@@ -11,7 +11,7 @@ from spdecore.experiments.study import Study, fitted
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import amplifies
 from spdecore.stepping import Run
-from spdecore.theory import explicit_in_effect, inconsistency, probe, theory
+from spdecore.theory import explicit_in_effect, inconsistency, properties_of, theory
 
 FEW_PATHS = 8
 LETTERS = {"effort": "N", "time": "M", "space": "N", "noise": "K"}
@@ -25,7 +25,7 @@ def with_notes(study: Study, failures: list[str]) -> Study:
     """The study with its `notes` and its `caveat`. `failures` say why runs blew up."""
     theorem = theory(study.problem)
     by_weight = [
-        theorem.no_function,
+        theorem.no_solution,
         _inconsistent(study),
         _unstable(study),
         _zero(study),
@@ -58,7 +58,7 @@ def limited_note(study: Study, by_command: bool = False) -> str:
     The page has no control for the reference, so there the remedy is given `by_command`.
     """
     marked = {int(level) for curve in study.values() for level in curve.levels[curve.limited]}
-    if not marked or (theory(study.problem).no_function and study.vary != "time"):
+    if not marked or (theory(study.problem).no_solution and study.vary != "time"):
         return ""
     N, M, K = study.reference
     if _overdamped(study):
@@ -134,8 +134,8 @@ def _unpredicted(study: Study) -> Iterator[str]:
     if study.observable is not None or not SPACES[study.space].is_spectral:
         yield "No order is predicted: the theorem is about strong errors of the spectral method."
         return
-    if theorem.doubts:  # the page lists them all, beside the equation
-        yield theorem.doubts[0]
+    if theorem.unmet_assumptions:  # the page lists them all, beside the equation
+        yield theorem.unmet_assumptions[0]
         return
     missing = [c.scheme for c in study.values() if theorem.order(c.scheme, study.vary) is None]
     if others := [scheme.label for scheme in missing if not theorem.known_as(scheme)]:
@@ -211,10 +211,10 @@ def _zero(study: Study) -> str:
     exact = [name for name, c in study.items() if (c.error[~c.limited] <= study.rounding).any()]
     if not exact:
         return ""
-    facts = probe(study.problem)
-    if facts.stays_zero:
+    properties = properties_of(study.problem)
+    if properties.stays_zero:
         return "The initial value is 0, and f and g vanish there, so the solution stays zero."
-    if study.vary == "noise" and facts.noiseless:
+    if study.vary == "noise" and properties.noiseless:
         return "With g = 0 there is no noise, so K changes nothing."
     if study.observable or not all((study[name].error <= study.rounding).all() for name in exact):
         return "Errors that are zero, but for rounding, are left out of the fit."

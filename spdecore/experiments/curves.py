@@ -30,7 +30,7 @@ from spdecore.theory import (
     exact_bias,
     exact_error,
     limit_error,
-    probe,
+    properties_of,
     squared_norm,
     theory,
     true_error,
@@ -139,7 +139,7 @@ def _curve(
         unresolved = _unresolved(error, stderr, ~unstable & (error > rounding), paths, heavy)
     # Of an unresolved level only the bound is shown, so that is what the reference may spoil.
     scale = error if stderr is None else np.where(unresolved, high, error)
-    sampled = true is None and not probe(problem).noiseless
+    sampled = true is None and not properties_of(problem).noiseless
     limited = is_limited(signed, estimate, scale, rounding, paths if sampled else np.inf)
     limited &= ~unstable
     unresolved &= ~limited
@@ -222,7 +222,7 @@ def _estimate(
         if weak or known.expected <= rounding:
             return measured + known.true - known.expected
         return measured * known.true / known.expected
-    if theory(ladder.problem).no_function and not ladder.holds_modes(pair.run):
+    if theory(ladder.problem).no_solution and not ladder.holds_modes(pair.run):
         return np.inf
     return (weak_estimate if weak else strong_estimate)(pair, *moments.evidence_of(index))
 

@@ -15,7 +15,7 @@ from spdecore.experiments.corrections import Sample
 from spdecore.experiments.observables import Observable
 from spdecore.formulas import JUMPS, POSITIONS, STATES
 from spdecore.support import mesh
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 ENOUGH_EVENTS = 10
 """A variance that fewer paths carry is not trusted."""
@@ -80,10 +80,10 @@ class Events:
 
 def events_of(observable: Observable) -> Events:
     problem, formula = observable.problem, observable.expression
-    facts, volume = probe(problem), domain_of(problem).side ** problem.dim
+    properties, volume = properties_of(problem), domain_of(problem).side ** problem.dim
     jumps = formula.atoms(*JUMPS)
     return Events(
-        is_random=formula.has(*STATES) and not facts.noiseless and not facts.stays_zero,
+        is_random=formula.has(*STATES) and not properties.noiseless and not properties.stays_zero,
         is_polynomial=bool(formula.is_polynomial(*STATES)),
         volume=volume,
         bounds=_bounds(observable, volume),

@@ -77,7 +77,7 @@ def begin_multilevel(
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     max_seconds = checks.positive("max_seconds", max_seconds)
     backend = choose_backend(problem, backend)
-    if reason := theory(problem).no_function:
+    if reason := theory(problem).no_solution:
         raise ValueError(f"{reason} So the levels have no limit to estimate.")
     hierarchy = hierarchy_for(phi, scheme)
     events = events_of(phi)

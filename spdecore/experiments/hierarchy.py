@@ -14,7 +14,7 @@ from spdecore.formulas import partials
 from spdecore.schemes import Scheme, scheme_of, step_of
 from spdecore.stepping import Galerkin, Run, make_run, power_of_two
 from spdecore.support import Array, jacobian, mesh
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 FASTEST, SLOWEST = 0.25, 0.99
 """Bounds on the factor by which a level shrinks the bias. Weak order 1 in time gives a quarter."""
@@ -104,7 +104,7 @@ def _shifts(method: Galerkin, variances: Array) -> list[Array]:
     weighs each variance by the square of its frequency.
     """
     problem, shifts = method.problem, [variances]
-    if problem.calculus == "stratonovich" and not probe(problem).additive:
+    if problem.calculus == "stratonovich" and not properties_of(problem).additive:
         shifts.append(_noise_variances(method))
     drifts = symbolic(problem, "f") or ()
     if any(partials([f.diff(slope)]) for f in drifts for slope in partials([f])):
@@ -115,7 +115,7 @@ def _shifts(method: Galerkin, variances: Array) -> list[Array]:
 
 def _noise_variances(method: Galerkin) -> Array:
     variances = np.zeros(method.eigenvalues.shape[1:])
-    if not probe(method.problem).noiseless:
+    if not properties_of(method.problem).noiseless:
         variances[tuple(map(slice, method.mu.shape))] = method.mu
     return variances
 

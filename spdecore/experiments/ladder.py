@@ -20,7 +20,7 @@ from spdecore.schemes import PAPER, Scheme, keyed, scheme_of
 from spdecore.solving import is_unstable, seconds, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run, share_a_path
 from spdecore.support import checks
-from spdecore.theory import probe, theory
+from spdecore.theory import properties_of, theory
 
 DEFAULT_LEVELS = {
     "effort": (4, 8, 16, 32),
@@ -187,7 +187,7 @@ def modes_reference(
     Undamped steps need only follow f and g. Half as many, which check them, must be stable too.
     Where g depends on the solution, more noise modes shake it harder, so fewer steps can be spared.
     """
-    most = 16 if probe(problem).additive else 8
+    most = 16 if properties_of(problem).additive else 8
     fewest = min(M, MODES_STEPS * 4 // most)
     factor = modes_factor(
         problem, finest, max(fewest, 4 * steps_for_stable_drift(problem, 4 * finest)), most

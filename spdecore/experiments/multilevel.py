@@ -27,7 +27,7 @@ from spdecore.schemes import scheme_of
 from spdecore.solving import Backend, seconds
 from spdecore.stepping import NUMPY_SLOWDOWN, Run
 from spdecore.support import Array, Gravity
-from spdecore.theory import probe, scheme_notes
+from spdecore.theory import properties_of, scheme_notes
 
 BIAS_SHARE, VARIANCE_SHARE, UNSEEN_SHARE = 0.25, 0.4, 1 / 3
 """Of the squared tolerance. The last is for events that no path has shown, and else a margin."""
@@ -85,7 +85,7 @@ class Multilevel:
 
     def _first_paths(self) -> list[int]:
         """On the first levels. Any further level starts as the last of them does."""
-        if probe(self.problem).noiseless:
+        if properties_of(self.problem).noiseless:
             return [2] * FEWEST_LEVELS
         return [FEWEST_COARSE_PATHS, 4 * FIRST_PATHS, FIRST_PATHS]
 

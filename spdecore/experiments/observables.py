@@ -12,16 +12,16 @@ import sympy
 
 from spdecore.equation import (
     Problem,
+    ambiguities,
     domain_of,
-    doubts,
     evaluate,
     has_edges,
     interpolate,
     lift_values,
-    readings,
+    parsed_formulas,
+    pointwise_components,
     scope_of,
     space_of,
-    unbound_components,
 )
 from spdecore.formulas import POSITIONS, STATES, TIME
 from spdecore.support import Array, along_axes, mesh
@@ -47,11 +47,11 @@ class Observable:
     @property
     def doubts(self) -> list[str]:
         """Sentences on what the text may have meant instead."""
-        return doubts([self.text], scope_of(self.problem, "observable"))
+        return ambiguities([self.text], scope_of(self.problem, "observable"))
 
     @property
     def expression(self) -> sympy.Expr:
-        return readings(self.text, scope_of(self.problem, "observable"))[0].expression
+        return parsed_formulas(self.text, scope_of(self.problem, "observable"))[0].expression
 
     def integrand(self, x: Array, u: Array) -> Array:
         """The formula at time T, from a row of x for each axis and one of u for each component."""
@@ -68,8 +68,10 @@ class Observable:
         problem, domain, N = self.problem, domain_of(self.problem), Y.shape[-1]
         cells = cells or N + 1
         unit = np.linspace(0, 1, cells + 1)
-        waves = space_of(problem).waves(N).at(unit)
-        waves[abs(waves) < 1e-12 * abs(waves).max()] = 0  # so that sqrt(u) has a value at a wall
+        functions = space_of(problem).functions(N).at(unit)
+        functions[abs(functions) < 1e-12 * abs(functions).max()] = (
+            0  # so that sqrt(u) has a value at a wall
+        )
         weights = np.r_[0.5, np.ones(cells - 1), 0.5] * domain.side / cells
         axes = domain.stretched(unit)
         lift = lift_values(problem, np.array([problem.T]), axes[0]) if has_edges(problem) else None
@@ -78,7 +80,7 @@ class Observable:
         size = max(1, _VALUES_AT_ONCE // len(unit) ** problem.dim)
         for first in range(0, Y.shape[1], size):
             some = Y[:, first : first + size]
-            u = along_axes([lambda rows: rows @ waves] * problem.dim, some)
+            u = along_axes([lambda rows: rows @ functions] * problem.dim, some)
             for i in self._unbound:
                 u[i] = interpolate(problem, some[i], axes)
             if lift is not None:
@@ -93,7 +95,7 @@ class Observable:
 
     @cached_property
     def _unbound(self) -> list[int]:
-        return unbound_components(self.problem)
+        return pointwise_components(self.problem)
 
     def _check(self, values: Array, u: Array) -> None:
         """A state above 100 may overflow a formula that is sound. A smaller one shows a gap."""

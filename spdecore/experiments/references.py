@@ -15,7 +15,7 @@ from spdecore.schemes import Scheme
 from spdecore.solving import seconds
 from spdecore.stepping import Run
 from spdecore.support import Array
-from spdecore.theory import linear_error, missing_variance, probe
+from spdecore.theory import linear_error, missing_variance, properties_of
 
 UNDAMPED = Scheme("exp(h A) Y + h phi(h A) f(Y) + sqrt(phi(2 h A)) g(Y) dW", "Undamped")
 """A step that gives each mode its right variance and its right steady state, however long it is.
@@ -141,7 +141,7 @@ def needs_undamped(problem: Problem, finest: Run, reference: Run) -> bool:
         return False
     holds_modes = finest.N == reference.N
     level, own = (linear_error(problem, run, holds_modes) for run in (finest, reference))
-    share = _SLOW_IF_ADDITIVE if probe(problem).additive else _SLOW_REFERENCE
+    share = _SLOW_IF_ADDITIVE if properties_of(problem).additive else _SLOW_REFERENCE
     return level is not None and own is not None and own > share * level
 
 

@@ -15,7 +15,7 @@ from spdecore.experiments.tails import too_few
 from spdecore.solving import Backend, is_unstable, make_stepper, seconds, seconds_with_formulas
 from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop, jacobian
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 _OTHER_PATHS = 2**48
 """An uncoupled reference takes its paths from here on, beyond any that a study can reach."""
@@ -205,7 +205,7 @@ class Experiment:
         """
         problem = self.problem
         pairs = [pair for i, pair in enumerate(self.pairs) if i not in failures]
-        if not self.coupled or not pairs or probe(problem).noiseless:
+        if not self.coupled or not pairs or properties_of(problem).noiseless:
             return 0
         pair = _pilot_pair(problem, pairs)
         allowed = max(_PILOT_SECONDS, _PILOT_COST * seconds(self.problem, self.runs))

@@ -3,10 +3,10 @@
 from spdecore.formulas.derivatives import spatial_jumps
 from spdecore.formulas.fluxes import FluxDerivative, is_uniform
 from spdecore.formulas.functions import JUMPS, function_named, less, where
-from spdecore.formulas.names import Scope, why_taken
+from spdecore.formulas.names import Scope, why_reserved
 from spdecore.formulas.parser import Parser
 from spdecore.formulas.program import Program, constant_value
-from spdecore.formulas.reading import Reading, as_written, read_together
+from spdecore.formulas.reading import ParsedFormula, as_written, parse_formula
 from spdecore.formulas.symbols import (
     MODE,
     POSITIONS,
@@ -14,16 +14,16 @@ from spdecore.formulas.symbols import (
     TIME,
     Parameter,
     Partial,
-    along,
     component_and_orders,
     derivative,
     is_constant,
     joined_powers,
     parameter_name,
     partials,
+    total_derivative,
 )
 from spdecore.formulas.sympy_hooks import TexPrinter, TextPrinter
-from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, plain, tokenize
+from spdecore.formulas.tokens import BRACKETS, FormulaError, Token, normalised_signs, tokenize
 
 __all__ = [
     "BRACKETS",
@@ -35,15 +35,14 @@ __all__ = [
     "FluxDerivative",
     "FormulaError",
     "Parameter",
+    "ParsedFormula",
     "Parser",
     "Partial",
     "Program",
-    "Reading",
     "Scope",
     "TexPrinter",
     "TextPrinter",
     "Token",
-    "along",
     "as_written",
     "component_and_orders",
     "constant_value",
@@ -53,12 +52,13 @@ __all__ = [
     "is_uniform",
     "joined_powers",
     "less",
+    "normalised_signs",
     "parameter_name",
+    "parse_formula",
     "partials",
-    "plain",
-    "read_together",
     "spatial_jumps",
     "tokenize",
+    "total_derivative",
     "where",
-    "why_taken",
+    "why_reserved",
 ]

@@ -11,7 +11,14 @@ from sympy import Expr
 from sympy.printing.precedence import PRECEDENCE
 
 from spdecore.formulas.functions import JUMPS, where
-from spdecore.formulas.symbols import HIGHEST_ORDER, TIME, along, derivative, is_constant, partials
+from spdecore.formulas.symbols import (
+    HIGHEST_ORDER,
+    TIME,
+    derivative,
+    is_constant,
+    partials,
+    total_derivative,
+)
 
 MOST_NODES = 300
 """The largest expression that may be differentiated. Each derivative multiplies it."""
@@ -146,7 +153,7 @@ def chain_rule(value: Expr, axes: str) -> Expr:
         if _is_long(value):
             raise ValueError("this derivative is too long to expand. Simplify what it acts on.")
         jumps = {jump for jump in spatial_jumps(value) if not isinstance(jump, where)}
-        value = along(value, axis)
+        value = total_derivative(value, axis)
         if jumps and not jumps <= _jumps_in_coefficients(value):
             raise ValueError(
                 "this is the derivative of a jump, which is no function. Smooth it, as with tanh."

@@ -55,7 +55,7 @@ class Scope:
         return named
 
 
-def why_taken(word: str, dim: int, components: int) -> str | None:
+def why_reserved(word: str, dim: int, components: int) -> str | None:
     """Why a word cannot name a parameter, if it cannot."""
     variables = Scope("f", dim, components).variables
     if not re.fullmatch(r"[A-Za-z]\w{0,29}", word, re.ASCII) or word in ("and", "or", "else"):
@@ -154,10 +154,10 @@ class Names:
         reason = about_word(word, self.variables, scope.name, is_called)
         if number and exponent:  # Fortran's and Julia's 1d-3 and 1f-3
             reason = f"{word} is unknown. Did you mean {number[0]}e{exponent[1]}?"
-        if reason or why_taken(word, scope.dim, scope.components):
+        if reason or why_reserved(word, scope.dim, scope.components):
             return FormulaError(reason or f"{word} is unknown here.", self.text, token.start)
         factors = ("pi", *(name for name in self.symbols if name not in _CONSTANTS))
-        if not why_taken(factor := new_factor(word, factors), scope.dim, scope.components):
+        if not why_reserved(factor := new_factor(word, factors), scope.dim, scope.components):
             word = factor
         because = f": {SETTINGS[word]}" if word in SETTINGS else ""
         reason = (

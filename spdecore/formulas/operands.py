@@ -41,7 +41,7 @@ class OperandParser(Builder):
     ) -> None:
         super().__init__(text, tokens)
         self.symbols, self.dim, self.expand = symbols, dim, expand
-        self.doubts: list[str] = []
+        self.ambiguities: list[str] = []
         self.expanded = 0
         """The size of all expansions so far. They cost time even if they cancel."""
         self.bars: set[tuple[int, int]] = set()
@@ -142,7 +142,7 @@ class OperandParser(Builder):
         """log(u + 1,2) has one argument here, and two elsewhere."""
         for number in inside:
             if number.kind == "number" and "," in self.text[number.start : number.stop]:
-                self.doubts.append(
+                self.ambiguities.append(
                     f"{self.since(function)} is read with the number {number.text}, not with two "
                     f"arguments. Write decimals with a point. {advice}"
                 )

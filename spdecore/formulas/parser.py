@@ -139,7 +139,7 @@ class Parser(OperandParser):
             b = self.skip_factor()
             raise self.ambiguous(first, f"{written}^({a}/{b})", f"({written}^{a})/{b}")
         if base != sympy.E and (tower := re.fullmatch(r"(-?[\w.]+?) *\.?(?:\^|\*\*) *(.+)", a)):
-            self.doubts.append(
+            self.ambiguities.append(
                 f"{self.since(first)} is read as {written}^({a}), not as MATLAB's "
                 f"({written}^{tower[1]})^{tower[2]}. Add the brackets that you mean."
             )

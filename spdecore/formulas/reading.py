@@ -12,15 +12,15 @@ from spdecore.formulas.names import Names, Scope
 from spdecore.formulas.parser import Parser
 from spdecore.formulas.spellings import Indices, Spellings, indices_in
 from spdecore.formulas.symbols import partials
-from spdecore.formulas.tokens import MAX_LENGTH, FormulaError, plain
+from spdecore.formulas.tokens import MAX_LENGTH, FormulaError, normalised_signs
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedFormula:
     """A formula that has been parsed."""
 
     expression: Expr
-    doubts: tuple[str, ...]
+    ambiguities: tuple[str, ...]
     """Warnings that say what else the text may have meant."""
     is_corrected: bool
     """Whether brackets that look like a product were read as an index or as arguments."""
@@ -28,7 +28,7 @@ class Reading:
     """The same as the expression, but with f's outer derivatives kept as `FluxDerivative`s."""
 
 
-def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
+def parse_formula(text: str, others: Sequence[str], scope: Scope) -> ParsedFormula:
     """Parse a formula. The `others` of its system show whether u[1] counts from 0 or from 1."""
     try:
         return _reading(text, indices_in(map(_start_of, (text, *others))), scope)
@@ -38,31 +38,31 @@ def read_together(text: str, others: Sequence[str], scope: Scope) -> Reading:
 
 
 def as_written(text: str, others: Sequence[str], scope: Scope) -> Expr:
-    """A text that `read_together` accepts, for display: Δ(u³ − u), and not its expansion."""
+    """A text that `parse_formula` accepts, for display: Δ(u³ − u), and not its expansion."""
     indices = indices_in(map(_start_of, (text, *others)))
     return _reading(text, indices, scope, expand=False).expression
 
 
 @lru_cache(maxsize=256)
 def _start_of(text: str) -> str:
-    return plain(text[:MAX_LENGTH])
+    return normalised_signs(text[:MAX_LENGTH])
 
 
 @lru_cache(maxsize=256)
-def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> Reading:
-    spellings = Spellings(Names(plain(text), scope), indices)
+def _reading(text: str, indices: Indices, scope: Scope, expand: bool = True) -> ParsedFormula:
+    spellings = Spellings(Names(normalised_signs(text), scope), indices)
     parser = Parser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim, expand)
     expression = parser.formula()
     if scope.name != "f" and (found := partials([expression])):
         reason = f"only f may hold a derivative such as {found[0]}. Write this without."
         raise FormulaError(reason, text, 0)
-    doubts = dict.fromkeys([*spellings.doubts, *parser.doubts])
+    ambiguities = dict.fromkeys([*spellings.ambiguities, *parser.ambiguities])
     with_fluxes = expression
     has_operator = any(derivatives.operator_named(token.text) for token in spellings.tokens)
     if expand and has_operator and scope.name == "f":
         again = _FluxParser(spellings.text, spellings.tokens, spellings.names.symbols, scope.dim)
         with_fluxes = again.formula()
-    return Reading(expression, tuple(doubts), spellings.is_corrected, with_fluxes)
+    return ParsedFormula(expression, tuple(ambiguities), spellings.is_corrected, with_fluxes)
 
 
 class _FluxParser(Parser):

@@ -46,10 +46,14 @@ class Spellings:
 
     def __init__(self, names: Names, indices: Indices) -> None:
         self.names, self.text, self.indices = names, names.text, indices
-        self.doubts: list[str] = []
+        self.ambiguities: list[str] = []
         self.is_corrected = False
         self.tokens = list(self._tokens())
-        self.doubts += [*self._heading_doubts(), *self._state_doubts(), *self._number_doubts()]
+        self.ambiguities += [
+            *self._heading_ambiguities(),
+            *self._state_ambiguities(),
+            *self._number_ambiguities(),
+        ]
 
     def _tokens(self) -> Iterator[Token]:
         taken = 0
@@ -60,18 +64,20 @@ class Spellings:
                 yield token
                 continue
             *firsts, last = self.names.split(token)
-            self.doubts += self._joined_doubts(token.text, [*firsts, last])
+            self.ambiguities += self._joined_ambiguities(token.text, [*firsts, last])
             if last.text in self.names.variables:
                 last = self._with_brackets(last)
             elif isinstance(self.names.symbols.get(last.text), Partial):
                 last = self._with_arguments(last)
             elif re.fullmatch("a(sin|cos|tan)h?", last.text) and "a" in self.names.parameters:
                 inverse, product = f"arc{last.text[1:]}", f"a*{last.text[1:]}"
-                self.doubts.append(f"{last.text} is read as {inverse}. Write that, or {product}.")
+                self.ambiguities.append(
+                    f"{last.text} is read as {inverse}. Write that, or {product}."
+                )
             elif last.text in self.names.parameters and (
                 of := _ONE_VARIABLE.match(self.text, last.stop)
             ):
-                self.doubts.append(
+                self.ambiguities.append(
                     f"{last.text}{of[0]} is read as a product, since a parameter is a number. "
                     "Write the * if you mean that, or else write the function out."
                 )
@@ -107,7 +113,7 @@ class Spellings:
             reason = f"{token.text} is the position here. Write u for the state, or {token.text}*t."
             raise FormulaError(reason, self.text, token.start)
         if symbol in STATES and (shifted := _OTHER_POINT.match(self.text, token.stop)):
-            self.doubts.append(
+            self.ambiguities.append(
                 f"{token.text}{shifted[0]} is read as a product, not as the value at a point. "
                 "Write the * if you mean the product."
             )
@@ -133,7 +139,7 @@ class Spellings:
             )
             raise FormulaError(reason, self.text, token.start)
         else:
-            self.doubts.append(
+            self.ambiguities.append(
                 f"{written} is read as {token.text}*({number}), not as a component or as the value "
                 "at a point. Write the * if you mean the product."
             )
@@ -158,7 +164,7 @@ class Spellings:
         )
         raise FormulaError(reason, self.text, token.start)
 
-    def _joined_doubts(self, word: str, parts: list[Token]) -> Iterator[str]:
+    def _joined_ambiguities(self, word: str, parts: list[Token]) -> Iterator[str]:
         """ux, uuxx, xx and ue are products here, and names elsewhere."""
         symbols = [self.names.symbols.get(part.text) for part in parts]
         product = "*".join(part.text for part in parts)
@@ -183,7 +189,7 @@ class Spellings:
         words = [token.text for token in self.tokens if token.kind == "name"]
         return {word: self.names.symbols[word] for word in words if word in self.names.symbols}
 
-    def _heading_doubts(self) -> Iterator[str]:
+    def _heading_ambiguities(self) -> Iterator[str]:
         """f(x, t) = −x comes from an ordinary differential equation, whose x is the state."""
         used, declared = self._used(), self.names.declared
         if not self.names.components or any(symbol in STATES for symbol in used.values()):
@@ -197,7 +203,7 @@ class Spellings:
             elif word in used and word not in self.names.variables:
                 yield f"{word} is read as a constant, not as the state. For the state write u."
 
-    def _state_doubts(self) -> Iterator[str]:
+    def _state_ambiguities(self) -> Iterator[str]:
         """X, y and a heading's x are the state here, but many users mean a position."""
         used = self._used()
         for word in ("x", "X", "y"):
@@ -217,7 +223,7 @@ class Spellings:
                     f"Write {used[word]} for the state; for the position, {remedy}."
                 )
 
-    def _number_doubts(self) -> Iterator[str]:
+    def _number_ambiguities(self) -> Iterator[str]:
         body = self.text[self.names.body :]
         for number in _EXPONENT.finditer(body):
             between, power = number["between"], number["power"].replace(" ", "")

@@ -137,7 +137,7 @@ def joined_powers(expression: Expr) -> Expr:
     return sympy.Mul(*others, *[base**exponent for base, exponent in exponents.items()])
 
 
-def along(expression: Expr, axis: str) -> Expr:
+def total_derivative(expression: Expr, axis: str) -> Expr:
     """The total derivative along an axis, by the chain rule through the state."""
     unknowns = [s for s in expression.free_symbols if s in STATES or isinstance(s, Partial)]
     chain = [derivative(expression, symbol) * partial(symbol, axis) for symbol in unknowns]

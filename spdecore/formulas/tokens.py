@@ -66,7 +66,7 @@ class Token:
     stop: int
 
 
-def plain(text: str) -> str:
+def normalised_signs(text: str) -> str:
     """The text with one spelling for each sign. Every character keeps its position."""
     if len(text) > MAX_LENGTH:
         reason = (

@@ -5,7 +5,7 @@ Each rewriting keeps every character in its place, so that a message can point a
 
 import re
 
-from spdecore.formulas import FormulaError, plain
+from spdecore.formulas import FormulaError, normalised_signs
 
 _INDEX = r"(?:_\{[nmk]\}|\[[nmk]\]|[ₙₘₖ])"
 _NEXT_Y = r"Y(?:_?[{\[(] *[nmk] *\+ *1 *[}\])]|_[nmk]\+1(?= *=)|[ₙₘₖ]₊₁|['′](?= *=))"
@@ -50,8 +50,8 @@ _INSTEAD = {
 
 def normalised(typed: str) -> str:
     """The text in plain signs, with a ; between its lines."""
-    plain(typed)  # refuses a text that is too long
-    text = "".join(c if c in "\n\r" else plain(c) for c in typed)
+    normalised_signs(typed)  # refuses a text that is too long
+    text = "".join(c if c in "\n\r" else normalised_signs(c) for c in typed)
     for pattern, word in _SPELLINGS.items():
         text = re.sub(pattern, lambda match: word.ljust(len(match[0])), text)  # noqa: B023
     text = with_semicolons(text)

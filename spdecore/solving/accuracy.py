@@ -64,7 +64,7 @@ def choose_run(
     N = request.N or request.grid or request.K or 1
     make_run(problem, request.scheme, N, request.M, request.K, request.grid, request.space)
     if can_be_probed(problem):
-        if reason := theory(problem).no_function:
+        if reason := theory(problem).no_solution:
             raise refusals.no_solution(Doubt.NO_FUNCTION, reason)
         if reason := inconsistency(problem, scheme_of(request.scheme)):
             raise refusals.inconsistent(reason)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from spdecore.equation import (
-    Waves,
+    Sinusoids,
     domain_of,
     lift_coefficients,
     linear_parts,
@@ -107,7 +107,7 @@ class LinearModel:
         method = self._method
         state, terms = method.step_terms_at(self._trajectory[:, -1:], self._problem.T - method.h)
         drift = np.nan_to_num(values_of(terms.f, state))[:, 0]
-        rates, with_drift = self._rates(self._squared_frequencies(method.transform.waves))
+        rates, with_drift = self._rates(self._squared_frequencies(method.transform.functions))
         return method.transform.analyse(drift, method.dim) * _share(rates, with_drift)
 
     @cached_property
@@ -116,16 +116,16 @@ class LinearModel:
         """λ for the modes that the run drives, and the variance that each gains in unit time."""
         method, problem = self._method, self._problem
         if noise_modes(problem).is_scalar:
-            waves, rates = method.transform.waves, method.eigenvalues
+            functions, rates = method.transform.functions, method.eigenvalues
             intensities = method.transform.analyse(self._g[-1], method.dim) ** 2
         else:
             modes = min(method.run.N, method.run.K)
-            waves = noise_modes(problem).functions(modes)
-            rates = self._rates(self._squared_frequencies(waves))[0]
+            functions = noise_modes(problem).functions(modes)
+            rates = self._rates(self._squared_frequencies(functions))[0]
             intensities = np.multiply.outer(
                 _mean_squares(self._g[-1]), noise_modes(problem).variances(modes)
             )
-        return rates, intensities * _share(*self._rates(self._squared_frequencies(waves)))
+        return rates, intensities * _share(*self._rates(self._squared_frequencies(functions)))
 
     def _variance_beyond(self, modes: int) -> float:
         if noise_modes(self._problem).is_scalar or not any(g.any() for g in self._g):
@@ -161,8 +161,8 @@ class LinearModel:
         shells = np.indices(mu.shape).max(axis=0)
         return np.bincount(shells.ravel(), np.nan_to_num(variance).ravel(), count)
 
-    def _squared_frequencies(self, waves: Waves) -> list[Array]:
-        return list(mesh(domain_of(self._problem).frequencies(waves)) ** 2)
+    def _squared_frequencies(self, functions: Sinusoids) -> list[Array]:
+        return list(mesh(domain_of(self._problem).frequencies(functions)) ** 2)
 
     def _rates(self, squares: list[Array]) -> tuple[Array, Array]:
         """How fast each component's modes decay: under A, and under A and the drift together."""

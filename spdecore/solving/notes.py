@@ -24,7 +24,7 @@ from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level, top_mo
 from spdecore.solving.trials import can_be_probed, jacobians, values_of
 from spdecore.stepping import Galerkin, Run, power_of_two
 from spdecore.support import Array, Gravity, Note, gravest_first
-from spdecore.theory import probe, scheme_notes, theory
+from spdecore.theory import properties_of, scheme_notes, theory
 
 LONG_STEP, SHORT_STEP = 0.2, 0.02
 """Values of hλ. Under e^(hA), a driven mode settles about hλ/2 too low: 10 %, and 1 %."""
@@ -82,7 +82,7 @@ def notes_on(problem: Problem, run: Run, trajectory: Array) -> tuple[Note, ...]:
 
 
 def _no_function(problem: Problem) -> Note | None:
-    if not can_be_probed(problem) or not (text := theory(problem).no_function):
+    if not can_be_probed(problem) or not (text := theory(problem).no_solution):
         return None
     return Note(Doubt.NO_FUNCTION, Gravity.NO_SOLUTION, text)
 
@@ -94,7 +94,7 @@ def _on_the_scheme(problem: Problem, run: Run) -> list[Note]:
 
 
 def _stays_zero(problem: Problem) -> Note | None:
-    if not can_be_probed(problem) or not probe(problem).stays_zero:
+    if not can_be_probed(problem) or not properties_of(problem).stays_zero:
         return None
     sentence = "The field stays at 0: it starts there, where f and g vanish."
     return Note(Doubt.STAYS_ZERO, Gravity.REMARK, sentence)

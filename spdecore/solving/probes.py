@@ -15,7 +15,7 @@ from spdecore.solving.request import Request
 from spdecore.solving.trials import can_be_probed
 from spdecore.stepping import Galerkin, Run, make_run
 from spdecore.support import Array, BlowUp, Stop
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 _FRAMES, _FRAMES_IF_LARGE, _LARGE = 17, 5, 2**16
 _PERTURBATION = 1e-11
@@ -29,9 +29,9 @@ class Probes:
         self._path, self._problem, self._request, self._stop = path, path.problem, request, stop
         self._trajectories: dict[Run, Array | BlowUp] = {}
         self._models: dict[Run, LinearModel] = {}
-        facts = probe(self._problem) if can_be_probed(self._problem) else None
-        self._has_jumps = facts is None or bool(facts.kinked)
-        self._is_noisy = facts is None or not facts.noiseless
+        properties = properties_of(self._problem) if can_be_probed(self._problem) else None
+        self._has_jumps = properties is None or bool(properties.kinked)
+        self._is_noisy = properties is None or not properties.noiseless
 
     def run(self, N: int, M: int) -> Run:
         """Where N is to be chosen, the grid follows it, so that a comparison shows aliasing too."""

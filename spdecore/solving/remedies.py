@@ -9,7 +9,7 @@ from spdecore.solving.refinement import PARTS, SamplePath, refined
 from spdecore.solving.trials import can_be_probed
 from spdecore.stepping import Galerkin, Run
 from spdecore.support import BlowUp, Stop
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 TRIAL_SECONDS, TRIAL_POINTS = 2, 2**19
 """The most that the search for a blow-up's remedy may take, by `seconds`, and its largest grid."""
@@ -68,4 +68,4 @@ def with_tested_remedy(
 
 
 def _starts_rough(problem: Problem) -> bool:
-    return can_be_probed(problem) and "initial" in probe(problem).kinked
+    return can_be_probed(problem) and "initial" in properties_of(problem).kinked

@@ -18,8 +18,8 @@ from spdecore.equation import (
     interpolate,
     is_system,
     lift_values,
+    pointwise_components,
     space_of,
-    unbound_components,
 )
 from spdecore.schemes import Scheme, scheme_of
 from spdecore.solving.backends import choose_backend
@@ -99,7 +99,7 @@ class Solution:
                 break
         coefficients = self.coefficients
         series = space.series(coefficients, axes)
-        for i in unbound_components(self.problem):
+        for i in pointwise_components(self.problem):
             own = np.s_[:, :, i] if is_system(self.problem) else np.s_[:]
             series[own] = interpolate(self.problem, coefficients[own], axes)
         return series + _lift(self.problem, self.t, axes[0]) if has_edges(self.problem) else series

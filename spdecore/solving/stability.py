@@ -76,7 +76,7 @@ def false_growth(method: Galerkin, frozen: Dispersion, M: int) -> float:
     if method.rule.has_drift_stages or not SPACES[method.run.space].is_spectral:
         return 0.0  # such a step is not a + b h J
     T = method.problem.T
-    sizes = np.pi * method.transform.waves.wavenumbers.max() * 2 ** -np.arange(0, 4, 0.5)
+    sizes = np.pi * method.transform.functions.wavenumbers.max() * 2 ** -np.arange(0, 4, 0.5)
     (J, lam), h = frozen.at(sizes), T / M
     a, b, _ = method.rule.response(lam, h)
     step = a * np.eye(J.shape[-1]) + b * h * J

@@ -16,7 +16,7 @@ from spdecore.formulas import POSITIONS, TIME
 from spdecore.solving.sampled_terms import SampledTerm, sampled_terms
 from spdecore.solving.trials import REFUSALS
 from spdecore.support import Array
-from spdecore.theory import narrow_areas, remembered
+from spdecore.theory import cached_by_problem, narrow_areas
 
 _SAMPLES_IN_SPACE = ((2**13, 1), (2**11, 32), (2**10, 8), (2**10, 4))
 _SAMPLES_IN_TIME = ((2**16, 1), (2**14, 8), (2**14, 3), (2**14, 2))
@@ -62,7 +62,7 @@ def narrowest(features: tuple[Feature, ...], least_share: float) -> Feature | No
     return min(found, key=lambda feature: feature.width, default=None)
 
 
-@remembered
+@cached_by_problem
 @np.errstate(all="ignore")
 def survey(problem: Problem) -> Survey:
     """Sample each term along each of its variables, and zoom in on the places that it names."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from spdecore.equation import Problem
 from spdecore.support import Array, jacobian
-from spdecore.theory import probe
+from spdecore.theory import properties_of
 
 REFUSALS = (ValueError, ArithmeticError, LookupError, AssertionError)
 """What a user's callable raises for a state or a point outside its range. A callable that a saved
@@ -23,9 +23,9 @@ def values_of(term: Callable[[Array], Array], u: Array) -> Array:
 
 
 def can_be_probed(problem: Problem) -> bool:
-    """Whether the terms accept the states at which `probe` and `theory` sample them."""
+    """Whether the terms accept the states at which `properties_of` and `theory` sample them."""
     try:
-        probe(problem)
+        properties_of(problem)
     except REFUSALS:
         return False
     return True

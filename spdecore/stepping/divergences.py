@@ -89,7 +89,7 @@ class Divergences:
             for other in range(space.domain.dim)
         ]
         transforms[axis] = space.on_faces(run.N, run.G, axis, orders[axis])
-        operations = [each.over_waves for each in transforms]
+        operations = [each.to_points for each in transforms]
         # Where a face lies on a Dirichlet wall, rounding must not take u below 0 for a root.
         walls = []
         if not any(orders) and space.boundary.is_mixed:

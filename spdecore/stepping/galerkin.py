@@ -132,7 +132,7 @@ class Galerkin(Stepper):
         if not self.derivatives:
             return []
         return [
-            along_axes([each.over_waves for each in self.derivatives[p]], Y[p.component])
+            along_axes([each.to_points for each in self.derivatives[p]], Y[p.component])
             for p in terms.partials
         ]
 

@@ -13,7 +13,7 @@ from spdecore.equation import (
     has_edges,
     noise_modes,
     space_of,
-    written_g,
+    symbolic_g,
 )
 from spdecore.schemes import (
     Scheme,
@@ -103,7 +103,7 @@ def power_of_two(least: float) -> int:
 
 def _check_fit(step: StepRule, problem: Problem) -> None:
     if (step.takes("dg") or step.takes("dg_g")) and problem.dg is None:
-        written_g(problem)
+        symbolic_g(problem)
     if step.takes("dg") and components(problem) > 1 and problem.noise.shared:
         raise ValueError(
             "In a system dg is a matrix, and this scheme takes it alone: write it beside g at the "

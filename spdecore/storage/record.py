@@ -14,11 +14,11 @@ from spdecore.equation import (
     GridValues,
     Noise,
     Problem,
-    Stored,
+    StoredFormula,
     entries,
     is_callable,
+    parsed_formulas,
     read,
-    readings,
     scope_of,
 )
 from spdecore.formulas import TIME, FormulaError, partials
@@ -152,7 +152,7 @@ def _read_anew(problem: Problem) -> Iterator[str]:
     """The terms with brackets like u[0], which are products unless a file calls them "indexed"."""
     for name in _FORMULAS:
         try:
-            texts = readings(getattr(problem, name), scope_of(problem, name))
+            texts = parsed_formulas(getattr(problem, name), scope_of(problem, name))
             if any(reading.is_corrected for reading in texts):
                 yield name
         except FormulaError:
@@ -162,7 +162,7 @@ def _read_anew(problem: Problem) -> Iterator[str]:
 def _is_stored(formula: Any) -> bool:
     if isinstance(formula, tuple):
         return any(map(_is_stored, formula))
-    return isinstance(formula, Stored)
+    return isinstance(formula, StoredFormula)
 
 
 def _written(formula: Any) -> object:
@@ -191,4 +191,4 @@ def _read(formula: Any, is_old: bool) -> Any:
             else Unsaved(str(formula["callable"]))
         )
     has_index = is_old and isinstance(formula, str) and _INDEXED.search(formula)
-    return Stored(formula) if has_index else formula
+    return StoredFormula(formula) if has_index else formula

@@ -1,6 +1,6 @@
 """What is known without solving: predicted orders, their assumptions, and exact formulas."""
 
-from spdecore.theory.assumptions import probe, remembered
+from spdecore.theory.assumptions import cached_by_problem, properties_of
 from spdecore.theory.consistency import SchemeDoubt, explicit_in_effect, inconsistency, scheme_notes
 from spdecore.theory.exact import (
     captured_share,
@@ -25,6 +25,7 @@ from spdecore.theory.smoothness import narrow_areas
 __all__ = [
     "NO_FUNCTION",
     "SchemeDoubt",
+    "cached_by_problem",
     "captured_share",
     "eigenvalue_range",
     "exact_bias",
@@ -37,8 +38,7 @@ __all__ = [
     "linear_variance",
     "missing_variance",
     "narrow_areas",
-    "probe",
-    "remembered",
+    "properties_of",
     "scheme_notes",
     "squared_norm",
     "stationary_variances",

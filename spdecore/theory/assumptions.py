@@ -41,7 +41,7 @@ _Slopes = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
-class Facts:
+class TermProperties:
     """What sampling shows of f, g and the initial value."""
 
     additive: bool
@@ -64,7 +64,7 @@ class Facts:
         return not any(self.noisy)
 
 
-def remembered(function: Callable[[Problem], _Result]) -> Callable[[Problem], _Result]:
+def cached_by_problem(function: Callable[[Problem], _Result]) -> Callable[[Problem], _Result]:
     """A cache for a function of a problem, which need not be hashable: a callable may not be."""
     cached = lru_cache(maxsize=64)(function)
 
@@ -79,18 +79,18 @@ def remembered(function: Callable[[Problem], _Result]) -> Callable[[Problem], _R
     return wrapper
 
 
-@remembered
-def probe(problem: Problem) -> Facts:
+@cached_by_problem
+def properties_of(problem: Problem) -> TermProperties:
     """The properties depend on neither the noise nor k, so they stay cached when those change."""
     k, drift = problem.k, symbolic(problem, "f")
     if not (drift and partials(drift)):  # else another k might make it ill-posed
         k = (1.0,) * components(problem) if is_system(problem) else 1.0
-    facts = _probe(replace(problem, k=k, noise=Noise(), calculus="ito", edges=None))
-    return replace(facts, stays_zero=False) if has_edges(problem) else facts
+    properties = _probe(replace(problem, k=k, noise=Noise(), calculus="ito", edges=None))
+    return replace(properties, stays_zero=False) if has_edges(problem) else properties
 
 
-@remembered
-def _probe(problem: Problem) -> Facts:
+@cached_by_problem
+def _probe(problem: Problem) -> TermProperties:
     count, dim = components(problem), problem.dim
     unit = np.array([0, 0.137, 0.5, 0.771, 1])
     on_boundary = np.isin(mesh([unit] * dim), (0, 1)).any(axis=0)
@@ -131,7 +131,7 @@ def _probe(problem: Problem) -> Facts:
             for name in "fg"
         )
         noisy = depends.any(axis=1) | np.reshape(g, (count, -1)).any(axis=1)
-        return Facts(
+        return TermProperties(
             additive=not depends.any(),
             unbounded=tuple(
                 name

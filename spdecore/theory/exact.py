@@ -27,7 +27,7 @@ from spdecore.formulas import STATES, is_constant
 from spdecore.schemes import Scheme, is_linear
 from spdecore.stepping import Run
 from spdecore.support import Array, exprel
-from spdecore.theory.assumptions import probe
+from spdecore.theory.assumptions import properties_of
 from spdecore.theory.mode_sums import all_modes
 from spdecore.theory.recursions import (
     Recursion,
@@ -152,7 +152,7 @@ def _amplitudes(problem: Problem, scheme: str | Scheme) -> Array | None:
 
 
 def _noisy(problem: Problem) -> Array:
-    return np.reshape(probe(problem).noisy, (-1, *[1] * problem.dim)).astype(float)
+    return np.reshape(properties_of(problem).noisy, (-1, *[1] * problem.dim)).astype(float)
 
 
 def _rates(problem: Problem, run: Run) -> Array:

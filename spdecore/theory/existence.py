@@ -16,32 +16,37 @@ from spdecore.equation import (
 )
 from spdecore.formulas import Partial, derivative
 from spdecore.support import Gravity, Note, mesh
-from spdecore.theory.assumptions import probe, remembered
+from spdecore.theory.assumptions import cached_by_problem, properties_of
 
 NO_FUNCTION = "This equation has no solution among functions"
 
 
-@remembered
-def no_function(problem: Problem) -> str:
+@cached_by_problem
+def no_solution(problem: Problem) -> str:
     """A `Note` if the equation has no solution among functions, or else "".
 
     With μ_j ~ |j|^(−r) and λ_j ~ |j|^p, the linear equation's modes have the variances μ_j / λ_j.
     Its solution therefore has square-integrable derivatives of orders below (r + p − d) / 2.
     """
-    facts, r, d = probe(problem), noise_modes(problem).decay(), problem.dim
-    if facts.noiseless or facts.stays_zero:
+    properties, r, d = properties_of(problem), noise_modes(problem).decay(), problem.dim
+    if properties.noiseless or properties.stays_zero:
         return ""
-    p, i = min((_order(problem, i), i) for i, noisy in enumerate(facts.noisy) if noisy)
+    p, i = min((_order(problem, i), i) for i, noisy in enumerate(properties.noisy) if noisy)
     if r + p <= d:
         # A wave's velocity may be a distribution while its displacement is a function.
-        picture = "the picture" if p or len(facts.noisy) == 1 else f"the picture of {'uvw'[i]}"
+        picture = "the picture" if p or len(properties.noisy) == 1 else f"the picture of {'uvw'[i]}"
         return _note(problem, f"{picture} has no limit as N grows", d - p)
-    if problem.calculus == "stratonovich" and r <= d and not facts.additive and _has_dg_g(problem):
+    if (
+        problem.calculus == "stratonovich"
+        and r <= d
+        and not properties.additive
+        and _has_dg_g(problem)
+    ):
         cause = "Stratonovich's correction grows without bound with K, so the picture has no limit"
         return _note(problem, cause, d)
     for symbol in explicit_partials(problem):
         least = 2 * symbol.degree + d - _order(problem, symbol.component)
-        if r < least and facts.noisy[symbol.component] and _is_nonlinear_in(problem, symbol):
+        if r < least and properties.noisy[symbol.component] and _is_nonlinear_in(problem, symbol):
             cause = (
                 f"f is not linear in {symbol}, which this noise makes infinite, so the picture has "
                 "no limit as N grows"

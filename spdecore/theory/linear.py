@@ -16,9 +16,9 @@ from spdecore.equation import (
     is_callable,
     is_system,
     noise_modes,
+    pointwise_components,
     read,
     symbolic,
-    unbound_components,
 )
 from spdecore.formulas import POSITIONS, STATES, Parameter, is_constant
 from spdecore.stepping import Galerkin, Run, brownian
@@ -50,7 +50,7 @@ def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | 
     That holds in one dimension for f = 0, a constant g, and noise in the Laplacian's own
     eigenfunctions. For any other problem the result is None.
     """
-    if (found := _independent_modes(problem, modes)) is None or unbound_components(problem):
+    if (found := _independent_modes(problem, modes)) is None or pointwise_components(problem):
         return None
     sizes, rates = found
     of_modes = sizes * t[:, None] * exprel(-np.outer(t, 2 * rates))
@@ -98,9 +98,9 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
     zero, terms = method.terms_at(np.zeros((1, 1, run.N)), 0.0)
     f0, f1, g0, g1 = ((term(zero + u) + zero)[0, 0] for term in (terms.f, terms.g) for u in (0, 1))
     df, dg = f1 - f0, g1 - g0
-    e = method.transform.waves.on(method.transform.grid)
+    e = method.transform.functions.on(method.transform.grid)
     project = np.ascontiguousarray(method.transform.analyse(np.eye(run.G), 1).T)
-    eta = method.noise_transform.waves.on(method.transform.grid)
+    eta = method.noise_transform.functions.on(method.transform.grid)
     q = eta.T * method.mu @ eta
     growth = np.add.outer(df, df) + q * np.outer(dg, dg)
     lam = method.eigenvalues[0]
@@ -124,8 +124,8 @@ def linear_variance(problem: Problem, run: Run, t: Array, x: Array) -> Array | N
                 middle = half[0] * moments + half[1] * slope(moments)
                 moments = whole[0] * moments + whole[1] * slope(middle)
             history.append(moments)
-        at_x = domain_of(problem).values(method.transform.waves, x)
-        if unbound_components(problem):
+        at_x = domain_of(problem).values(method.transform.functions, x)
+        if pointwise_components(problem):
             at_x = interpolate(problem, np.eye(run.N), [x])
         variance: Array = np.sum(np.array(history)[:, 1:] @ at_x * at_x, axis=1)
     return variance if np.isfinite(variance).all() else None

@@ -21,8 +21,8 @@ from spdecore.equation import (
 )
 from spdecore.schemes import PAPER, Scheme, same_steps
 from spdecore.stepping import power_of_two
-from spdecore.theory.assumptions import probe, remembered
-from spdecore.theory.existence import no_function
+from spdecore.theory.assumptions import cached_by_problem, properties_of
+from spdecore.theory.existence import no_solution
 
 LEVY = (
     "Each component has its own noise, and one's g depends on another. Order 1 would then need "
@@ -39,9 +39,9 @@ class Theory:
     gamma: float | None
     """The solution's regularity; None where the noise or the setting is outside the theorem."""
     additive: bool
-    doubts: tuple[str, ...]
+    unmet_assumptions: tuple[str, ...]
     """The assumptions that clearly fail, a sentence each. With any, no order is predicted."""
-    no_function: str
+    no_solution: str
     """A sentence where the noise is so rough that the solution is not a function, or else ""."""
     needs_levy_areas: bool
     """Whether independent noises act across components, through a Lipschitz f and g."""
@@ -57,7 +57,7 @@ class Theory:
             return None
         if self.needs_levy_areas and vary == "time":
             return 0.5
-        if gamma is None or self.doubts:
+        if gamma is None or self.unmet_assumptions:
             return None
         if vary == "space":
             return 2 * gamma
@@ -93,42 +93,54 @@ def eigenvalue_range(problem: Problem, N: int) -> tuple[float, float]:
     return float(values.min()), float(values.max())
 
 
-@remembered
+@cached_by_problem
 def theory(problem: Problem) -> Theory:
     """Check the theorem's assumptions, as far as sampling can, and find the regularity γ."""
     noise, boundary = noise_modes(problem), as_boundary(problem.boundary)
     r, d = noise.decay(), problem.dim
-    facts, has_no_limit = probe(problem), no_function(problem)
+    properties, has_no_limit = properties_of(problem), no_solution(problem)
     gamma = min((r - d + 2) / 4, 1)
-    if not noise.is_zero_on_boundary and not facts.g_vanishes_on_boundary:
+    if not noise.is_zero_on_boundary and not properties.g_vanishes_on_boundary:
         gamma = min(gamma, 3 / 4)
 
-    crossed = facts.crossed and not problem.noise.shared
-    levy = crossed and not facts.unbounded and not has_no_limit
-    outside = list(_outside_the_setting(problem, facts.additive))
+    crossed = properties.crossed and not problem.noise.shared
+    levy = crossed and not properties.unbounded and not has_no_limit
+    outside = list(_outside_the_setting(problem, properties.additive))
     if crossed:
         outside.insert(0, LEVY)
     is_too_rough = r <= d or gamma <= d / 5 + 1e-12
     if has_no_limit:
         outside.insert(0, has_no_limit)
-    elif facts.noiseless:
+    elif properties.noiseless:
         pass  # the decay plays no part, so no assumption on it fails
     elif r <= d:
         outside.insert(0, f"The noise is not trace class: the theorem needs a decay above {d}.")
     elif is_too_rough:
         outside.insert(0, f"In {d} dimensions the theorem needs a decay above {9 * d / 5 - 2:g}.")
 
-    doubts = []
-    if facts.unbounded:
-        names = " and of ".join(facts.unbounded)
-        doubts.append(f"The derivative of {names} is unbounded, and the theorem needs a bound.")
-    if kinked := [name for name in facts.kinked if name not in facts.unbounded]:
+    unmet_assumptions = []
+    if properties.unbounded:
+        names = " and of ".join(properties.unbounded)
+        unmet_assumptions.append(
+            f"The derivative of {names} is unbounded, and the theorem needs a bound."
+        )
+    if kinked := [name for name in properties.kinked if name not in properties.unbounded]:
         names = " and in ".join(kinked).replace("initial", "the initial value")
-        doubts.append(f"There is a jump or a kink in {names}: the theorem needs two derivatives.")
-    if boundary == DIRICHLET and not has_edges(problem) and not facts.starts_at_zero_on_boundary:
-        doubts.append("The initial value is not zero on the boundary, as the theorem needs.")
+        unmet_assumptions.append(
+            f"There is a jump or a kink in {names}: the theorem needs two derivatives."
+        )
+    if (
+        boundary == DIRICHLET
+        and not has_edges(problem)
+        and not properties.starts_at_zero_on_boundary
+    ):
+        unmet_assumptions.append(
+            "The initial value is not zero on the boundary, as the theorem needs."
+        )
     covered = None if outside or is_too_rough or noise.outside_theorem else gamma
-    return Theory(d, r, covered, facts.additive, (*outside, *doubts), has_no_limit, levy)
+    return Theory(
+        d, r, covered, properties.additive, (*outside, *unmet_assumptions), has_no_limit, levy
+    )
 
 
 def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
@@ -143,7 +155,7 @@ def _outside_the_setting(problem: Problem, additive: bool) -> Iterator[str]:
         len(part) == problem.dim and len(set(part.values())) == 1 and {*map(sum, part)} == {2}
         for part in linear
     )
-    is_noisy = not probe(problem).noiseless
+    is_noisy = not properties_of(problem).noiseless
     beyond = {
         "a linear part other than k Δ with k > 0": not is_diffusion,
         "derivatives in f": explicit_partials(problem),

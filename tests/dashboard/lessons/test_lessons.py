@@ -75,7 +75,7 @@ def test_the_trace_settles_only_above_decay_one():
         trace, K, earlier, half = edge.figures()
         edge.says(f"{earlier} with {half} modes and {trace} with {K}")
         edge.says(f"each doubling of K adds about {float(trace) - float(earlier):.2f}")
-        edge.says("needs r > 1", theory(edge.settings.problem).doubts)
+        edge.says("needs r > 1", theory(edge.settings.problem).unmet_assumptions)
 
 
 def test_few_modes_keep_the_outline_and_diffusion_steepens_the_spectrum():
@@ -269,7 +269,7 @@ def test_each_dimension_takes_one_power_of_the_decay():
         effort.says(f"it cost {costs[1] // costs[0]} times")
         cube.says(f"from {cube.figures()[2]} to {cube.figures()[0]} when K doubles")
         below, above = (theory(replace(cube.settings, decay=r).problem) for r in (3.39, 3.41))
-        cube.says("r > 3.4", below.doubts and not above.doubts)
+        cube.says("r > 3.4", below.unmet_assumptions and not above.unmet_assumptions)
 
 
 def test_runge_kutta_matches_the_whole_jacobian():

@@ -154,7 +154,7 @@ def test_the_refine_button_says_why_it_stops_and_a_single_step_remains():
 @pytest.mark.parametrize("noise", ["K=1", "decay=0.5", "noise=white", "noise=scalar"])
 def test_without_noise_nothing_warns_about_the_noise(noise):
     plan = check_of(f"g=0&N=4&{noise}")
-    assert theory(plan.problem).doubts == ()
+    assert theory(plan.problem).unmet_assumptions == ()
     found = plan.compute()
     assert (found.changes, "K" in found.line) == ({"N": 8}, False)
 

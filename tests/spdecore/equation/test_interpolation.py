@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from spdecore.equation import unbound_components, with_more_modes
+from spdecore.equation import pointwise_components, with_more_modes
 from spdecore.experiments import Observable
 from spdecore.stepping import make_run
 from spdecore.theory import linear_variance
@@ -55,7 +55,7 @@ def test_the_integral_of_a_field_that_varies_has_order_two():
     ],
 )
 def test_a_field_that_meets_its_boundary_condition_remains_a_series(problem):
-    assert not unbound_components(problem)
+    assert not pointwise_components(problem)
 
 
 def test_a_flat_field_is_the_same_on_more_modes():

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.equation import Boundary, Waves
+from spdecore.equation import Boundary, Sinusoids
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,15 @@ class Robin(Boundary):
     a: float
     label = "Robin"
 
-    def waves(self, count, length):
+    def functions(self, count, length):
         """cos(ωx), where ω tan ω = a·length. No ω is a multiple of π/2."""
         omega = start = np.pi * np.arange(count)
         for _ in range(100):
             omega = start + np.arctan2(self.a * length, omega)
-        return Waves(omega / np.pi, (0.5 + np.sin(2 * omega) / (4 * omega)) ** -0.5 + 0j)
+        return Sinusoids(omega / np.pi, (0.5 + np.sin(2 * omega) / (4 * omega)) ** -0.5 + 0j)
 
 
-OMEGA = np.pi * Robin(1).waves(16, 1).wavenumbers
+OMEGA = np.pi * Robin(1).functions(16, 1).wavenumbers
 COOLING = sc.Problem(1, initial=f"cos({OMEGA[0]} x)", boundary=Robin(1))
 NOISY = sc.Problem(0.001, g=1, noise=sc.Noise(2, "own"), boundary=Robin(1))
 VARIANCES = np.arange(1, 17) ** -2.0 * -np.expm1(-0.002 * OMEGA**2) / (0.002 * OMEGA**2)

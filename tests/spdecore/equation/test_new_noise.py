@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.equation import NoiseModes, Waves
+from spdecore.equation import NoiseModes, Sinusoids
 from spdecore.theory import theory
 
 
@@ -17,7 +17,7 @@ class Uneven(NoiseModes):
     label = "uneven noise"
 
     def functions(self, K):
-        return Waves(0.7 * np.arange(1, K + 1), np.ones(K, complex))
+        return Sinusoids(0.7 * np.arange(1, K + 1), np.ones(K, complex))
 
     def variances(self, K):
         return 0.25 ** np.arange(1, K + 1)
@@ -43,4 +43,4 @@ def test_without_drift_the_solution_is_the_wiener_process(problem):
 
 def test_no_order_is_predicted_for_it(problem):
     assert theory(problem).order("rk", "time") is None
-    assert "uneven noise" in " ".join(theory(problem).doubts)
+    assert "uneven noise" in " ".join(theory(problem).unmet_assumptions)

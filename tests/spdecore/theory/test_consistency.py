@@ -128,4 +128,4 @@ def test_an_implicit_scheme_says_when_it_has_no_A_to_act_on():
 def test_white_noise_in_stratonovichs_sense_needs_a_correction_of_zero(g, shared, exists):
     noise = sc.Noise.white(shared=shared)
     problem = sc.Problem((1, 1), g=g, initial=(1, 1), noise=noise, calculus="stratonovich")
-    assert (not theory(problem).no_function) == exists
+    assert (not theory(problem).no_solution) == exists

@@ -19,7 +19,7 @@ def problem(decay=2, basis="sine", g="u", **others):
 )
 def test_the_rule_gives_the_papers_orders(name, space, noise, euler, others, euler_steps):
     theorem = theory(sc.examples[name])
-    assert theorem.doubts == ()
+    assert theorem.unmet_assumptions == ()
     assert (theorem.order("rk", "space"), theorem.order("rk", "noise")) == (space, noise)
     assert (theorem.order("euler", "effort"), theorem.steps("euler", 16)) == (euler, euler_steps)
     for scheme in ("milstein", "rk"):
@@ -66,7 +66,7 @@ def test_steps_are_rounded_up_to_a_power_of_two():
 )
 def test_outside_the_theorem_M_is_N_squared_and_nothing_is_predicted(outside, reason):
     theorem = theory(outside)
-    (doubt,) = theorem.doubts
+    (doubt,) = theorem.unmet_assumptions
     assert reason in doubt
     assert theorem.steps("euler", 8) == 64
     assert {theorem.order("rk", vary) for vary in ("effort", "time", "space", "noise")} == {None}
@@ -109,7 +109,7 @@ def test_a_callable_that_depends_on_the_state_is_not_additive():
 )
 def test_an_unbounded_derivative_is_doubted(example, name, term):
     theorem = theory(replace(example, **{name: term}))
-    (doubt,) = theorem.doubts
+    (doubt,) = theorem.unmet_assumptions
     assert f"derivative of {name} is unbounded" in doubt
     assert theorem.order("rk", "time") is None
 
@@ -124,7 +124,7 @@ def test_an_unbounded_derivative_is_doubted(example, name, term):
     ],
 )
 def test_a_bounded_derivative_is_not_doubted(term):
-    assert theory(problem(f=term, g=term)).doubts == ()
+    assert theory(problem(f=term, g=term)).unmet_assumptions == ()
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_a_bounded_derivative_is_not_doubted(term):
 )
 def test_a_jump_or_a_kink_is_doubted(name, term, dim):
     theorem = theory(problem(5, dim=dim, **{name: term}))
-    (doubt,) = theorem.doubts
+    (doubt,) = theorem.unmet_assumptions
     assert "a jump or a kink" in doubt
     assert f" {name}" in doubt
     assert theorem.order("rk", "space") is None
@@ -159,20 +159,20 @@ def test_a_jump_or_a_kink_is_doubted(name, term, dim):
     ],
 )
 def test_a_steep_but_smooth_initial_value_is_not_doubted(initial):
-    assert theory(problem(initial=initial)).doubts == ()
+    assert theory(problem(initial=initial)).unmet_assumptions == ()
 
 
 @pytest.mark.parametrize(("dim", "edge"), [(1, -1), (2, 0), (3, 1)])
 def test_the_solution_is_no_function_up_to_a_decay_of_d_less_2(dim, edge):
     rough = theory(problem(edge, g=1, dim=dim))
-    assert "no solution among functions" in rough.no_function
-    assert rough.doubts[0] == rough.no_function
-    assert not theory(problem(edge + 0.1, g=1, dim=dim)).no_function
-    assert not theory(problem(edge, g=0, f=1, dim=dim)).no_function
+    assert "no solution among functions" in rough.no_solution
+    assert rough.unmet_assumptions[0] == rough.no_solution
+    assert not theory(problem(edge + 0.1, g=1, dim=dim)).no_solution
+    assert not theory(problem(edge, g=0, f=1, dim=dim)).no_solution
 
 
 def test_a_product_of_two_components_is_doubted():
-    doubts = theory(sc.Problem((1, 1), f=("u v", "0"), g=("sin(v)", "u - v"))).doubts
+    doubts = theory(sc.Problem((1, 1), f=("u v", "0"), g=("sin(v)", "u - v"))).unmet_assumptions
     assert [doubt for doubt in doubts if "unbounded" in doubt] == [
         "The derivative of f is unbounded, and the theorem needs a bound."
     ]
@@ -190,5 +190,5 @@ def test_a_product_of_two_components_is_doubted():
     ],
 )
 def test_an_initial_value_must_vanish_on_the_boundary(initial, dim, doubted):
-    doubts = theory(problem(4, initial=initial, dim=dim)).doubts
+    doubts = theory(problem(4, initial=initial, dim=dim)).unmet_assumptions
     assert any("not zero on the boundary" in doubt for doubt in doubts) == doubted

@@ -209,13 +209,17 @@ def checked_boundary(boundary: Any, dim: int) -> StatedBoundary:
 
     A system may repeat the pair for each of its components.
     """
-    if isinstance(boundary, Boundary):
-        if dim > boundary.most_dimensions:
-            raise ValueError(
-                f"dim is {dim}, which {boundary.label} boundaries do not support: "
-                f"give dim={boundary.most_dimensions}, or another boundary."
-            )
-        return boundary.stated
+    stated = boundary.stated if isinstance(boundary, Boundary) else _checked_names(boundary, dim)
+    found = as_boundary(stated)
+    if dim > found.most_dimensions:
+        raise ValueError(
+            f"dim is {dim}, which {found.label} boundaries do not support: "
+            f"give dim={found.most_dimensions}, or another boundary."
+        )
+    return stated
+
+
+def _checked_names(boundary: Any, dim: int) -> str | tuple[str, str]:
     if is_listed(boundary) and (len(boundary) == 3 or any(map(is_listed, boundary))):
         first, *others = [tuple(entry) if is_listed(entry) else entry for entry in boundary]
         if any(other != first for other in others):
@@ -229,7 +233,7 @@ def checked_boundary(boundary: Any, dim: int) -> StatedBoundary:
     left, right = (checks.one_of("An end of boundary", end, BOUNDARY_NAMES) for end in boundary)
     if left == right:
         return left
-    if "periodic" in boundary:
+    if BOUNDARIES[left].is_periodic or BOUNDARIES[right].is_periodic:
         raise ValueError(
             f"boundary is {boundary!r}, but a period joins both ends: give 'periodic'."
         )
@@ -238,4 +242,6 @@ def checked_boundary(boundary: Any, dim: int) -> StatedBoundary:
             f"boundary is {boundary!r}, but the ends can differ only in one dimension: "
             "give one condition for the whole boundary."
         )
+    if (left, right) not in BOUNDARIES:
+        raise ValueError(f"boundary is {boundary!r}, but these cannot be mixed: give one of them.")
     return _CheckedPair((left, right))

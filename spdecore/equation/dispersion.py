@@ -46,9 +46,9 @@ class Dispersion:
             for symbol in f.free_symbols & {*STATES, *partials([f])}:
                 factor = evaluate(derivative(f, symbol), self.parameters, self.variables)
                 orders = symbol.orders[:dim] if isinstance(symbol, Partial) else 0
-                wave = np.prod((1j * omega) ** orders, axis=1)
+                multiplier = np.prod((1j * omega) ** orders, axis=1)
                 known = np.where(np.isfinite(factor), factor, 0)
-                J[..., i, "uvw".index(symbol.name[0])] += np.multiply.outer(known, wave)
+                J[..., i, "uvw".index(symbol.name[0])] += np.multiply.outer(known, multiplier)
         lam = [-symbol_of(linear, list(omega.T**2)) for linear in self.linear]
         return J, np.transpose(lam)[..., None]
 

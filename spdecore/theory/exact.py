@@ -205,4 +205,6 @@ def _gap_from_rates(problem: Problem, fine: Array, coarse: Array, weak: bool) ->
 
 
 def _error(total: float, weak: bool) -> float:
-    return math.inf if math.isnan(total) else abs(total) if weak else math.sqrt(max(total, 0))
+    if math.isnan(total):
+        return math.inf
+    return abs(total) if weak else math.sqrt(max(total, 0))

@@ -92,7 +92,7 @@ def end(problem, *points, **settings):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("name", KNOWN)
-def test_a_known_solution_is_met(name, scheme):
+def test_the_result_matches_a_known_solution(name, scheme):
     problem, exact = KNOWN[name]
     run = sc.solve(problem, scheme, N=8, M=512, frames=2, backend="numpy")
     expected = exact(*np.meshgrid(*run.axes, indexing="ij"))
@@ -118,7 +118,7 @@ def test_an_edge_that_jumps_just_between_two_steps_heats_a_rod_from_that_end(edg
     assert_allclose(heated, erfc(x / np.sqrt(4 * 0.02 * 0.7)), atol=0.005)
 
 
-def test_grid_values_go_on_from_a_run_with_edges():
+def test_grid_values_restart_from_a_run_with_edges():
     problem = sc.Problem(0.1, "-u u_x", edges=(1, 0.5), boundary=MIXED, domain=(2, 3), T=0.5)
     later = replace(problem, initial=end(problem, N=8))
     assert_allclose(end(later, N=8), end(replace(problem, T=1), N=8, M=128))

@@ -36,7 +36,7 @@ def test_values_on_their_own_grid_give_the_field_of_their_formula(boundary, dim,
     assert_allclose(solved(replace(typed, initial=values), N).u, solved(typed, N).u, atol=1e-12)
 
 
-def test_a_system_goes_on_from_its_last_frame():
+def test_a_system_restarts_from_its_last_frame():
     first = solved(sc.examples["fitzhugh-nagumo"])
     second = solved(replace(first.problem, initial=first.u[0, -1]))
     assert_allclose(second.u[0, 0], first.u[0, -1], atol=1e-12)
@@ -104,7 +104,7 @@ def test_a_file_that_took_indices_for_products_loads_whole_and_says_so(tmp_path)
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_new_file_with_indices_loads_quietly(tmp_path):
+def test_a_new_file_with_indices_loads_without_a_warning(tmp_path):
     run = solved(sc.Problem(1, "1 - u[0]"))
     run.save(tmp_path / "run.npz")
     assert sc.load(tmp_path / "run.npz").problem == run.problem

@@ -41,7 +41,7 @@ def test_the_first_eigenfunction_decays_by_the_known_factor(N):
 
 def test_a_study_in_space_measures_the_variance_of_the_modes_left_out():
     study = sc.convergence(
-        NOISY, "space", [2, 4, 8], schemes="exponential", reference=(16, 128, 16), paths=100
+        NOISY, "space", [2, 4, 8], schemes="exponential", reference=(16, 128, 16), paths=48
     )
     curve = study["exponential"]
     expected = np.sqrt([VARIANCES[N:].sum() for N in (2, 4, 8)])

@@ -164,7 +164,7 @@ def test_milsteins_product_agrees_with_a_difference_quotient(g):
     assert correction(g, 0.3) == pytest.approx((high - low) / 2e-6 * middle, rel=1e-7)
 
 
-def test_a_pair_of_boundaries_in_a_system_of_two_is_doubted():
+def test_a_pair_of_boundaries_in_a_system_of_two_gets_a_warning():
     ends = ("dirichlet", "neumann")
     with pytest.warns(UserWarning, match="left and the right end of both components") as caught:
         doubted = sc.Problem((1, 1), boundary=ends)

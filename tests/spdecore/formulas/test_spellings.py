@@ -111,7 +111,9 @@ def test_what_cannot_be_read_is_refused_with_its_cause(f, more, advice):
         ("np.max(u, 0)", "max(u, 0)", "along an axis", {}),
     ],
 )
-def test_what_somebody_may_have_meant_stands_with_both_readings(text, read, other, more):
+def test_an_ambiguous_formula_is_accepted_with_a_warning_that_gives_both_meanings(
+    text, read, other, more
+):
     with pytest.warns(UserWarning, match=other):
         doubted = problem(text, **more)
     assert parse(text, doubted.dim) == parse(read, doubted.dim)
@@ -143,7 +145,7 @@ def test_names_that_show_another_meaning_are_warned_of(f, more, doubt):
         *[lambda t, y: -y, lambda x, y: x * y, lambda s, q: q, lambda _, x: -x, np.multiply],
     ],
 )
-def test_plain_input_is_quiet(f):
+def test_plain_input_gets_no_warning(f):
     assert problem(f).f == f
 
 

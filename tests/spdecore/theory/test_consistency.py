@@ -70,12 +70,12 @@ def test_a_scheme_with_the_right_distribution_gets_only_a_remark():
         ),
     ],
 )
-def test_a_consistent_scheme_raises_no_alarm(problem, text):
+def test_a_consistent_scheme_gets_no_note(problem, text):
     assert not inconsistency(problem, sc.Scheme(text), K=32)
 
 
 @pytest.mark.parametrize("name", sc.examples)
-def test_a_typed_copy_of_one_of_ours_is_consistent_with_each_example(name):
+def test_a_typed_copy_of_a_built_in_scheme_is_consistent_with_each_example(name):
     for scheme in ("milstein", "rk", "crank-nicolson", "tamed"):
         assert not inconsistency(sc.examples[name], sc.Scheme(sc.SCHEMES[scheme].text))
 

@@ -66,8 +66,8 @@ def test_steps_are_rounded_up_to_a_power_of_two():
 )
 def test_outside_the_theorem_M_is_N_squared_and_nothing_is_predicted(outside, reason):
     theorem = theory(outside)
-    (doubt,) = theorem.unmet_assumptions
-    assert reason in doubt
+    (sentence,) = theorem.unmet_assumptions
+    assert reason in sentence
     assert theorem.steps("euler", 8) == 64
     assert {theorem.order("rk", vary) for vary in ("effort", "time", "space", "noise")} == {None}
 
@@ -107,10 +107,10 @@ def test_a_callable_that_depends_on_the_state_is_not_additive():
         lambda x, u: u**2,
     ],
 )
-def test_an_unbounded_derivative_is_doubted(example, name, term):
+def test_an_unbounded_derivative_breaks_an_assumption(example, name, term):
     theorem = theory(replace(example, **{name: term}))
-    (doubt,) = theorem.unmet_assumptions
-    assert f"derivative of {name} is unbounded" in doubt
+    (sentence,) = theorem.unmet_assumptions
+    assert f"derivative of {name} is unbounded" in sentence
     assert theorem.order("rk", "time") is None
 
 
@@ -123,7 +123,7 @@ def test_an_unbounded_derivative_is_doubted(example, name, term):
         lambda x, u: np.cos(u),
     ],
 )
-def test_a_bounded_derivative_is_not_doubted(term):
+def test_a_bounded_derivative_meets_the_assumptions(term):
     assert theory(problem(f=term, g=term)).unmet_assumptions == ()
 
 
@@ -143,11 +143,11 @@ def test_a_bounded_derivative_is_not_doubted(term):
         ("initial", np.outer(np.sin(np.pi * GRID), np.minimum(GRID, 0.5 - GRID / 2)), 2),
     ],
 )
-def test_a_jump_or_a_kink_is_doubted(name, term, dim):
+def test_a_jump_or_a_kink_breaks_an_assumption(name, term, dim):
     theorem = theory(problem(5, dim=dim, **{name: term}))
-    (doubt,) = theorem.unmet_assumptions
-    assert "a jump or a kink" in doubt
-    assert f" {name}" in doubt
+    (sentence,) = theorem.unmet_assumptions
+    assert "a jump or a kink" in sentence
+    assert f" {name}" in sentence
     assert theorem.order("rk", "space") is None
 
 
@@ -158,12 +158,12 @@ def test_a_jump_or_a_kink_is_doubted(name, term, dim):
         *[np.sin(3 * np.pi * GRID), GRID * (1 - GRID), 0 * GRID],
     ],
 )
-def test_a_steep_but_smooth_initial_value_is_not_doubted(initial):
+def test_a_steep_but_smooth_initial_value_meets_the_assumptions(initial):
     assert theory(problem(initial=initial)).unmet_assumptions == ()
 
 
 @pytest.mark.parametrize(("dim", "edge"), [(1, -1), (2, 0), (3, 1)])
-def test_the_solution_is_no_function_up_to_a_decay_of_d_less_2(dim, edge):
+def test_the_solution_is_no_function_up_to_a_decay_of_d_minus_2(dim, edge):
     rough = theory(problem(edge, g=1, dim=dim))
     assert "no solution among functions" in rough.no_solution
     assert rough.unmet_assumptions[0] == rough.no_solution
@@ -171,9 +171,9 @@ def test_the_solution_is_no_function_up_to_a_decay_of_d_less_2(dim, edge):
     assert not theory(problem(edge, g=0, f=1, dim=dim)).no_solution
 
 
-def test_a_product_of_two_components_is_doubted():
-    doubts = theory(sc.Problem((1, 1), f=("u v", "0"), g=("sin(v)", "u - v"))).unmet_assumptions
-    assert [doubt for doubt in doubts if "unbounded" in doubt] == [
+def test_a_product_of_two_components_breaks_an_assumption():
+    unmet = theory(sc.Problem((1, 1), f=("u v", "0"), g=("sin(v)", "u - v"))).unmet_assumptions
+    assert [sentence for sentence in unmet if "unbounded" in sentence] == [
         "The derivative of f is unbounded, and the theorem needs a bound."
     ]
 
@@ -190,5 +190,5 @@ def test_a_product_of_two_components_is_doubted():
     ],
 )
 def test_an_initial_value_must_vanish_on_the_boundary(initial, dim, doubted):
-    doubts = theory(problem(4, initial=initial, dim=dim)).unmet_assumptions
-    assert any("not zero on the boundary" in doubt for doubt in doubts) == doubted
+    unmet = theory(problem(4, initial=initial, dim=dim)).unmet_assumptions
+    assert any("not zero on the boundary" in sentence for sentence in unmet) == doubted

@@ -4,12 +4,11 @@ A carrier, such as a websocket or a notebook's kernel, makes one `Session` a pag
 `Pool` to compute on, a way to send, and each message that arrives.
 """
 
-from dashboard.conversation.channel import measured
-from dashboard.conversation.decisions import decide, planned
+from dashboard.conversation.decisions import decide
 from dashboard.conversation.downloads import DOWNLOADS
-from dashboard.conversation.pool import Pool, Rank, Task, TooSlow, WorkerLost
 from dashboard.conversation.session import Session
-from dashboard.conversation.tasks import HEAVY_SECONDS, LOOK_AHEAD, WARM_UP
+from dashboard.conversation.tasks import LOOK_AHEAD, WARM_UP
+from dashboard.plans.pool import HEAVY_SECONDS, Pool, Rank, Task, TooSlow, WorkerLost
 
 __all__ = [
     "DOWNLOADS",
@@ -23,6 +22,4 @@ __all__ = [
     "TooSlow",
     "WorkerLost",
     "decide",
-    "measured",
-    "planned",
 ]

@@ -7,26 +7,15 @@ return is plain data, which can be queued and compared without reading a formula
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from dashboard.address import read_query, split_query
 from dashboard.page.messages import encode, key_of, page_state
-from dashboard.plans import (
-    AveragePlan,
-    CheckPlan,
-    ErrorPlan,
-    FieldPlan,
-    MultilevelPlan,
-    OverBudget,
-    field_plan,
-    plot_plan,
-)
+from dashboard.plans import BatchedPlan, OverBudget, Plan, Planned, field_plan, plot_plan, with_cost
 from dashboard.settings import TYPED, Complaint, Settings
 from spdecore.equation import noise_modes
-from spdecore.experiments import Multilevel
-from spdecore.solving import compiling_seconds
 
-Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan | CheckPlan
+P = TypeVar("P", bound=Plan)
 _SIZES = ("compare", "M", "K", "N")
 _WITH_FORMULAS = (*TYPED, "domain", "own", "observable")
 _SHAPING_NOISE = {"spectrum", "basis", "boundary", "noise"}
@@ -34,22 +23,11 @@ _CONSTANT_CHOSEN = "The noise now has the constant mode too, so that it has the 
 
 
 @dataclass(frozen=True)
-class Planned:
-    """A plan, with what a pool needs to know in order to queue it."""
-
-    plan: Plan
-    seconds: float
-    """The estimated work: of one path for an `ErrorPlan`, and otherwise of the whole."""
-    compiling: float = 0
-    """The estimated seconds to compile its formulas, where they are unusually long."""
-
-
-@dataclass(frozen=True)
 class Decision:
     settings: Settings
     state: str
     """`page_state`, as JSON."""
-    plans: dict[str, Planned | ValueError | None]
+    plans: dict[str, Planned[Plan] | ValueError | None]
     """For each channel its plan, or why there is none. None for a picture that is not shown."""
 
 
@@ -118,50 +96,30 @@ def _decided(settings: Settings, texts: dict[str, str], complaints: list[Complai
         complaints.append(Complaint(key, message, reason=str(trouble)))
         changed, refused = settings.changed(texts)
 
-    plans: dict[str, Planned | ValueError | None] = dict.fromkeys(("field", "plot", "trust"))
+    plans: dict[str, Planned[Plan] | ValueError | None] = dict.fromkeys(("field", "plot", "trust"))
     if changed.embed != "convergence":
-        plans["field"] = _attempt(field_plan, changed)
+        plans["field"] = field = _attempt(field_plan, changed)
+        if isinstance(field, Planned):
+            plans["trust"] = _attempt(lambda _: field.plan.check(changed.chaotic), changed)
     if changed.embed != "field":
         plans["plot"] = _attempt(plot_plan, changed)
-    if isinstance(plans["field"], Planned) and isinstance(shown := plans["field"].plan, FieldPlan):
-        check = CheckPlan(shown.problem, shown.run, shown.seed, changed.chaotic)
-        plans["trust"] = _attempt(lambda _: check, changed)
     return Decision(changed, encode(page_state(changed, complaints + refused)), plans)
 
 
-def _attempt(make: Callable[[Settings], Plan], settings: Settings) -> Planned | ValueError:
+def _attempt(make: Callable[[Settings], P], settings: Settings) -> Planned[P] | ValueError:
     try:
-        return planned(make(settings))
+        return with_cost(make(settings))
     except ValueError as error:
         return error
 
 
-def planned(plan: Plan) -> Planned:
-    if isinstance(plan, ErrorPlan):
-        pairs = plan.experiment.pairs
-        schemes = {run.scheme for pair in pairs for run in (pair.run, pair.reference)}
-        compiling = compiling_seconds(plan.experiment.problem, schemes)
-        return Planned(plan, plan.seconds_a_path, compiling)
-    if isinstance(plan, MultilevelPlan):
-        schemes = {plan.scheme}
-    elif isinstance(plan, FieldPlan):
-        schemes = {run.scheme for run in plan.runs}
-    else:
-        schemes = {plan.run.scheme}
-    return Planned(plan, plan.seconds, compiling_seconds(plan.problem, schemes))
-
-
-def report_so_far(plan: ErrorPlan | MultilevelPlan, measured: Any) -> tuple[str, float]:
-    """The report on a study's `Moments` or on a `Multilevel`, as JSON, and the share done."""
-    if isinstance(measured, Multilevel):
-        progress = measured.estimate().progress
-    else:
-        assert isinstance(plan, ErrorPlan)
-        progress = measured.paths / plan.paths
+def report_so_far(plan: BatchedPlan, measured: object) -> tuple[str, float]:
+    """The report on what a plan has measured, as JSON, and the fraction of work done."""
+    progress = plan.progress(measured)
     return encode(_first_copy(key_of(plan), plan).report(measured)), progress
 
 
 @lru_cache(maxsize=128)
-def _first_copy(key: str, plan: ErrorPlan | MultilevelPlan) -> ErrorPlan | MultilevelPlan:
-    """A plan keeps its exact errors from one report to the next. A pickled copy has none yet."""
+def _first_copy(key: str, plan: BatchedPlan) -> BatchedPlan:
+    """Reuse one copy of a plan. It caches its exact errors, and each unpickled copy has none."""
     return plan

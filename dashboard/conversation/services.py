@@ -5,14 +5,13 @@ from typing import Any, Protocol
 
 from dashboard.conversation.channel import Channel
 from dashboard.conversation.downloads import DOWNLOADS, download
-from dashboard.conversation.pool import Pool
 from dashboard.conversation.tasks import refine_task
 from dashboard.exports.screen import read_screen
 from dashboard.exports.script import python_script
 from dashboard.lessons import find_lesson, in_parts, list_lessons
 from dashboard.page.messages import encode
 from dashboard.page.sharing import share
-from dashboard.plans import CheckPlan
+from dashboard.plans.pool import Pool
 from dashboard.settings import Settings
 
 
@@ -53,7 +52,7 @@ async def _download(visitor: Visitor, details: Mapping[str, Any]) -> str:
 
 async def _refine(visitor: Visitor, details: Mapping[str, Any]) -> str:
     plan = visitor.channels["trust"].plan
-    if not isinstance(plan, CheckPlan):
+    if plan is None:
         raise ValueError("There is no field to refine.")
     return str(await visitor.pool.run(refine_task(plan), visitor))
 

@@ -18,9 +18,9 @@ from typing import Any
 
 from dashboard.conversation.channel import Channel
 from dashboard.conversation.decisions import Decision, decide, decide_without_formulas
-from dashboard.conversation.pool import Pool, TooSlow, WorkerLost
 from dashboard.conversation.services import SERVICES
 from dashboard.page.messages import encode, page_state
+from dashboard.plans.pool import Pool, TooSlow, WorkerLost
 from dashboard.settings import Complaint, Settings
 from spdecore import BlowUp
 

@@ -1,63 +1,35 @@
-"""The plans as tasks: what a worker runs, and how urgent each piece is."""
+"""The tasks that compute a plan in one piece and return JSON, and those that prepare a worker."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from dashboard.conversation.decisions import Planned
-from dashboard.conversation.pool import Rank, Task
 from dashboard.page.messages import encode
-from dashboard.plans import AveragePlan, CheckPlan, ErrorPlan, FieldPlan
+from dashboard.plans import CheckPlan, Plan, Planned
+from dashboard.plans.pool import Rank, Task
 from spdecore import BlowUp, examples, solve
-from spdecore.experiments import Experiment, Moments
 from spdecore.schemes import PAPER
 from spdecore.solving import Backend
 from spdecore.support import Stop
 
-QUICK_SECONDS, HEAVY_SECONDS = 0.3, 4.0
-
 _backend = Backend.NUMPY
-"""What this process draws fields with: NumPy, until it has run `WARM_UP`."""
+"""The backend of this process's tasks. It is NumPy until the process has run `WARM_UP`."""
 
 
-def picture_task(planned: Planned) -> Task:
-    plan, seconds = planned.plan, planned.seconds + planned.compiling
-    quick = Rank.FIELD if isinstance(plan, FieldPlan) else Rank.FIRST_POINTS
-    rank = _rank(seconds, quick)
-    if isinstance(plan, FieldPlan) and rank == Rank.REFINEMENT:
-        rank = Rank.FIRST_POINTS  # a field of a second or two still goes before the studies
-    # NumPy, some 15 times slower, draws a first field sooner than the compiler could.
-    return Task(_picture, (plan,), rank, needs_compiler=rank != Rank.FIELD, seconds=seconds)
+def view_task(planned: Planned[Plan]) -> Task:
+    plan, seconds = planned.plan, planned.seconds + planned.compiling_seconds
+    rank = plan.rank(seconds)
+    # NumPy is some 15 times slower, but computes a small field sooner than Numba could be loaded.
+    return Task(_view, (plan,), rank, needs_compiler=rank != Rank.FIELD, seconds=seconds)
 
 
-def check_task(planned: Planned) -> Task:
-    seconds = planned.seconds
-    return Task(_picture, (planned.plan,), background_rank(seconds), seconds=seconds)
-
-
-def refine_task(plan: CheckPlan) -> Task:
+def refine_task(check: Plan) -> Task:
     """Its cost is unknown and mostly small. A pool treats it as heavy once it has run for long."""
-    return Task(_refinement, (plan,), Rank.REFINEMENT, seconds=1)
+    return Task(_refinement, (check,), Rank.REFINEMENT, seconds=1)
 
 
-def film_task(planned: Planned, time: float) -> Task:
-    """The film up to a blow-up, which is as urgent as the field was."""
-    return replace(picture_task(planned), function=_film, arguments=(planned.plan, time))
-
-
-def batch_task(planned: Planned, paths: range) -> Task:
-    assert isinstance(planned.plan, ErrorPlan)
-    seconds, quick = len(paths) * planned.seconds, Rank.REFINEMENT
-    if paths.start == 0:
-        seconds, quick = seconds + planned.compiling, Rank.FIRST_POINTS
-    return Task(_batch, (planned.plan.experiment, paths), _rank(seconds, quick), seconds=seconds)
-
-
-def _rank(seconds: float, if_quick: Rank) -> Rank:
-    return if_quick if seconds <= QUICK_SECONDS else background_rank(seconds)
-
-
-def background_rank(seconds: float) -> Rank:
-    return Rank.REFINEMENT if seconds <= HEAVY_SECONDS else Rank.HEAVY
+def before_blow_up_task(planned: Planned[Plan], time: float) -> Task:
+    """The animation up to a blow-up. It has the same priority as the field."""
+    return replace(view_task(planned), function=_view_before, arguments=(planned.plan, time))
 
 
 def _warm_up(stop: Stop) -> Iterator[None]:
@@ -81,7 +53,7 @@ LOOK_AHEAD = Task(_look_ahead, (), Rank.REFINEMENT)
 """Compiles the fast transforms into the cache, so that the first fine grid need not wait."""
 
 
-def _picture(plan: FieldPlan | AveragePlan | CheckPlan, stop: Stop) -> Iterator[str]:
+def _view(plan: Plan, stop: Stop) -> Iterator[str]:
     yield encode(plan.compute(_backend, stop))
 
 
@@ -89,16 +61,9 @@ def _refinement(plan: CheckPlan, stop: Stop) -> Iterator[str]:
     yield encode(plan.refine(_backend, stop))
 
 
-def _film(plan: FieldPlan, time: float, stop: Stop) -> Iterator[str | None]:
+def _view_before(plan: Plan, time: float, stop: Stop) -> Iterator[str | None]:
     try:
-        film = plan.film_until(time, _backend, stop)
-    except BlowUp:  # another backend's rounding can bring it on a step sooner
-        film = None
-    yield None if film is None else encode(film)
-
-
-def _batch(experiment: Experiment, paths: range, stop: Stop) -> Iterator[Moments]:
-    if paths.start == 0:
-        yield from experiment.measure_in_turn(paths, stop)
-    else:
-        yield experiment.measure(paths, stop)
+        view = plan.view_before(time, _backend, stop)
+    except BlowUp:  # with another backend's rounding, it can blow up one step sooner
+        view = None
+    yield None if view is None else encode(view)

@@ -8,21 +8,12 @@ from statistics import fmean
 from dashboard.exports.page_grid import SLIDERS, Grid, points
 from dashboard.exports.page_packing import packed
 from dashboard.page.messages import encode, key_of, page_state
-from dashboard.plans import (
-    AveragePlan,
-    ErrorPlan,
-    FieldPlan,
-    MultilevelPlan,
-    OverBudget,
-    field_plan,
-    plot_plan,
-)
+from dashboard.plans import OverBudget, Plan, field_plan, plot_plan
 from dashboard.settings import Settings
 from dashboard.views.chart import Report
 from dashboard.views.field import Movie
 from spdecore import BlowUp
 
-Plan = FieldPlan | AveragePlan | ErrorPlan | MultilevelPlan
 Progress = Callable[[int, int], object]
 
 DEFAULT_SECONDS = {1: 70, 2: 55, 3: 32}
@@ -57,9 +48,10 @@ def plans_of(settings: Settings) -> dict[str, Plan]:
 def outcome(plan: Plan) -> Movie | Report | str:
     """The view, or the explanation that the live page would show in its place."""
     try:
-        return plan.compute()
+        view: Movie | Report = plan.compute()
     except (BlowUp, ValueError) as error:
         return str(error)
+    return view
 
 
 def precompute(settings: Settings, grids: Sequence[Grid], room: int, progress: Progress) -> Table:
@@ -109,12 +101,12 @@ class _Store:
         return None if isinstance(self._samples[key], str) else len(self.get(key, plan, thinning))
 
     def get(self, key: str, plan: Plan, thinning: tuple[int, int]) -> str:
-        if not isinstance(plan, FieldPlan):
+        if not plan.is_animation:
             thinning = _THINNINGS[0]
         if (key, thinning) not in self._packed:
             view = self._samples.get(key) or outcome(plan)
-            if isinstance(view, Movie) and isinstance(plan, FieldPlan):
-                view = _thinned(view, plan.run.N, *thinning)
+            if isinstance(view, Movie) and plan.resolution is not None:
+                view = _thinned(view, plan.resolution, *thinning)
             answer = {"refusal": view} if isinstance(view, str) else {"view": view}
             self._packed[key, thinning] = packed(encode(answer))
         return self._packed[key, thinning]
@@ -136,24 +128,21 @@ class _Work:
             plans |= {keys[channel]: plan for channel, plan in own.items()}
             self._points.append((point, keys))
         # Studies are slow and small, so they come last: a page that overflows does so early.
-        self._plans = dict(sorted(plans.items(), key=lambda item: isinstance(item[1], ErrorPlan)))
+        self._plans = dict(sorted(plans.items(), key=lambda item: item[1].resolution is None))
 
     @property
     def seconds(self) -> float:
-        return sum(
-            plan.paths * plan.seconds_a_path if isinstance(plan, ErrorPlan) else plan.seconds
-            for plan in self._plans.values()
-        )
+        return sum(plan.seconds for plan in self._plans.values())
 
     def expected_bytes(self, thinning: tuple[int, int]) -> float:
         """From the roughest, the middle and the smoothest picture at each N."""
         total: float = _STATE_BYTES * len(self._points)
         alike = defaultdict(list)
         for key, plan in self._plans.items():
-            if isinstance(plan, ErrorPlan | MultilevelPlan):
+            if plan.resolution is None:
                 total += _STUDY_BYTES
             else:
-                alike[type(plan), plan.run.N].append(key)
+                alike[type(plan), plan.resolution].append(key)
         for keys in alike.values():
             samples = (keys[0], keys[len(keys) // 2], keys[-1])
             sizes = [self._store.sample(key, self._plans[key], thinning) for key in samples]

@@ -15,7 +15,7 @@ from dashboard.notebook import backstage
 from dashboard.notebook.carriers import KernelFrame, PanelFrame
 from dashboard.notebook.parameters import changed, opening, parameters, values_of
 from dashboard.notebook.views import Views
-from dashboard.plans import ErrorPlan, FieldPlan, field_plan, plot_plan
+from dashboard.plans import BatchedPlan, FieldPlan, field_plan, plot_plan
 from dashboard.settings import CONTROLS
 from spdecore import Problem, Solution, Study
 
@@ -59,9 +59,9 @@ class Explorer(_Settings):
     def study(self) -> Study | None:
         """The study on the screen, once it has ended or been stopped. None in any other view."""
         plan = plot_plan(self._views.settings)
-        if not (isinstance(plan, ErrorPlan) and plan.ladders):
+        if not (isinstance(plan, BatchedPlan) and plan.is_study):
             return None
-        return plan.studies(backstage.wait_for(self._views.moments(plan)))[0]
+        return plan.studies(backstage.wait_for(self._views.measured(plan)))[0]
 
     @property
     def url(self) -> str:

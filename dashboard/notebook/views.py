@@ -8,15 +8,14 @@ from typing import Any
 
 import jinja2
 
-from dashboard.conversation import DOWNLOADS, Session, measured, planned
+from dashboard.conversation import DOWNLOADS, Session
 from dashboard.exports.page_packing import zipped
 from dashboard.exports.standalone import bokeh_files
 from dashboard.notebook import backstage
 from dashboard.page.html import live_template
-from dashboard.plans import ErrorPlan
+from dashboard.plans import BatchedPlan, with_cost
 from dashboard.server.pool import shared_pool
 from dashboard.settings import Settings
-from spdecore.experiments import Moments
 
 SHARED_PAGE = "http://localhost:5006/dashboard"
 """A frame has no address, so its share link names the one that `spde serve` has by default."""
@@ -48,13 +47,13 @@ class Views:
         """Take a message from host.js."""
         backstage.call(self._receive, news, line)
 
-    async def moments(self, plan: ErrorPlan) -> Moments:
+    async def measured(self, plan: BatchedPlan) -> Any:
         """What a page has measured, if its study was stopped there; else the finished study."""
         for session, _ in self._open.values():
             plot = session.channels["plot"]
-            if plot.plan == plan and plot.state in ("stopped", "done") and plot.moments:
-                return plot.moments
-        return [moments async for moments in measured(planned(plan), shared_pool(), self)][-1]
+            if plot.plan == plan and plot.state in ("stopped", "done") and plot.measured:
+                return plot.measured
+        return await plan.measure_all(with_cost(plan), shared_pool(), self)
 
     def _receive(self, news: Mapping[str, Any], line: Line) -> None:
         view = news["view"]

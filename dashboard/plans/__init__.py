@@ -1,4 +1,4 @@
-"""What to compute for some settings, and what it may cost.
+"""What to compute for some settings, what it may cost, and how to run it.
 
 A plan holds only what its result depends on, so equal plans are computed once, and a change that
 leaves a plan equal leaves its picture alone.
@@ -8,6 +8,7 @@ from dashboard.plans.field import FRAMES, CheckPlan, FieldPlan, field_plan, run_
 from dashboard.plans.ladders import MOST_NORMALS, effort_levels, page_ladders, with_modes
 from dashboard.plans.limits import OverBudget
 from dashboard.plans.multilevel import MultilevelPlan
+from dashboard.plans.plan import BatchedPlan, Plan, Planned, with_cost
 from dashboard.plans.plot import STUDY_SEED, AveragePlan, ErrorPlan, observable_of, plot_plan
 
 __all__ = [
@@ -15,16 +16,20 @@ __all__ = [
     "MOST_NORMALS",
     "STUDY_SEED",
     "AveragePlan",
+    "BatchedPlan",
     "CheckPlan",
     "ErrorPlan",
     "FieldPlan",
     "MultilevelPlan",
     "OverBudget",
+    "Plan",
+    "Planned",
     "effort_levels",
     "field_plan",
     "observable_of",
     "page_ladders",
     "plot_plan",
     "run_of",
+    "with_cost",
     "with_modes",
 ]

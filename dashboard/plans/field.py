@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from dashboard.plans import limits
+from dashboard.plans.plan import Plan
+from dashboard.plans.pool import Rank, rank_for
 from dashboard.settings import CONTROLS, Number, Settings, is_fitted
 from dashboard.views.field import Movie, before_blow_up, movie
 from dashboard.views.trust import TOLERANCE, Refinement, Verdict, no_refinement, refinement, verdict
@@ -18,6 +20,7 @@ from spdecore.solving import (
     Request,
     SamplePath,
     choose_run,
+    compiling_seconds,
     distance,
     first_path,
     notes_on,
@@ -36,7 +39,7 @@ REFINED_FIELD_SECONDS = 5
 
 
 @dataclass(frozen=True)
-class FieldPlan:
+class FieldPlan(Plan):
     """One path, by one scheme or, to compare, by its `rivals` and a reference."""
 
     problem: Problem
@@ -45,6 +48,8 @@ class FieldPlan:
     compare: bool
     component: int = 0
     rivals: tuple[str | Scheme, ...] = PAPER
+
+    is_animation = True
 
     @property
     def runs(self) -> list[Run]:
@@ -58,6 +63,23 @@ class FieldPlan:
         return seconds_with_formulas(self.problem, self.runs)
 
     @property
+    def compiling_seconds(self) -> float:
+        return compiling_seconds(self.problem, {run.scheme for run in self.runs})
+
+    @property
+    def resolution(self) -> int:
+        return self.run.N
+
+    def rank(self, seconds: float) -> Rank:
+        rank = rank_for(seconds, Rank.FIELD)
+        # A field that takes a second or two still goes before the later batches of studies.
+        return Rank.FIRST_POINTS if rank == Rank.REFINEMENT else rank
+
+    def check(self, chaotic: bool) -> "CheckPlan":
+        """The plan that estimates this field's error."""
+        return CheckPlan(self.problem, self.run, self.seed, chaotic)
+
+    @property
     def frames(self) -> int:
         return min(FRAMES[self.problem.dim], self.run.M + 1)
 
@@ -67,8 +89,8 @@ class FieldPlan:
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Movie:
         return movie(self.solutions(backend, stop), self.run.scheme, self.component)
 
-    def film_until(self, time: float, backend: str, stop: Stop | None = None) -> Movie | None:
-        """The film up to a blow-up, unless that has no two frames, or is of several runs."""
+    def view_before(self, time: float, backend: str, stop: Stop | None = None) -> Movie | None:
+        """The animation up to a blow-up. None in a comparison, or with fewer than two frames."""
         steps = round(time / self.problem.T * self.run.M) - 1
         if self.compare or steps < 1:
             return None
@@ -77,7 +99,7 @@ class FieldPlan:
 
 
 @dataclass(frozen=True)
-class CheckPlan:
+class CheckPlan(Plan):
     """A field's path again, and finer, for a verdict on it."""
 
     problem: Problem
@@ -98,6 +120,17 @@ class CheckPlan:
     @property
     def seconds(self) -> float:
         return seconds_with_formulas(self.problem, [self.run, *self.finer.values()])
+
+    @property
+    def compiling_seconds(self) -> float:
+        return 0  # the field has compiled the same formulas
+
+    def rank(self, seconds: float) -> Rank:
+        return rank_for(seconds)
+
+    def time_limit(self) -> float:
+        """The check repeats the field's own run, and then makes finer ones within the limit."""
+        return 2 * limits.work_seconds()
 
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Verdict:
         solution = _one_path(self, self.run, 17, backend, stop)

@@ -1,19 +1,23 @@
 """The plans of the second plot: an average over paths, a study or a budget."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import aclosing
 from dataclasses import dataclass, field
 
 from dashboard.plans import limits
 from dashboard.plans.field import run_of
 from dashboard.plans.ladders import page_ladders
 from dashboard.plans.multilevel import MultilevelPlan, multilevel_plan
+from dashboard.plans.plan import BatchedPlan, Plan, Planned
+from dashboard.plans.pool import Pool, Rank, Task, rank_for, results_in_order
 from dashboard.settings import Settings
 from dashboard.views import averages
 from dashboard.views.budget import budget_report
 from dashboard.views.chart import Report
 from dashboard.views.convergence import study_report
 from dashboard.views.stability import stability_report
-from spdecore import Problem, Scheme, Study
+from dashboard.views.words import counted
+from spdecore import BlowUp, Problem, Scheme, Study
 from spdecore.equation import components
 from spdecore.experiments import (
     Experiment,
@@ -25,7 +29,7 @@ from spdecore.experiments import (
     read_study,
     running_totals,
 )
-from spdecore.solving import Backend, seconds_with_formulas, simulate
+from spdecore.solving import Backend, compiling_seconds, seconds_with_formulas, simulate
 from spdecore.stepping import Run
 from spdecore.support import Stop
 
@@ -34,7 +38,7 @@ STUDY_SEED = 0
 
 
 @dataclass(frozen=True)
-class AveragePlan:
+class AveragePlan(Plan):
     """A view at one resolution: of many paths, of the noise, or of the schemes' stability."""
 
     view: str
@@ -52,6 +56,14 @@ class AveragePlan:
     @property
     def seconds(self) -> float:
         return self.solves * self.paths * seconds_with_formulas(self.problem, [self.run])
+
+    @property
+    def compiling_seconds(self) -> float:
+        return compiling_seconds(self.problem, [self.run.scheme])
+
+    @property
+    def resolution(self) -> int:
+        return self.run.N
 
     @property
     def frames(self) -> int:
@@ -76,7 +88,7 @@ class AveragePlan:
 
 
 @dataclass(frozen=True)
-class ErrorPlan:
+class ErrorPlan(BatchedPlan):
     """Errors over many paths, which arrive in batches: a study or, with no ladder, a budget."""
 
     experiment: Experiment
@@ -86,19 +98,64 @@ class ErrorPlan:
     ladders: tuple[Ladder, ...] = field(compare=False, default=())
 
     @property
-    def seconds_a_path(self) -> float:
-        return self.experiment.seconds_a_path
+    def seconds(self) -> float:
+        return self.paths * self.experiment.seconds_a_path
+
+    @property
+    def compiling_seconds(self) -> float:
+        pairs = self.experiment.pairs
+        schemes = {run.scheme for pair in pairs for run in (pair.run, pair.reference)}
+        return compiling_seconds(self.experiment.problem, schemes)
+
+    @property
+    def is_study(self) -> bool:
+        return bool(self.ladders)
 
     def batches(self) -> Iterator[range]:
         return self.experiment.batches(self.paths)
 
-    def compute(self) -> Report:
-        """The finished report, on this machine's cores."""
+    def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
+        """The experiment has its own backend, and runs to its end."""
         *_, moments = running_totals(self.experiment, self.paths)
         return self.report(moments)
 
+    async def measure(
+        self, planned: Planned[Plan], pool: Pool, visitor: object, measured: Moments | None = None
+    ) -> AsyncGenerator[Moments, None]:
+        """Running totals, always from the first path. The first batch arrives point by point."""
+        tasks = (self._task(planned, paths) for paths in self.batches())
+        async with aclosing(pool.watch(next(tasks), visitor)) as points:
+            async for moments in points:
+                yield moments
+        async with aclosing(results_in_order(pool, tasks, visitor)) as batches:
+            async for batch in batches:
+                moments = moments + batch
+                yield moments
+
+    def _task(self, planned: Planned[Plan], paths: range) -> Task:
+        seconds, if_quick = planned.seconds * len(paths) / self.paths, Rank.REFINEMENT
+        if paths.start == 0:
+            seconds, if_quick = seconds + planned.compiling_seconds, Rank.FIRST_POINTS
+        return Task(_batch, (self.experiment, paths), rank_for(seconds, if_quick), seconds=seconds)
+
+    def progress(self, moments: Moments) -> float:
+        return moments.paths / self.paths
+
+    def progress_text(self, moments: Moments, is_crowded: bool) -> str:
+        doing = "finer points queue behind other visitors" if is_crowded else "refining"
+        return f"{moments.paths} of {counted(self.paths, 'path')}, {doing} …"
+
+    def stopped_text(self, moments: Moments | None) -> str:
+        if moments is None:
+            return "Stopped."
+        return f"Stopped after {counted(moments.paths, 'path')}."
+
+    def failure_text(self, error: Exception) -> str:
+        if isinstance(error, BlowUp) and self.is_study:
+            return f"{error} (A study picks its own M: the box sets only the field's.)"
+        return str(error)
+
     def studies(self, moments: Moments) -> list[Study]:
-        """The study, and the one that stands beside it, if any does."""
         return [read_study(ladder, self.experiment, moments, self.paths) for ladder in self.ladders]
 
     def report(self, moments: Moments) -> Report:
@@ -114,6 +171,13 @@ class ErrorPlan:
             for level, run in runs.items()
         ]
         return study_report(study, beside[0] if beside else None, "seconds" in self.layout, planned)
+
+
+def _batch(experiment: Experiment, paths: range, stop: Stop) -> Iterator[Moments]:
+    if paths.start == 0:
+        yield from experiment.measure_in_turn(paths, stop)
+    else:
+        yield experiment.measure(paths, stop)
 
 
 def observable_of(settings: Settings) -> Observable | None:
@@ -148,7 +212,5 @@ def plot_plan(settings: Settings) -> AveragePlan | ErrorPlan | MultilevelPlan:
     lower = "the paths or N" if settings.vary == "time" else "the paths"
     if settings.view == "budget":
         lower = "the paths, N or K"
-    limits.check(
-        "This plot", paths * plan.seconds_a_path, 64 * components(problem) * largest, lower
-    )
+    limits.check("This plot", plan.seconds, 64 * components(problem) * largest, lower)
     return plan

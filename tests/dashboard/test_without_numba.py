@@ -13,7 +13,7 @@ COMMANDS = ["solve --N 4 -o field.npz", "converge --vary time --N 2 --paths 2 -o
 SCRIPT = f"""
 from dashboard.cli import main
 from dashboard.conversation import tasks
-from dashboard.plans import field_plan, plot_plan
+from dashboard.plans import field_plan, plot, plot_plan
 from dashboard.settings import Settings
 
 for command in {COMMANDS}:
@@ -21,8 +21,8 @@ for command in {COMMANDS}:
 
 settings = Settings.of("wang-gan-1")
 list(tasks.WARM_UP.function(None))
-assert list(tasks._picture(field_plan(settings), None))
-assert next(tasks._batch(plot_plan(settings).experiment, range(2), None))
+assert list(tasks._view(field_plan(settings), None))
+assert next(plot._batch(plot_plan(settings).experiment, range(2), None))
 """
 
 

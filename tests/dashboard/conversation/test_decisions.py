@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 import pytest
 
-from dashboard.conversation.decisions import Planned, decide, decide_without_formulas
-from dashboard.plans import ErrorPlan, field_plan, limits
+from dashboard.conversation.decisions import decide, decide_without_formulas
+from dashboard.plans import Planned, field_plan, limits
 from dashboard.settings import CONTROLS, GALLERY, Settings
 from spdecore import solving
 from spdecore.solving import compiling_seconds
@@ -53,8 +53,7 @@ def test_any_link_gives_a_page_and_plans_within_the_limit(seed, never_hangs):
         assert json.loads(decision.state)["address"], texts
         for planned in (decision.plans["field"], decision.plans["plot"]):
             if isinstance(planned, Planned):
-                paths = planned.plan.paths if isinstance(planned.plan, ErrorPlan) else 1
-                assert paths * planned.seconds <= limits.DEFAULT_WORK_SECONDS, texts
+                assert planned.seconds <= limits.DEFAULT_WORK_SECONDS, texts
 
 
 @pytest.mark.parametrize("texts", [{"g": LONG_F}, {"f": LONG_F, "own": NESTED}])

@@ -96,7 +96,7 @@ def test_the_film_of_a_blow_up_ends_just_before_it_at_a_readable_height():
     plan = field_plan(read_query("f=u^2&g=0&initial=4sin(pi*x)")[0])
     with pytest.raises(BlowUp) as caught:
         plan.compute()
-    film = plan.film_until(caught.value.time, "numba")
+    film = plan.view_before(caught.value.time, "numba")
     assert 0.9 * caught.value.time < film.t[-1] < caught.value.time
     assert 20 < film.curves.y.high < 200
 

@@ -1,20 +1,32 @@
-"""What a conversation asks of whatever computes for it."""
+"""The interface of the pool that computes plans. `server` and `serverless` each implement it."""
 
-from collections.abc import AsyncGenerator, Callable, Iterator
+import asyncio
+from collections import deque
+from collections.abc import AsyncGenerator, Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 
+QUICK_SECONDS, HEAVY_SECONDS = 0.3, 4.0
+
 
 class Rank(IntEnum):
-    """Lower ranks go first, and each higher one leaves a worker free for those below it."""
+    """A task's priority. Lower ranks go first. Each rank leaves a worker free for lower ones."""
 
     FIELD = 0
     FIRST_POINTS = 1
     REFINEMENT = 2
     HEAVY = 3
+
+
+def rank_for(seconds: float, if_quick: Rank = Rank.REFINEMENT) -> Rank:
+    """The priority of a task with this estimated processor time."""
+    if seconds <= QUICK_SECONDS:
+        return if_quick
+    return Rank.REFINEMENT if seconds <= HEAVY_SECONDS else Rank.HEAVY
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,7 @@ class Task:
 
 
 class WorkerLost(RuntimeError):
-    """A worker died under a task."""
+    """A worker process died while it ran a task."""
 
 
 class TooSlow(ValueError):
@@ -79,3 +91,21 @@ class Pool(Protocol):
 
     async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
         """A short call in this process. It must not read a visitor's formulas."""
+
+
+async def results_in_order(
+    pool: Pool, tasks: Iterable[Task], visitor: object
+) -> AsyncGenerator[Any, None]:
+    """Run the tasks a few at a time. Closing the generator cancels those that are unfinished."""
+    runs = (asyncio.create_task(pool.run(task, visitor)) for task in tasks)
+    pending = deque(islice(runs, pool.cores + 1))
+    try:
+        while pending:
+            result = await pending[0]
+            pending.popleft()
+            pending.extend(islice(runs, 1))
+            yield result
+    finally:
+        for run in pending:
+            if not run.cancel() and not run.cancelled():
+                run.exception()  # marks it as seen: only the first failure is reported

@@ -8,7 +8,7 @@ from spdecore.equation import components
 from spdecore.stepping import Run
 from spdecore.support import IN_BROWSER
 
-WORK_SETTING, DEFAULT_WORK_SECONDS = "SPDE_WORK_SECONDS", 120
+WORK_SETTING, DEFAULT_WORK_SECONDS = "SPDE_WORK_SECONDS", 240
 MEMORY_SETTING, DEFAULT_MEMORY_MB = "SPDE_MEMORY_MB", 256
 
 

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 PANEL_SERVE = ("panel", "serve", "dashboard", "--address", "127.0.0.1")
-LONG_WORK = "ladder=full&paths=150"
+LONG_WORK = "ladder=full&paths=160"
 
 
 @pytest.fixture(scope="module")

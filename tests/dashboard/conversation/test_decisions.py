@@ -57,7 +57,8 @@ def test_any_link_gives_a_page_and_plans_within_the_limit(seed, never_hangs):
 
 
 @pytest.mark.parametrize("texts", [{"g": LONG_F}, {"f": LONG_F, "own": NESTED}])
-def test_the_limit_on_work_counts_long_formulas_and_schemes(texts):
+def test_the_limit_on_work_counts_long_formulas_and_schemes(texts, monkeypatch):
+    monkeypatch.setenv("SPDE_WORK_SECONDS", "120")
     sizes = {"N": "256", "M": str(2**20), "embed": "field"}
     assert not json.loads(decided(**sizes).state)["complaints"]
     complaint, *_ = json.loads(decided(**sizes, **texts).state)["complaints"]
@@ -67,7 +68,7 @@ def test_the_limit_on_work_counts_long_formulas_and_schemes(texts):
 def test_the_limit_on_a_study_counts_long_formulas():
     assert isinstance(decided(paths="1000").plans["plot"], Planned)
     refusal = decided(paths="1000", g=LONG_F).plans["plot"]
-    assert "and the limit is 120" in str(refusal)
+    assert f"and the limit is {limits.DEFAULT_WORK_SECONDS}" in str(refusal)
 
 
 @pytest.mark.parametrize("example", GALLERY)

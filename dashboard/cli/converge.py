@@ -21,7 +21,6 @@ from dashboard.plans import (
 )
 from dashboard.settings import SCHEME_LABELS, Settings
 from dashboard.views.beside import SQUARE_LABEL
-from dashboard.views.equation import equation_text
 from spdecore.experiments import (
     Experiment,
     Ladder,
@@ -30,6 +29,7 @@ from spdecore.experiments import (
     running_totals,
     square_ladder,
 )
+from spdecore.printing import ProblemPrinter
 from spdecore.schemes import Scheme
 from spdecore.solving import Backend
 
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> None:
     plan = _plan(settings, arguments)
     output.check_outputs(arguments.output, SUFFIXES)
     with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
-        print(equation_text(settings.problem), end="\n\n", flush=True)
+        print(ProblemPrinter(settings.problem).text(), end="\n\n", flush=True)
         moments = _measure(plan, executor)
 
     _print_tables(plan, moments)

@@ -7,7 +7,6 @@ from contextlib import nullcontext
 from dashboard.cli import flags, output
 from dashboard.cli.cluster import dask_executor
 from dashboard.cli.parsing import Parser
-from dashboard.views.equation import equation_text
 from dashboard.views.multilevel import multilevel_report
 from spdecore.experiments import (
     MAX_SECONDS,
@@ -16,6 +15,7 @@ from spdecore.experiments import (
     begin_multilevel,
     finish_multilevel,
 )
+from spdecore.printing import ProblemPrinter
 
 SUFFIXES = (".svg", ".png")
 
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
         remedy="raise --max-seconds",
     )
     with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
-        print(equation_text(settings.problem), end="\n\n", flush=True)
+        print(ProblemPrinter(settings.problem).text(), end="\n\n", flush=True)
         estimate = _estimate(state, executor)
     print(estimate)
     for path in arguments.output:

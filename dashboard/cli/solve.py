@@ -8,10 +8,10 @@ from dashboard.cli import flags, output
 from dashboard.cli.parsing import Parser
 from dashboard.plans import FRAMES, CheckPlan, FieldPlan, run_of
 from dashboard.settings import Settings
-from dashboard.views.equation import equation_text
 from dashboard.views.field import movie
 from spdecore import Solution
-from spdecore.solving import Backend, Request, SamplePath, choose_run, first_path, simulate
+from spdecore.printing import ProblemPrinter
+from spdecore.solving import Backend, PathCheck, simulate
 from spdecore.stepping import Run
 from spdecore.support import checks
 
@@ -53,12 +53,13 @@ def run(arguments: argparse.Namespace) -> None:
     output.check_outputs(arguments.output, SUFFIXES)
 
     frames = checks.whole("frames", frames, least=2)
-    print(equation_text(settings.problem), flush=True)
+    print(ProblemPrinter(settings.problem).text(), flush=True)
     if arguments.accuracy is None:
         errors_of_run, planned = None, run_of(settings)
     else:
-        path = SamplePath(settings.problem, Backend.AUTO, settings.seed)
-        planned, errors_of_run = choose_run(path, _request(arguments, settings))
+        planned, errors_of_run = PathCheck(settings.problem, settings.seed).choose(
+            arguments.accuracy, settings.chosen, settings.space, _given_sizes(arguments, settings)
+        )
     solutions = _solutions(settings, planned, frames)
     chosen = next(solution for solution in solutions if solution.scheme == settings.chosen)
     chosen = replace(chosen, tolerance=arguments.accuracy, estimated_errors=errors_of_run)
@@ -76,22 +77,21 @@ def run(arguments: argparse.Namespace) -> None:
 
     output.write_all((path, write) for path in arguments.output)
     if arguments.accuracy is None:
-        _print_verdict(chosen, settings)
+        _print_verdict(chosen, planned, settings)
 
 
-def _request(arguments: argparse.Namespace, settings: Settings) -> Request:
+def _given_sizes(arguments: argparse.Namespace, settings: Settings) -> dict[str, int | None]:
     """Every share link names N, so a link's size counts as given if it is not the example's."""
     example, sizes = Settings.of(settings.example), {}
     for key in ("N", "M", "K"):
         size = getattr(settings, key)
         if getattr(arguments, key) is not None or size != getattr(example, key):
             sizes[key] = size
-    return Request(arguments.accuracy, settings.chosen, settings.space, **sizes)
+    return sizes
 
 
-def _print_verdict(solution: Solution, settings: Settings) -> None:
+def _print_verdict(solution: Solution, run: Run, settings: Settings) -> None:
     """Last, since it takes longer than one path did. The notes stand in the solution's own text."""
-    run, _ = first_path(solution)
     verdict = CheckPlan(solution.problem, run, settings.seed, settings.chaotic).judge(
         solution, most={}
     )

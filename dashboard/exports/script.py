@@ -15,10 +15,6 @@ from dashboard.views.averages import WIENER_STEPS
 from dashboard.views.palette import key_of
 from spdecore import Problem
 from spdecore.equation import (
-    NEUMANN,
-    GridValues,
-    Space,
-    domain_of,
     eigenvalues,
     entries,
     noise_modes,
@@ -121,7 +117,7 @@ def _drawings(settings: Settings) -> Iterator[list[str]]:
 
 def _problem(problem: Problem) -> Iterator[str]:
     starts = [
-        f"drawn_{state}" if isinstance(start, GridValues) else repr(start)
+        repr(start) if isinstance(start, str) else f"drawn_{state}"
         for state, start in zip("uvw", entries(problem.initial), strict=False)
     ]
     yield "problem = sc.Problem("
@@ -257,8 +253,9 @@ def _sample(settings: Settings, run: Run) -> Iterator[str]:
 
 
 def _wiener(settings: Settings, run: Run) -> Iterator[str]:
-    space = Space(domain_of(settings.problem), noise_modes(settings.problem).family or NEUMANN)
-    boundary = space.boundary.stated
+    family = noise_modes(settings.problem).family
+    boundary = family.stated if family else "neumann"
+    space = space_of(Problem(0, boundary=boundary))
     # Leave room for a constant mode, and for both halves of a pair of Fourier modes.
     N = run.K + space.starts_with_constant + run.K % space.boundary.wavenumber_step
     yield "# The Wiener process solves dX = dW: no drift, g = 1, and no diffusion."
@@ -272,7 +269,7 @@ def _wiener(settings: Settings, run: Run) -> Iterator[str]:
 
 
 def _middle(problem: Problem) -> str:
-    return ", ".join(repr([(low + high) / 2]) for low, high in domain_of(problem).ends)
+    return ", ".join(repr([(low + high) / 2]) for low, high in space_of(problem).domain.ends)
 
 
 def _sizes(run: Run) -> dict[str, object]:
@@ -280,7 +277,7 @@ def _sizes(run: Run) -> dict[str, object]:
 
 
 def _space(space: str) -> dict[str, object]:
-    return {} if space == Space.name else {"space": space}
+    return {} if space == Run.space else {"space": space}
 
 
 def _written(value: object) -> str:

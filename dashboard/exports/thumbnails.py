@@ -13,7 +13,7 @@ from dashboard.settings import Settings
 from dashboard.views.field import colour_scale
 from dashboard.views.lines import along_middle, by_component, even_points
 from spdecore import Solution
-from spdecore.equation import domain_of
+from spdecore.equation import space_of
 from spdecore.support import Array
 
 FOLDER = Path(__file__).parents[1] / "page" / "thumbnails"
@@ -42,7 +42,7 @@ def _values(solution: Solution) -> Array:
     problem = solution.problem
     if problem.dim == 1:
         return along_middle(solution, even_points(problem, WIDTH))[0, :, 0]
-    domain = domain_of(problem)
+    domain = space_of(problem).domain
     pixel = min(domain.lengths[0] / WIDTH, domain.lengths[1] / HEIGHT)
     points = [
         np.mean(ends) + pixel * (np.arange(count) - (count - 1) / 2)

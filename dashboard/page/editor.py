@@ -17,7 +17,7 @@ from dashboard.settings import (
     read_ranges,
     write_number,
 )
-from dashboard.views import equation
+from spdecore.printing import ProblemPrinter
 
 _WIDE_K = (2, 3, 5, 10, 20, 50, 100)
 
@@ -37,7 +37,7 @@ def editor_state(settings: Settings) -> dict[str, Any]:
     typeset = (*FORMULAS, *["spectrum"] * (problem.noise.spectrum is not None))
     notes = {key: " ".join(settings.misreadings(key)) for key in TYPED}
     for key in FORMULAS:
-        notes[key] = notes[key] or equation.formula_note(problem, key)
+        notes[key] = notes[key] or ProblemPrinter(problem).formula_note(key)
     return {
         "unused": settings.unused,
         "isEdited": settings.is_edited,
@@ -45,7 +45,7 @@ def editor_state(settings: Settings) -> dict[str, Any]:
         "lacksEffort": _lacks_effort(settings),
         "diffusions": [write_number(k) for k in settings.diffusions],
         "parameters": sliders,
-        "previews": {key: equation.formula_tex(problem, key) for key in typeset},
+        "previews": {key: ProblemPrinter(problem).formula_tex(key) for key in typeset},
         "notes": notes,
         "misreadings": settings.doubts(),
     }

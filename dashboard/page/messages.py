@@ -13,11 +13,10 @@ import numpy as np
 from dashboard.address import write_query
 from dashboard.page.editor import editor_state, stops
 from dashboard.settings import GALLERY, VIEWS, Complaint, Settings, is_fitted
-from dashboard.views import equation
-from dashboard.views.schemes import as_read, scheme_tex
 from dashboard.views.stated import stated
 from spdecore import Noise, Problem
-from spdecore.equation import as_boundary, noise_modes
+from spdecore.equation import noise_modes, space_of
+from spdecore.printing import ProblemPrinter, scheme_tex
 from spdecore.support import Array
 from spdecore.theory import theory
 
@@ -35,14 +34,14 @@ def key_of(plan: object) -> str:
 def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict[str, Any]:
     """Everything on the page that takes no solving."""
     problem, exhibit = settings.problem, GALLERY[settings.example]
-    theorem = theory(problem)
+    theorem, printer = theory(problem), ProblemPrinter(problem)
     N, K = settings.N, settings.K or settings.N
     guides = {
         "effort": {"x": theorem.steps(settings.chosen, N) * N**settings.dim, "label": f"N = {N}"},
         "space": {"x": N, "label": f"N = {N}"},
         "noise": {"x": K, "label": f"K = {K}"},
     }
-    overruled = {"basis": problem.noise.basis} if as_boundary(problem.boundary).is_periodic else {}
+    overruled = {"basis": problem.noise.basis} if space_of(problem).boundary.is_periodic else {}
     overruled["fit"] = str(int(is_fitted(settings)))
     is_papers = exhibit.in_paper and problem == Settings.of(settings.example).problem
     has_guide = settings.view in ("error", "weak") and (
@@ -59,16 +58,16 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "components": settings.components,
         "stops": stops(settings),
         "mu": noise_modes(Problem(1, noise=Noise(settings.decay))).variances(12),
-        "equation": equation.equation_tex(problem),
-        "spoken": equation.equation_text(problem),
-        "setting": equation.setting(problem),
+        "equation": printer.tex(),
+        "spoken": printer.text(),
+        "setting": printer.setting(),
         "scheme": scheme_tex(settings.chosen),
-        "asRead": as_read(settings.chosen),
+        "asRead": scheme_tex(settings.chosen, as_in_paper=False),
         "curves": settings.curve_names,
         **editor_state(settings),
         "derivative": [
-            equation.formula_tex(problem, "g"),
-            equation.derivative_tex(problem, settings.chosen),
+            printer.formula_tex("g"),
+            printer.derivative_tex(settings.chosen),
         ],
         "doubts": theorem.unmet_assumptions,
         "guide": guides.get(settings.vary) if has_guide else None,

@@ -1,4 +1,4 @@
-"""The plans of the moving field, and of the check on it."""
+"""The plans of the animated field, and of the estimate of its error."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,30 +8,28 @@ from dashboard.plans.plan import Plan
 from dashboard.plans.pool import Rank, rank_for
 from dashboard.settings import CONTROLS, Number, Settings, is_fitted
 from dashboard.views.field import Movie, before_blow_up, movie
-from dashboard.views.trust import TOLERANCE, Refinement, Verdict, no_refinement, refinement, verdict
-from spdecore import Problem, Solution
-from spdecore.equation import components, noise_modes
+from dashboard.views.trust import (
+    TOLERANCE,
+    FinerSettings,
+    Verdict,
+    finer_settings,
+    no_finer_settings,
+    verdict,
+)
+from spdecore import BlowUp, Problem, Solution
+from spdecore.equation import components
 from spdecore.experiments import default_steps
 from spdecore.schemes import PAPER, Scheme
 from spdecore.solving import (
     Backend,
-    Limits,
     OutOfReach,
-    Request,
-    SamplePath,
-    choose_run,
+    PathCheck,
     compiling_seconds,
-    distance,
-    first_path,
-    notes_on,
-    refined,
-    seconds,
     seconds_with_formulas,
     simulate,
 )
 from spdecore.stepping import Run, make_run
-from spdecore.support import BlowUp, Stop
-from spdecore.theory import properties_of
+from spdecore.support import Stop
 
 FRAMES = {1: 129, 2: 65, 3: 65}
 LIVE_FIELD_SECONDS = 2
@@ -100,7 +98,7 @@ class FieldPlan(Plan):
 
 @dataclass(frozen=True)
 class CheckPlan(Plan):
-    """A field's path again, and finer, for a verdict on it."""
+    """Solves a field's path again at finer resolutions, to estimate its error."""
 
     problem: Problem
     run: Run
@@ -109,10 +107,10 @@ class CheckPlan(Plan):
 
     @property
     def finer(self) -> dict[str, Run]:
-        """The refinements that fit within the limits."""
+        """The finer runs that fit within the limits."""
         runs = {"time": replace(self.run, M=2 * self.run.M)}
         if limits.fits(0, 16 * components(self.problem) * (2 * self.run.G) ** self.problem.dim):
-            runs["space"] = refined(self.problem, self.run, "space")
+            runs["space"] = PathCheck(self.problem, self.seed).finer_run(self.run, "space")
         while runs and not limits.fits(seconds_with_formulas(self.problem, runs.values()), 0):
             runs.popitem()
         return runs
@@ -136,18 +134,14 @@ class CheckPlan(Plan):
         solution = _one_path(self, self.run, 17, backend, stop)
         return self.judge(solution, self._largest_sizes, backend, stop)
 
-    def refine(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Refinement:
+    def refine(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> FinerSettings:
         """Search for the sizes that meet the page's tolerance, as `solve` does."""
-        problem, run, most = self.problem, self.run, self._largest_sizes
-        # The search knows the cost of an ordinary equation. Long formulas leave it less time.
-        share = seconds(problem, [run]) / seconds_with_formulas(problem, [run])
-        allowed = Limits(share * refine_seconds(), N=most["N"], M=most["M"])
-        request = Request(TOLERANCE, run.scheme, run.space, least_N=run.N)
+        check, most = PathCheck(self.problem, self.seed, backend, stop), self._largest_sizes
         try:
-            choice = choose_run(SamplePath(problem, backend, self.seed), request, allowed, stop)
+            chosen = check.improve(self.run, TOLERANCE, refine_seconds(), most["N"], most["M"])
         except (OutOfReach, BlowUp) as error:
-            return no_refinement(error)
-        return refinement(run, choice.run)
+            return no_finer_settings(error)
+        return finer_settings(self.run, chosen)
 
     @property
     def _largest_sizes(self) -> dict[str, float]:
@@ -166,13 +160,8 @@ class CheckPlan(Plan):
         stop: Stop | None = None,
     ) -> Verdict:
         """The verdict on this plan's solution. It advises no N, M or K above `most`."""
-        path, (run, film) = SamplePath(self.problem, backend, self.seed), first_path(solution)
-        distances = {part: distance(path, run, film, part, stop) for part in self.finer}
-        K_matters = (
-            not noise_modes(self.problem).is_scalar and not properties_of(self.problem).noiseless
-        )
-        notes = notes_on(self.problem, run, film)
-        return verdict(run, distances, notes, most, self.chaotic, K_matters)
+        found = PathCheck(self.problem, self.seed, backend, stop).examine(solution, self.finer)
+        return verdict(self.run, found.distances, found.notes, most, self.chaotic, found.K_matters)
 
 
 def _one_path(

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from dashboard.settings import lists
 from dashboard.settings.controls import choice, control
+from dashboard.settings.domain import ends_of, intervals
 from dashboard.settings.drawing import decode
 from dashboard.settings.gallery import GALLERY
 from dashboard.settings.kinds import Number, Switch, Text, Whole, write_number
 from dashboard.settings.parameters import Values, read_values, write_values
 from dashboard.settings.refusals import Refusal, concerning
 from spdecore import Noise, Problem, examples
-from spdecore.equation import MOST_PARAMETERS, ambiguities, as_boundary, components, entries
-from spdecore.formulas import Scope, why_reserved
+from spdecore.equation import MOST_PARAMETERS, TypedTerm, components, entries, space_of
+from spdecore.formulas import why_reserved
 
 FORMULAS = ("f", "g", "initial")
 EDGES = ("left", "right")
@@ -28,7 +28,7 @@ LARGEST = 1e9
 
 
 def _is_periodic(equation: "Equation") -> bool:
-    return as_boundary(equation.problem.boundary).is_periodic
+    return space_of(equation.problem).boundary.is_periodic
 
 
 def _has_ends(equation: "Equation") -> bool:
@@ -174,7 +174,7 @@ class Equation:
         values = self._values()
         for key in TYPED if self.spectrum else (*FORMULAS, *EDGES):
             with concerning(key, "parameters"):
-                lists.check_formulas(key, getattr(self, key), *self.scope(key))
+                self.term(key).check(key)
         with concerning("drawing"):
             initial = self._initial()
         with concerning("spectrum", "noise"):
@@ -184,8 +184,8 @@ class Equation:
         with concerning("f", *_DIFFUSIONS, "parameters", "g", "initial", "domain"):
             problem = Problem(
                 k=self._packed(self.diffusions),
-                f=lists.split(self.f, self.components),
-                g=lists.split(self.g, self.components),
+                f=TypedTerm(self.f, count=self.components).argument,
+                g=TypedTerm(self.g, count=self.components).argument,
                 initial=initial,
                 noise=noise,
                 T=self.T,
@@ -207,20 +207,22 @@ class Equation:
 
     def entries(self, key: str) -> tuple[str, ...]:
         """A key's formula for each component."""
-        return lists.each(getattr(self, key), self.components)
+        return TypedTerm(getattr(self, key), count=self.components).entries
 
-    def scope(self, key: str) -> tuple[Scope, int]:
-        """What a key's formulas may speak of, and how many of them it holds."""
-        names = tuple(sorted(read_values(self.parameters)))
-        scope = Scope("edges" if key in EDGES else key, self.dim, self.components, names)
-        return scope, 1 if key in ("spectrum", "observable") else self.components
+    def term(self, key: str, text: str | None = None) -> TypedTerm:
+        """A key's formulas, or another text for that key, with the names that they may use."""
+        return TypedTerm(
+            getattr(self, key) if text is None else text,
+            "edges" if key in EDGES else key,
+            self.dim,
+            self.components,
+            tuple(sorted(read_values(self.parameters))),
+            count=1 if key in ("spectrum", "observable") else None,
+        )
 
     def misreadings(self, key: str) -> list[str]:
         """Sentences on what a formula may have meant instead."""
-        scope, count = self.scope(key)
-        if not (text := getattr(self, key)):
-            return []
-        return ambiguities(lists.split(text, count) if count > 1 else [text], scope)
+        return self.term(key).ambiguities() if getattr(self, key) else []
 
     def doubts(self) -> list[str]:
         """All misreadings, and the parameters that no formula holds."""
@@ -245,9 +247,9 @@ class Equation:
     def unknown_names(self, key: str, text: str) -> tuple[str, ...]:
         """The words in a key's text that further parameters would explain."""
         if key != "domain":
-            return lists.unknown_names(key, text, *self.scope(key))
-        ends = [end for pair in lists.ends_of(text) for end in pair]
-        return lists.unknown_names(key, ";".join(ends), self.scope("initial")[0], len(ends))
+            return self.term(key, text).unknown_names()
+        ends = [end for pair in ends_of(text) for end in pair]
+        return replace(self.term("initial", ";".join(ends)), count=len(ends)).unknown_names()
 
     def _packed(self, values: tuple[Any, ...]) -> Any:
         return values if self.components > 1 else values[0]
@@ -263,7 +265,7 @@ class Equation:
         return values
 
     def _domain(self, values: Mapping[str, float]) -> Any:
-        axes = lists.intervals(self.domain, values)
+        axes = intervals(self.domain, values)
         if len(axes) not in (1, self.dim):
             raise ValueError(
                 f"this has {len(axes)} axes, and the dimension is {self.dim}: give the two ends "
@@ -291,7 +293,7 @@ class Equation:
 
     def _initial(self) -> Any:
         if not (drawn := decode(self.drawing, self.dim)):
-            return lists.split(self.initial, self.components)
+            return TypedTerm(self.initial, count=self.components).argument
         if len(drawn) > self.components:
             raise ValueError(f"the drawing is of {len(drawn)} components: choose that many")
         pairs = zip([*drawn, None, None], self.entries("initial"), strict=False)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from spdecore.formulas import FormulaError, Scope, constant_value, parse_formula
+from spdecore.equation import TypedTerm
+from spdecore.formulas import FormulaError
 
 AUTOMATIC = "auto"
 _DECIMAL = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
@@ -40,10 +41,10 @@ def read_constant(text: str) -> float:
     if not re.search(r"pi|π|sqrt|√", text):
         return read_number(text)
     try:
-        expression = parse_formula(text, [text], Scope("initial")).expression
+        value = TypedTerm(text, "initial").constant({})
     except FormulaError:
         return read_number(text)
-    return read_number(text if expression.free_symbols else repr(constant_value(expression)))
+    return read_number(text if value is None else repr(value))
 
 
 def write_number(value: float) -> str:

@@ -1,14 +1,14 @@
 """What follows from another dimension or number of components, so that neither is a dead end."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
-from dashboard.settings import lists
 from dashboard.settings.equation import EDGES, FORMULAS, Equation
 from dashboard.settings.kinds import write_number
 from dashboard.settings.parameters import read_values, write_values
-from spdecore.equation import domain_of
-from spdecore.formulas import FormulaError, Scope, why_reserved
+from spdecore.equation import space_of
+from spdecore.formulas import FormulaError, why_reserved
 
 
 def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
@@ -24,7 +24,7 @@ def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
     gone = {name: value for name, value in values.items() if name not in kept}
     gone |= dict.fromkeys("uvw"[count : equation.components], 0.0)
     for axis in range(dim, equation.dim):
-        gone["xyz"[axis]] = sum(domain_of(equation.problem).ends[axis]) / 2
+        gone["xyz"[axis]] = sum(space_of(equation.problem).domain.ends[axis]) / 2
 
     def fitted(text: str, key: str, afresh: str) -> str:
         for name, value in gone.items():
@@ -32,8 +32,8 @@ def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
         if (equation.dim, equation.components) == (1, 1):  # there, y and X may name the state
             text = re.sub(r"(?<![A-Za-z_])[yX]\b", "u", text)
         try:
-            scope = Scope(equation.scope(key)[0].name, dim, count, tuple(sorted(kept)))
-            lists.check_formulas(key, text, scope, 1)
+            term = replace(equation.term(key, text), dim=dim, components=count, count=1)
+            replace(term, parameters=tuple(sorted(kept))).check(key)
         except FormulaError:
             return afresh
         return text

@@ -21,25 +21,23 @@ from dashboard.views.lines import (
     fine_points,
     middle,
     middle_axis,
-    state_names,
 )
 from dashboard.views.palette import AMBER, GREY, PURPLE, Look, apart, look_of
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import counted, rounded, sizes, with_space
 from spdecore import Problem, Solution
 from spdecore.equation import (
-    SPACES,
+    components,
     has_edges,
     is_system,
     noise_modes,
-    sources,
     space_of,
 )
 from spdecore.experiments import HEAVY_TAILS, few_carry
+from spdecore.printing import ProblemPrinter
 from spdecore.schemes import scheme_of
-from spdecore.stepping import make_run
 from spdecore.support import Array
-from spdecore.theory import exact_variance, linear_variance, stationary_variances, wiener_terms
+from spdecore.theory import KnownVariance, wiener_terms
 
 WIENER_STEPS = 64
 _ROWS = 11
@@ -72,9 +70,7 @@ def spectrum(solution: Solution) -> Report:
         squares, mus = squares[..., np.argmax(own > 0)], mus[..., np.argmax(of_noise > 0)]
     power, mu = _by_wavenumber(own, squares), _by_wavenumber(of_noise, mus)
 
-    known = stationary_variances(
-        problem, min(solution.K, solution.N - noise_modes(problem).lacks_constant)
-    )
+    known = _known_variance(solution).stationary()
     lasting = {} if known is None else _by_wavenumber(of_noise[: len(known)], known)
     lasting = {j: size for j, size in lasting.items() if np.isfinite(size)}
 
@@ -164,7 +160,7 @@ def variance(solution: Solution) -> Report:
         tops.append(high.max())
     series = [measure]
 
-    exact, modes = _exact_variance(solution, x)
+    exact, modes = _known_variance(solution).at(solution.t, x)
     if exact is not None:
         look = Look(apart(PURPLE, solution.scheme), "dashed")
         series.append(Series(x, exact, look, 2.5, f"Exact, in {counted(modes, 'mode')}"))
@@ -172,7 +168,9 @@ def variance(solution: Solution) -> Report:
         tops.append(exact.max())
     at_end = {name: _tabulated(x, values) for name, values in columns.items()}
     sentence = _variance_in_words(x, {name: values[5] for name, values in at_end.items()})
-    if not SPACES[solution.space].is_spectral:  # the exact value is that of the modes
+    if not space_of(
+        solution.problem, solution.space
+    ).is_spectral:  # the exact value is that of the modes
         sentence = sentence.replace("more steps M", "a larger N and M")
     return _report(
         "Variance",
@@ -186,8 +184,9 @@ def variance(solution: Solution) -> Report:
 def wiener(problem: Problem, K: int, seed: int) -> Report:
     """The Wiener process that drives the moving field, and its first terms."""
     x, is_scalar = fine_points(problem, K), noise_modes(problem).is_scalar
+    has_several = components(problem) > 1 and not problem.noise.shared
     terms = wiener_terms(problem, K, seed, WIENER_STEPS, x)
-    W, name = terms.sum(axis=1), "W₁" if sources(problem) > 1 else "W"
+    W, name = terms.sum(axis=1), "W₁" if has_several else "W"
     mu = noise_modes(problem).variances(K)
     acting = np.flatnonzero(mu.reshape(K, -1).any(axis=1) & (not is_scalar))
     label = "one Brownian motion" if is_scalar else f"the sum of {counted(mu.size, 'mode')}"
@@ -206,7 +205,7 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
         Chart(middle_axis(problem), heights, series, t=t),
         _table(x, {f"{name} at T": _tabulated(x, W)}),
         f"The noise of the moving field: K = {K}, seed {seed}."
-        + " It drives u, and each other component has its own." * (sources(problem) > 1),
+        + " It drives u, and each other component has its own." * has_several,
         "Scalar noise is the same at every point, and its variance is t."
         if is_scalar
         else f"The variances μⱼ add up to {rounded(trace)} at K = {K}"
@@ -253,14 +252,8 @@ def _rare_paths(solution: Solution) -> bool:
     return few_carry(((final - final.mean(0)) ** 2).reshape(len(final), -1).sum(axis=1))
 
 
-def _exact_variance(solution: Solution, x: Array) -> tuple[Array | None, int]:
-    """The variance where it is known without sampling, and the number of modes that it covers."""
-    problem, N, K = solution.problem, solution.N, solution.K
-    modes = min(K, N - noise_modes(problem).lacks_constant)
-    exact = exact_variance(problem, modes, solution.t, x)
-    if exact is not None:
-        return exact, modes
-    return linear_variance(problem, make_run(problem, "rk", N, solution.M, K), solution.t, x), N
+def _known_variance(solution: Solution) -> KnownVariance:
+    return KnownVariance(solution.problem, solution.N, solution.M, solution.K)
 
 
 def _variance_in_words(x: Array, values: dict[str, float]) -> str:
@@ -287,7 +280,7 @@ def _moving(solution: Solution, heights: Axis, series: list[Series]) -> Chart:
 
 
 def _state(solution: Solution) -> str:
-    return f"{state_names(solution.problem)[0]}(t, x)"
+    return f"{ProblemPrinter(solution.problem).state_names[0]}(t, x)"
 
 
 def _at_middle(x: Array) -> str:

@@ -13,12 +13,12 @@ from dashboard.views.lines import (
     fine_points,
     middle_axis,
     position_axis,
-    state_names,
 )
 from dashboard.views.palette import AMBER, PURPLE, Look, apart, key_of, look_of
 from dashboard.views.words import rounded, sizes, with_space
 from spdecore import Solution
-from spdecore.equation import components, domain_of
+from spdecore.equation import components, space_of
+from spdecore.printing import ProblemPrinter
 from spdecore.schemes import Scheme, scheme_of
 from spdecore.support import Array
 
@@ -66,7 +66,7 @@ def movie(solutions: Sequence[Solution], scheme: str | Scheme, component: int = 
     chosen = next(solution for solution in solutions if solution.scheme == scheme)
     noise = "given increments" if chosen.seed is None else f"seed {chosen.seed}"
     caption = f"{sizes(chosen.N, chosen.M, chosen.K)}{with_space(chosen.space)}, {noise}"
-    names = state_names(chosen.problem)
+    names = ProblemPrinter(chosen.problem).state_names
     film = Movie(
         chosen.t,
         f"{scheme_of(scheme).label}, {caption}",
@@ -113,7 +113,9 @@ def _curves(chosen: Solution, rivals: Sequence[Solution]) -> Chart:
             series.append(Series(x, lines[:, c], Look(colour), 2.5, label=label))
         size = float(np.clip(40 / np.sqrt(chosen.N), 2.5, 8))
         series.append(Series(chosen.x, dots[:, c], Look(colour, marker="circle", size=size), 0))
-    label = f"Solution {', '.join(state_names(chosen.problem))}" + "(t, x)" * (count == 1)
+    label = f"Solution {', '.join(ProblemPrinter(chosen.problem).state_names)}" + "(t, x)" * (
+        count == 1
+    )
     heights = [bound for entry in series for bound in (entry.y.min(), entry.y.max())]
     return Chart(position_axis(chosen.problem), linear_axis(label, heights), series, t=chosen.t)
 
@@ -147,7 +149,7 @@ def colour_scale(label: str, values: Array) -> tuple[Axis, str]:
 
 
 def _history(solution: Solution, component: int) -> Picture:
-    problem, names = solution.problem, state_names(solution.problem)
+    problem, names = solution.problem, ProblemPrinter(solution.problem).state_names
     values = along_middle(solution, fine_points(problem, solution.N))[0, :, component]
     label = "Time t" + f", for {names[component]}" * (len(names) > 1)
     time = linear_axis(label, solution.t, margin=0, ticks=4)
@@ -161,11 +163,11 @@ def _heat(solution: Solution, component: int) -> Picture:
     points = [even_points(problem, count, axis) for axis in range(dim)]
     values = by_component(solution, solution.at(*points))[0, :, component]
     rows_are_y = values.transpose(0, *range(dim, 0, -1))
-    width, height, *_ = domain_of(problem).lengths
+    width, height, *_ = space_of(problem).domain.lengths
     aspect = min(max(width / height, 1 / _LONGEST), _LONGEST)
     ticks = (4 if aspect > 0.6 else 2, 4 if aspect < 2.5 else 2, 4)
     x, y, *z = (position_axis(problem, axis, ticks[axis]) for axis in range(dim))
-    picture = _picture(state_names(problem)[component], rows_are_y, x, y)
+    picture = _picture(ProblemPrinter(problem).state_names[component], rows_are_y, x, y)
     return replace(picture, aspect=aspect, z=z[0] if z else None)
 
 

@@ -6,22 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.views.chart import Axis, linear_axis
-from dashboard.views.printing import place
 from spdecore import Problem, Solution
-from spdecore.equation import components, domain_of, is_system, space_of, symbolic
-from spdecore.formulas import partials
+from spdecore.equation import is_system, space_of
+from spdecore.printing import position_text
 from spdecore.support import Array
-
-
-def state_names(problem: Problem) -> list[str]:
-    """The paper's X, unless there are several components, or derivatives such as u_x."""
-    count = components(problem)
-    return ["X"] if count == 1 and not partials(symbolic(problem, "f") or []) else [*"uvw"[:count]]
 
 
 def even_points(problem: Problem, count: int, axis: int = 0) -> Array:
     """Points from one end of an axis to the other."""
-    return np.linspace(*domain_of(problem).ends[axis], count)
+    return np.linspace(*space_of(problem).domain.ends[axis], count)
 
 
 def fine_points(problem: Problem, N: int) -> Array:
@@ -36,7 +29,7 @@ def by_component(solution: Solution, values: Array) -> Array:
 
 def along_middle(solution: Solution, x: Array) -> Array:
     """The solution along x through the box's middle, shaped (paths, frames, components, points)."""
-    domain = domain_of(solution.problem)
+    domain = space_of(solution.problem).domain
     if domain.dim == 1:
         return by_component(solution, solution.at(x))
     functions = space_of(solution.problem, solution.space).functions(solution.N)
@@ -48,13 +41,13 @@ def along_middle(solution: Solution, x: Array) -> Array:
 
 def position_axis(problem: Problem, axis: int = 0, ticks: int = 4) -> Axis:
     return linear_axis(
-        f"Position {'xyz'[axis]}", domain_of(problem).ends[axis], margin=0, ticks=ticks
+        f"Position {'xyz'[axis]}", space_of(problem).domain.ends[axis], margin=0, ticks=ticks
     )
 
 
 def middle_axis(problem: Problem) -> Axis:
     """The axis of `along_middle`, which says where that line lies."""
-    across = [middle(ends) for ends in domain_of(problem).ends[1:]]
+    across = [middle(ends) for ends in space_of(problem).domain.ends[1:]]
     where = ", ".join(f"{name} = {at}" for name, at in zip("yz", across, strict=False))
     if len(across) == 2 and across[0] == across[1]:
         where = f"y = z = {across[0]}"
@@ -62,4 +55,4 @@ def middle_axis(problem: Problem) -> Axis:
 
 
 def middle(ends: Sequence[float]) -> str:
-    return "½" if sum(ends) == 1 else place(sum(ends) / 2)
+    return "½" if sum(ends) == 1 else position_text(sum(ends) / 2)

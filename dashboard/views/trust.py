@@ -49,7 +49,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Refinement:
+class FinerSettings:
     """What the search found: the settings that meet the tolerance, or else why none do."""
 
     changes: Mapping[str, int] = field(default_factory=dict)
@@ -57,28 +57,28 @@ class Refinement:
     reason: str = ""
 
 
-def refinement(run: Run, chosen: Run) -> Refinement:
+def finer_settings(run: Run, chosen: Run) -> FinerSettings:
     """No size is lowered. M is always set, since an automatic one would move with N."""
     changes = {
         key: getattr(chosen, key) for key in "NK" if getattr(chosen, key) > getattr(run, key)
     }
     if not changes and chosen.M <= run.M:
         reason = f"N = {chosen.N} and M = {chosen.M:,} are enough for this path."
-        return Refinement(line="The field at T is within 1\u00a0% already.", reason=reason)
-    return Refinement(changes | {"M": max(run.M, chosen.M)})
+        return FinerSettings(line="The field at T is within 1\u00a0% already.", reason=reason)
+    return FinerSettings(changes | {"M": max(run.M, chosen.M)})
 
 
-def no_refinement(error: OutOfReach | BlowUp) -> Refinement:
+def no_finer_settings(error: OutOfReach | BlowUp) -> FinerSettings:
     if isinstance(error, BlowUp):
-        return Refinement(line="Finer runs blow up.", reason=str(error))
+        return FinerSettings(line="Finer runs blow up.", reason=str(error))
     lines: dict[str, str] = {
         Doubt.CHAOTIC: "Chaotic: no run here comes within 1\u00a0%.",
         Doubt.TOO_COSTLY: "1\u00a0% is past this page's limits.",
     }
     line = lines.get(error.note.kind, "No run comes within 1\u00a0%.")
     if error.note.kind == Doubt.TOO_COSTLY:  # its remedy speaks of an argument of `solve`
-        return Refinement(line=line, reason=error.note.sentence)
-    return Refinement(line=line, reason=str(error))
+        return FinerSettings(line=line, reason=error.note.sentence)
+    return FinerSettings(line=line, reason=str(error))
 
 
 def verdict(

@@ -55,6 +55,7 @@ from spdecore.equation.problem import (
 )
 from spdecore.equation.space import SPACES, Space
 from spdecore.equation.terms import Terms, lift_coefficients, lift_values
+from spdecore.equation.typed_term import TypedTerm
 
 __all__ = [
     "DIRICHLET",
@@ -81,6 +82,7 @@ __all__ = [
     "Symmetry",
     "Terms",
     "Transform",
+    "TypedTerm",
     "added_to",
     "ambiguities",
     "as_boundary",

@@ -7,6 +7,7 @@ from spdecore.solving.doubts import Doubt
 from spdecore.solving.loop import integrate
 from spdecore.solving.notes import notes_on
 from spdecore.solving.parallel import spread
+from spdecore.solving.path_check import PathCheck
 from spdecore.solving.refinement import SamplePath, distance, refined
 from spdecore.solving.refusals import OutOfReach
 from spdecore.solving.request import Choice, Limits, Request, percent
@@ -21,6 +22,7 @@ __all__ = [
     "Doubt",
     "Limits",
     "OutOfReach",
+    "PathCheck",
     "Request",
     "SamplePath",
     "Solution",

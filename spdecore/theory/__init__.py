@@ -14,9 +14,9 @@ from spdecore.theory.exact import (
 )
 from spdecore.theory.existence import NO_FUNCTION
 from spdecore.theory.linear import (
+    KnownVariance,
     exact_variance,
     linear_variance,
-    stationary_variances,
     wiener_terms,
 )
 from spdecore.theory.orders import eigenvalue_range, theory
@@ -24,6 +24,7 @@ from spdecore.theory.smoothness import narrow_areas
 
 __all__ = [
     "NO_FUNCTION",
+    "KnownVariance",
     "SchemeDoubt",
     "cached_by_problem",
     "captured_share",
@@ -41,7 +42,6 @@ __all__ = [
     "properties_of",
     "scheme_notes",
     "squared_norm",
-    "stationary_variances",
     "theory",
     "true_error",
     "wiener_terms",

@@ -1,5 +1,6 @@
 """The terms of the Wiener process, and the variance of a linear equation without sampling."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from spdecore.equation import (
     symbolic,
 )
 from spdecore.formulas import POSITIONS, STATES, Parameter, is_constant
-from spdecore.stepping import Galerkin, Run, brownian
+from spdecore.stepping import Galerkin, Run, brownian, make_run
 from spdecore.support import Array, exprel
 
 _MOST_WORK = 2**29
@@ -42,6 +43,31 @@ def wiener_terms(problem: Problem, K: int, seed: int, M: int, x: Array) -> Array
     for _ in range(problem.dim - 1):
         amplitudes = amplitudes @ eta.at(np.array([0.5]))[:, 0]
     return amplitudes[..., None] * domain_of(problem).values(eta, x)
+
+
+@dataclass(frozen=True)
+class KnownVariance:
+    """The variances that are known without sampling, for a solution with these sizes."""
+
+    problem: Problem
+    N: int
+    M: int
+    K: int
+
+    def at(self, t: Array, x: Array) -> tuple[Array | None, int]:
+        """Var X(t, x) if it is known, and the number of modes that it covers."""
+        if (exact := exact_variance(self.problem, self._noisy_modes, t, x)) is not None:
+            return exact, self._noisy_modes
+        run = make_run(self.problem, "rk", self.N, self.M, self.K)
+        return linear_variance(self.problem, run, t, x), self.N
+
+    def stationary(self) -> Array | None:
+        """Each mode's variance as t → ∞, if it is known."""
+        return stationary_variances(self.problem, self._noisy_modes)
+
+    @property
+    def _noisy_modes(self) -> int:
+        return min(self.K, self.N - noise_modes(self.problem).lacks_constant)
 
 
 def exact_variance(problem: Problem, modes: int, t: Array, x: Array) -> Array | None:

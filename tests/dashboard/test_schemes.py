@@ -17,8 +17,8 @@ from dashboard.page.messages import encode
 from dashboard.settings import SCHEME_LABELS
 from dashboard.views.convergence import study_report
 from dashboard.views.palette import look_of
-from dashboard.views.schemes import as_read
 from spdecore.experiments import running_totals
+from spdecore.printing import scheme_tex
 
 TEXT = "exp(h A) (Y + h f(Y) + g(Y) dW)"
 HEAT = "example=heat&k=1&decay=0"
@@ -68,7 +68,7 @@ def test_each_scheme_has_its_own_colour_and_marker():
     ],
 )
 def test_a_step_is_typeset_with_the_functions_of_A_first(text, typeset):
-    assert as_read(sc.Scheme(text)) == [rf"Y \leftarrow P_N\,{typeset}"]
+    assert scheme_tex(sc.Scheme(text), as_in_paper=False) == [rf"Y \leftarrow P_N\,{typeset}"]
 
 
 def test_the_stability_view_has_the_textbook_factors():

@@ -12,8 +12,8 @@ from dashboard import plans
 from dashboard.address import read_query
 from dashboard.cli import COMMANDS, converge, main
 from dashboard.exports import standalone, stills
-from dashboard.views.equation import equation_text
 from spdecore.experiments.convergence import running_totals
+from spdecore.printing import ProblemPrinter
 
 EXAMPLE = sc.examples["wang-gan-1"]
 LINK = "http://localhost:5006/dashboard?v=1&N=6&seed=3&paths=2&decay=3&g=1+sin(u)&theme=dark"
@@ -107,7 +107,7 @@ def test_solve_saves_what_the_library_computes_beyond_the_pages_ranges(spde):
     out = spde("solve --N 300 --M 3 --K 2 --k 2 --paths 5 --scheme euler -o a.npz -o a.nc").out
     problem = sc.Problem(2, EXAMPLE.f, EXAMPLE.g)
     expected = sc.solve(problem, "euler", N=300, M=3, K=2, paths=5)
-    assert out.startswith(f"{equation_text(problem)}\n{expected}\nWarning: ")
+    assert out.startswith(f"{ProblemPrinter(problem).text()}\n{expected}\nWarning: ")
     for name in ("a.npz", "a.nc"):
         assert_array_equal(sc.load(name).u, expected.u)
 
@@ -154,7 +154,7 @@ def test_converge_prints_and_saves_the_librarys_study_with_more_paths_than_the_p
     expected = sc.convergence(
         EXAMPLE, "time", [2, 4], 5000, 4, N=2, reference=(2, 8, 2), schemes="rk", coupled=False
     )
-    assert out == f"{equation_text(EXAMPLE)}\n\n{expected}\n"
+    assert out == f"{ProblemPrinter(EXAMPLE).text()}\n\n{expected}\n"
     assert_array_equal(sc.load("study.csv")["rk"].error, expected["rk"].error)
 
 
@@ -174,7 +174,7 @@ def test_ctrl_c_prints_the_study_so_far_and_writes_no_file(spde, monkeypatch, fo
 
     monkeypatch.setattr(converge, "running_totals", interrupted)
     out, err = spde("converge --levels 2 4 -o study.csv", status=130)
-    assert out.startswith(f"{equation_text(EXAMPLE)}\n\nStrong error by effort: 2 paths")
+    assert out.startswith(f"{ProblemPrinter(EXAMPLE).text()}\n\nStrong error by effort: 2 paths")
     assert (err, list(folder.iterdir())) == ("spde: Interrupted.\n", [])
 
 

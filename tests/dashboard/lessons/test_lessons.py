@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from dashboard.lessons import COURSE, in_parts
-from dashboard.views.equation import derivative_tex
+from spdecore.printing import ProblemPrinter
 from spdecore.theory.orders import theory
 
 from .checker import LESSONS, Shown, lesson, plain
@@ -132,7 +132,9 @@ def test_milsteins_term_doubles_the_order_at_a_fixed_N_and_more_modes_lower_it()
         milstein.says(f"predicted {milstein.row('Milstein')[1]}")
         (order,) = {additive.order("euler"), additive.order("milstein")}
         additive.says(f"both measure {order}")
-        additive.says("g′ = 0", derivative_tex(additive.settings.problem) == "g' = 0")
+        additive.says(
+            "g′ = 0", ProblemPrinter(additive.settings.problem).derivative_tex() == "g' = 0"
+        )
         few, many = additive.settings.N, modes.settings.N
         before, now = (step.study.resolving_steps for step in (additive, modes))
         modes.says(f"had {few} modes")
@@ -274,7 +276,9 @@ def test_each_dimension_takes_one_power_of_the_decay():
 
 def test_runge_kutta_matches_the_whole_jacobian():
     with lesson("systems") as (matrix, nerve, wheel, seconds):
-        inside = re.search(r"pmatrix}(.*)\\end", derivative_tex(matrix.settings.problem))[1]
+        inside = re.search(
+            r"pmatrix}(.*)\\end", ProblemPrinter(matrix.settings.problem).derivative_tex()
+        )[1]
         entries = re.split(r" & | \\\\ ", inside)
         matrix.says(f"It needs {len(entries)}")
         matrix.says("diagonal is zero", entries[0] == entries[3] == "0")

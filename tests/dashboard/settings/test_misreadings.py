@@ -8,7 +8,7 @@ from dashboard.cli import main
 from dashboard.conversation.decisions import decide
 from dashboard.page.messages import page_state
 from dashboard.settings import Settings
-from dashboard.views.equation import equation_text
+from spdecore.printing import ProblemPrinter
 
 
 def opened(query):
@@ -19,7 +19,7 @@ def opened(query):
 
 def test_the_text_states_the_whole_problem():
     problem = sc.Problem(0.02, "-sech u", "u[0]", "x < 0.5", T=3, dim=2, boundary="periodic")
-    assert equation_text(problem).splitlines() == [
+    assert ProblemPrinter(problem).text().splitlines() == [
         "du = [0.02 Laplace(u) - sech(u)] dt + [u] dW",
         "on (0, 1)^2, periodic boundary, from u = (x < 0.5) to T = 3, "
         "noise in Fourier modes with decay 2",
@@ -48,7 +48,7 @@ def test_the_command_warns_once_on_standard_error(capsys):
 def test_a_system_on_the_page_takes_indices_and_one_formula_for_all():
     problem = opened("example=fitzhugh-nagumo&f=u[1];-u[0]&g=0.1").problem
     assert problem.g == ("0.1", "0.1")
-    assert equation_text(problem).startswith("du = [0.002 Laplace(u) + v] dt")
+    assert ProblemPrinter(problem).text().startswith("du = [0.002 Laplace(u) + v] dt")
 
 
 def test_a_link_with_a_refused_formula_opens_and_names_it():

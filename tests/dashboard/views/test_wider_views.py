@@ -10,11 +10,11 @@ import spdecore as sc
 from dashboard.page.messages import encode
 from dashboard.views import averages
 from dashboard.views.chart import linear_axis
-from dashboard.views.equation import derivative_tex, equation_tex, equation_text, setting
 from dashboard.views.field import movie
-from dashboard.views.printing import name_tex
 from dashboard.views.trust import CHAOS, verdict
 from spdecore.equation import read
+from spdecore.printing import ProblemPrinter
+from spdecore.printing.expressions import name_tex
 from spdecore.solving import Doubt
 from spdecore.stepping import Run
 from spdecore.support import Gravity, Note
@@ -114,8 +114,8 @@ def test_ticks_far_from_zero_differ():
 )
 def test_derivatives_stand_as_they_were_written_and_read_back(f, dim, shown):
     problem = sc.Problem(k=0, f=f, dim=dim, parameters={"sigma": 2})
-    assert equation_tex(problem)[0] == rf"du = \left[{shown}\right] dt"
-    printed = equation_text(problem).partition("[")[2].partition("]")[0]
+    assert ProblemPrinter(problem).tex()[0] == rf"du = \left[{shown}\right] dt"
+    printed = ProblemPrinter(problem).text().partition("[")[2].partition("]")[0]
     assert read(replace(problem, f=printed), "f") == read(problem, "f")
 
 
@@ -125,7 +125,7 @@ def test_the_whole_problem_is_stated():
         boundary=("dirichlet", "neumann"), edges=(("sin(t)", 0), (1, 2)), calculus="stratonovich",
         noise=sc.Noise(basis="own", spectrum="exp(-omega^2)", shared=False),
     )  # fmt: skip
-    assert equation_text(problem).splitlines() == [
+    assert ProblemPrinter(problem).text().splitlines() == [
         "du = [1 Laplace(u)] dt + [sigma*u] o dW1",
         "dv = [0.5 Laplace(v)] dt + [u*v] o dW2",
         "on (0, 2pi), Dirichlet on the left and Neumann on the right for all components, "
@@ -134,19 +134,21 @@ def test_the_whole_problem_is_stated():
         "Laplacian's modes with spectrum exp(-omega^2), independent for each component, "
         "in Stratonovich's sense, sigma = 0.3",
     ]
-    assert equation_tex(problem)[1:] == [
+    assert ProblemPrinter(problem).tex()[1:] == [
         r"dv = \left[0.5\,\Delta v\right] dt + u v \circ dW_2",
         r"\mu_j = e^{- \omega^{2}}",
     ]
-    assert setting(problem)["given"][-2:] == [r"v_x(2\pi) = 2,\;", r"\sigma = 0.3"]
-    assert r"\begin{pmatrix}\sigma \\ u\end{pmatrix}" in derivative_tex(problem)
+    assert ProblemPrinter(problem).setting()["given"][-2:] == [r"v_x(2\pi) = 2,\;", r"\sigma = 0.3"]
+    assert r"\begin{pmatrix}\sigma \\ u\end{pmatrix}" in ProblemPrinter(problem).derivative_tex()
 
 
 def test_callables_and_grid_values_are_named():
     problem = sc.Problem(k=1, f=lambda x, u: u, g=lambda x, u: u, initial=np.ones(4))
-    assert equation_tex(problem)[0] == r"dX = \left[\Delta X + f(x, X)\right] dt + g(x, X)\,dW"
-    assert "from u = 4 grid values" in equation_text(problem)
-    assert "not a formula" in derivative_tex(problem)
+    assert (
+        ProblemPrinter(problem).tex()[0] == r"dX = \left[\Delta X + f(x, X)\right] dt + g(x, X)\,dW"
+    )
+    assert "from u = 4 grid values" in ProblemPrinter(problem).text()
+    assert "not a formula" in ProblemPrinter(problem).derivative_tex()
 
 
 def test_a_parameters_name_is_not_taken_for_an_accent():

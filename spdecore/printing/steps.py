@@ -1,12 +1,12 @@
-"""A scheme's step in TeX. It is printed from SymPy's tree, and never from typed text."""
+"""A scheme's step in TeX."""
 
 from functools import lru_cache
 
 import sympy
 from sympy import Expr
 
-from dashboard.views.printing import name_tex
 from spdecore.formulas import TexPrinter
+from spdecore.printing.expressions import name_tex
 from spdecore.schemes import Scheme, scheme_of, step_of
 
 _PAPER = {
@@ -20,16 +20,15 @@ r"""\boxed marks what sets each of the paper's schemes apart."""
 _H, _A = sympy.symbols("h A")
 
 
-def scheme_tex(scheme: str | Scheme) -> list[str]:
-    """The paper's schemes as it writes them, and any other as it was read."""
-    if isinstance(scheme, str) and scheme in _PAPER:
+def scheme_tex(scheme: str | Scheme, as_in_paper: bool = True) -> list[str]:
+    """A line for each named value, and one for the step. The paper's three have its notation."""
+    if as_in_paper and isinstance(scheme, str) and scheme in _PAPER:
         return [rf"Y \leftarrow {_PAPER[scheme]}"]
-    return as_read(scheme)
+    return _as_parsed(scheme)
 
 
 @lru_cache(maxsize=64)
-def as_read(scheme: str | Scheme) -> list[str]:
-    """A piece for each named value, and one for the step."""
+def _as_parsed(scheme: str | Scheme) -> list[str]:
     *named, (_, step) = step_of(scheme_of(scheme)).lines
     printer = _AsAStep()
     whole = printer.doprint(step)
@@ -103,20 +102,21 @@ class _AsAStep(TexPrinter):
             else:
                 above.append(factor)
         # A function of A acts on the whole product, so it stands before a fraction.
-        before = [abs(number)] * (abs(number) != 1)
+        before = [] if abs(number) == 1 else [abs(number)]
+        sign = "-" if number < 0 else ""
         if not below:
-            return "-" * bool(number < 0) + self._side_by_side(before + above, True)
+            return sign + self._product(before + above, True)
         before += filter(_is_operator, above)
         above = [factor for factor in above if not _is_operator(factor)]
-        fraction = rf"\frac{{{self._side_by_side(above) or 1}}}{{{self._side_by_side(below)}}}"
-        return "-" * bool(number < 0) + self._side_by_side(before, True) + fraction
+        fraction = rf"\frac{{{self._product(above) or 1}}}{{{self._product(below)}}}"
+        return sign + self._product(before, True) + fraction
 
-    def _side_by_side(self, factors: list[Expr], enclose: bool = False) -> str:
+    def _product(self, factors: list[Expr], enclose: bool = False) -> str:
         enclose |= len(factors) > 1
         pieces = [
             rf"\left({self.part(part)}\right)" if part.is_Add and enclose else self.part(part)
             for part in factors
         ]
         # Two numbers side by side would read as one.
-        joined = (r" \cdot " * piece[0].isdigit() + piece for piece in pieces[1:])
+        joined = (rf" \cdot {piece}" if piece[0].isdigit() else piece for piece in pieces[1:])
         return r"\,".join([*pieces[:1], *joined])

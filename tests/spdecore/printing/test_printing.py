@@ -3,8 +3,8 @@
 import pytest
 
 import spdecore as sc
-from dashboard.views.equation import equation_tex, equation_text, formula_tex
 from spdecore.equation import eigenvalues
+from spdecore.printing import ProblemPrinter
 
 
 def problem_with(f):
@@ -28,14 +28,19 @@ def problem_with(f):
 )
 def test_the_printed_drift_is_the_drift(f):
     problem = problem_with(f)
-    printed = equation_text(problem).splitlines()[0].removeprefix("du = [").removesuffix("] dt")
+    printed = (
+        ProblemPrinter(problem).text().splitlines()[0].removeprefix("du = [").removesuffix("] dt")
+    )
     again = problem_with(printed)
     assert eigenvalues(again, 4) == pytest.approx(eigenvalues(problem, 4))
     one, other = (sc.solve(p, N=4, M=2, backend="numpy").u for p in (problem, again))
     assert one[0, -1] - one[0, 0] == pytest.approx(other[0, -1] - other[0, 0], abs=1e-14)
-    assert "Applied" not in printed + equation_tex(problem)[0]
+    assert "Applied" not in printed + ProblemPrinter(problem).tex()[0]
 
 
 def test_an_operator_in_brackets_is_shown_as_it_was_typed():
     problem = problem_with("r u - (1 + Δ)²u - u³")
-    assert formula_tex(problem, "f") == r"f = r u - u^{3} - \left(1 + \Delta\right)^{2} u"
+    assert (
+        ProblemPrinter(problem).formula_tex("f")
+        == r"f = r u - u^{3} - \left(1 + \Delta\right)^{2} u"
+    )

@@ -1,4 +1,4 @@
-"""A formula's tree as TeX, or as text that the parser reads back."""
+"""An expression as TeX, or as text that the parser reads back."""
 
 import math
 import re
@@ -45,12 +45,14 @@ def number_tex(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", f"{value + 0:.6g}")
 
 
-def place(value: float) -> str:
+def position_text(value: float) -> str:
     """A position: 20, −0.5, or 2π where it is one."""
-    turns = Fraction(value / math.pi).limit_denominator(4)
-    if turns and abs(turns) < 1000 and math.isclose(turns * math.pi, value, rel_tol=1e-12):
-        above = {1: "", -1: "-"}.get(turns.numerator, turns.numerator)
-        written = f"{above}π" + f"/{turns.denominator}" * (turns.denominator > 1)
+    multiple = Fraction(value / math.pi).limit_denominator(4)
+    if multiple and abs(multiple) < 1000 and math.isclose(multiple * math.pi, value, rel_tol=1e-12):
+        above = {1: "", -1: "-"}.get(multiple.numerator, multiple.numerator)
+        written = f"{above}π"
+        if multiple.denominator > 1:
+            written += f"/{multiple.denominator}"
     else:
         written = f"{value + 0:.10g}"
     return written.replace("-", "−")
@@ -67,7 +69,7 @@ class _AsTypeset(TexPrinter):
         if name == "gradient_squared":
             written = rf"\left|\nabla {enclosed}\right|^{{2}}"
         elif name.endswith("laplace"):
-            written = r"\Delta" + "^{2}" * (name == "bilaplace") + f" {enclosed}"
+            written = (r"\Delta^{2} " if name == "bilaplace" else r"\Delta ") + enclosed
         else:
             written = f"{enclosed}_{{{name[1:]}}}"
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"

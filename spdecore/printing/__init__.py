@@ -1,0 +1,11 @@
+"""Problems and schemes as text and as TeX.
+
+Everything is printed from the parsed expressions and never from typed text, so the output shows how
+a formula was understood.
+"""
+
+from spdecore.printing.expressions import position_text
+from spdecore.printing.problems import ProblemPrinter
+from spdecore.printing.steps import scheme_tex
+
+__all__ = ["ProblemPrinter", "position_text", "scheme_tex"]

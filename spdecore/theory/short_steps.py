@@ -28,27 +28,65 @@ _SHRINKS = 0.6
 that falls like h^(1/10) does."""
 _NEGLIGIBLE = 1e-4
 _POINTS = np.array([0.37, 0.71])
+_SCAN_POINTS, _SCAN_TIMES = (512, 48, 16), 64
+"""The points along an axis, by dimension, and the times among which f and g are largest."""
 _STATES = np.array([[0.43, 0.23, 0.87, 1.21], [0.67, 0.83, 0.29, 0.59], [0.13, 0.31, 0.71, 0.81]])
 """Some values for each component."""
+_SLOPE = 0.3
+"""The value of each derivative in f."""
 _NEAR_START = np.array([0.89, 1.07])
 """Further states are these multiples of the initial value."""
 
 
 def short_steps(problem: Problem, step: StepRule, K: int) -> list["ShortSteps"]:
-    """The trials for a problem with K noise modes: at one time, or at three if f or g holds t."""
+    """The trials for a problem with K noise modes.
+
+    They are at one time, or at three if f or g holds t. A term that acts only in a part of the
+    domain or for a while is also tried where it is largest.
+    """
     shares = (0.07, 0.31, 0.83) if depends_on_time(problem) else (0.31,)
-    return [ShortSteps(problem, step, K, share * problem.T) for share in shares]
+    places = [(share * problem.T, [_POINTS] * problem.dim) for share in shares]
+    places.extend(_peaks(problem))
+    return [ShortSteps(problem, step, K, t, points) for t, points in places]
+
+
+@np.errstate(all="ignore")
+def _peaks(problem: Problem) -> list[tuple[float, list[Array]]]:
+    """The time and the point at which f or g is largest, if it is mostly far smaller."""
+    count = _SCAN_POINTS[problem.dim - 1]
+    shares = (np.arange(count) + 0.5) / count
+    times = problem.T * (np.arange(_SCAN_TIMES) + 0.5) / _SCAN_TIMES
+    if not depends_on_time(problem):
+        times = times[:1]
+    terms = Terms(problem, mesh(domain_of(problem).stretched(shares)))
+    Y = np.multiply.outer(_STATES[: components(problem), :1], np.ones([count] * problem.dim))
+    slopes = [_SLOPE + 0 * Y[0]] * len(terms.partials)
+    at_times = [terms.during(t, 1e-9, 0.0, Y, slopes).without_lift(Y) for t in times]
+
+    peaks = []
+    for term in (Terms.f, Terms.g):
+        sizes = np.array([abs(term(each, Y) + 0 * Y).sum(axis=(0, 1)) for each in at_times])
+        sizes[~np.isfinite(sizes)] = 0
+        if sizes.max() > 10 * np.quantile(sizes, 0.25):
+            when, *where = np.unravel_index(sizes.argmax(), sizes.shape)
+            peaks.append((float(times[when]), [shares[[i]] for i in where]))
+    return peaks
 
 
 class ShortSteps:
-    """Steps from some states at some points, all at the time t."""
+    """Steps from some states at some points, all at the time t.
+
+    `points` holds some shares of each axis.
+    """
 
     @np.errstate(all="ignore")
-    def __init__(self, problem: Problem, step: StepRule, K: int, t: float) -> None:
+    def __init__(
+        self, problem: Problem, step: StepRule, K: int, t: float, points: list[Array]
+    ) -> None:
         self._step, self._t, self._T = step, t, problem.T
-        axes = domain_of(problem).stretched(_POINTS)
+        axes = [domain_of(problem).stretched(shares)[axis] for axis, shares in enumerate(points)]
         self._terms = Terms(problem, mesh(axes))
-        self._q = _variance_rate(problem, K)
+        self._q = _variance_rate(problem, K, points)
 
         nodes, weights = np.polynomial.hermite_e.hermegauss(6)
         noises, states = sources(problem), _states(problem, self._terms)
@@ -130,7 +168,7 @@ class ShortSteps:
         return direct * self._Y + sum(R * p for R, p in zip(factors, values, strict=True))
 
     def _terms_for(self, h: float) -> Terms:
-        slopes = [0.3 + 0 * self._Y[0]] * len(self._terms.partials)
+        slopes = [_SLOPE + 0 * self._Y[0]] * len(self._terms.partials)
         return self._terms.during(self._t, h, self._q, self._Y, slopes).without_lift(self._Y)
 
     def _dW(self, h: float) -> Array:
@@ -151,7 +189,8 @@ def _states(problem: Problem, terms: Terms) -> Array:
     return np.concatenate([usual + 0 * start, near_start], axis=1)
 
 
-def _variance_rate(problem: Problem, K: int) -> Array:
+def _variance_rate(problem: Problem, K: int, points: list[Array]) -> Array:
     """q = Σ μ_j η_j² at the points."""
-    squares = noise_modes(problem).functions(K).at(_POINTS) ** 2
-    return along_axes([partial(np.dot, b=squares)] * problem.dim, noise_modes(problem).variances(K))
+    modes = noise_modes(problem)
+    sums = [partial(np.dot, b=modes.functions(K).at(shares) ** 2) for shares in points]
+    return along_axes(sums, modes.variances(K))

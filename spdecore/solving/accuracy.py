@@ -34,7 +34,7 @@ from spdecore.solving.probes import Probes
 from spdecore.solving.refinement import SamplePath, distance
 from spdecore.solving.request import Choice, Limits, Request
 from spdecore.solving.stability import starts_ill_posed
-from spdecore.solving.survey import narrowest, survey
+from spdecore.solving.survey import must_resolve, survey
 from spdecore.solving.trials import can_be_probed
 from spdecore.stepping import Galerkin, Run, make_run, power_of_two
 from spdecore.support import BlowUp, Stop
@@ -78,7 +78,9 @@ class _Search:
         self.path, self.problem, self.limits, self.stop = path, path.problem, limits, stop
         self.request, self.tolerance = request, request.tolerance
         self.probes = Probes(path, request, stop)
-        self.least_N, self.least_M = _least_sizes(path.problem, request.tolerance)
+        self.size = math.inf
+        """The solution's L² norm at T, once the trials agree on it."""
+        self.least_N, self.least_M = _least_sizes(path.problem, request.tolerance, self.size)
         self.N = request.N or self._first_N()
         self.M = max(_FIRST_M, self.least_M)
         if request.M is not None:
@@ -159,9 +161,23 @@ class _Search:
             self._refine_steps(time / most_in_time)
         if needs_modes:
             self._refine_modes(space, steps, M)
-        if needs_modes or needs_steps:
+        if needs_modes or needs_steps or self._refine_for_unseen_data():
             return None
         return self._with_errors_of_given_sizes(time, space, steps)
+
+    def _refine_for_unseen_data(self) -> bool:
+        """Raise the sizes, if they miss data that counts beside a solution of this size."""
+        before = self.N, self.M
+        self.size = self.probes.size(self.probes.trajectory(self.N, self.M))
+        self.least_N, self.least_M = _least_sizes(self.problem, self.tolerance, self.size)
+        if self.request.N is None:
+            self.N = max(self.N, self.least_N)
+        if self.request.M is None:
+            self.M = max(self.M, self.least_M)
+        if before == (self.N, self.M):
+            return False
+        self.last, self.best, self.space_error = None, None, math.inf
+        return True
 
     def _time_error(self) -> float:
         """The estimated error in time of the final run."""
@@ -240,7 +256,7 @@ class _Search:
 
     def _check_for_chaos(self, M: int, margin: float = _HOPELESS) -> bool:
         """Refuse chaos that no run within the limits can follow. True if N is too small to tell."""
-        found = find_chaos(self.probes, self.N, M)
+        found = find_chaos(self.problem, self.probes, self.N, M)
         if found is None or self._doubts(self.N, M) & UNSTABLE_STEPS:
             return False
         if not found.is_resolved and self.request.N is None:
@@ -299,28 +315,27 @@ class _Search:
 
     def _refuse(self, N: int, M: int) -> NoReturn:
         """N and M are past the limits. Say why so many are needed, as far as the trials show."""
-        cause, found = "", survey(self.problem)
+        cause = ""
+        in_space, in_time = must_resolve(self.problem, self.tolerance, self.size)
         if self.last is not None:
             if Doubt.ILL_POSED in self._doubts(*self.last):
                 raise refusals.no_solution(Doubt.ILL_POSED, ILL_POSED)
             self.N = self.last[0]
             self._check_for_chaos(self.last[1], margin=0)
-        elif (feature := narrowest(found.in_space, self.tolerance)) and self.least_N == N:
-            cause = refusals.narrow(feature, "space")
-        elif feature := narrowest(found.in_time, self.tolerance):
-            cause = refusals.narrow(feature, "time")
+        elif in_space and self.least_N == N:
+            cause = refusals.narrow(in_space, "space")
+        elif in_time:
+            cause = refusals.narrow(in_time, "time")
         seconds = self._seconds(N, M)
         raise refusals.too_costly(self.tolerance, N, M, seconds, self.limits, self.best, cause)
 
 
-def _least_sizes(problem: Problem, tolerance: float) -> tuple[int, int]:
+def _least_sizes(problem: Problem, tolerance: float, size: float) -> tuple[int, int]:
     """The least N and M that resolve the data, and include each mode that A makes grow."""
-    found, N, M = survey(problem), 1.0, 1.0
-    if feature := narrowest(found.in_space, tolerance):
-        N = POINTS_PER_WIDTH / feature.width
-    if feature := narrowest(found.in_time, tolerance):
-        M = 2 / feature.width
-    M = max(M, problem.T / found.fastest[0] / LONG_FOR_DATA)
+    in_space, in_time = must_resolve(problem, tolerance, size)
+    N = POINTS_PER_WIDTH / in_space.width if in_space else 1.0
+    M = 2 / in_time.width if in_time else 1.0
+    M = max(M, problem.T / survey(problem).fastest[0] / LONG_FOR_DATA)
 
     for axis in range(problem.dim):
         omega = space_of(problem).frequencies(_MODES_THAT_MAY_GROW, axis)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spdecore.equation import Problem, explicit_partials
 from spdecore.solving.probes import Probes
 from spdecore.solving.refinement import HEAVY_TAIL, norm, top_modes
 from spdecore.support import BlowUp
@@ -15,10 +16,10 @@ class Chaos(NamedTuple):
     together: float
     """The share of T for which they stay close."""
     is_resolved: bool
-    """Whether the modes resolve the field until then. Too few modes can cause false chaos."""
+    """Whether the modes resolve the field. Too few modes can cause false chaos."""
 
 
-def find_chaos(probes: Probes, N: int, M: int) -> Chaos | None:
+def find_chaos(problem: Problem, probes: Probes, N: int, M: int) -> Chaos | None:
     """Compare the run with one of half the steps, and with one from a perturbed initial value.
 
     The latter shows how the equation itself amplifies errors. One unstable moment, such as a choice
@@ -39,9 +40,11 @@ def find_chaos(probes: Probes, N: int, M: int) -> Chaos | None:
     keeps_growing = gaps[-1] > 30 * gaps[half] and gaps[-1] > 1000 * gaps.min()
     if not keeps_growing and gaps[-1] < farthest / 10:
         return None
-    field = probes.trajectory(N, M)[:, last]
+    # Derivatives in f can steepen the field into a shock, on which the modes become chaotic.
+    end = None if explicit_partials(problem) else last + 1
+    fields = np.moveaxis(probes.trajectory(N, M)[:, last:end], 1, 0)
     return Chaos(
         error=float(max(apart[last] * gaps[-1] / gaps[last], apart[-1])),
         together=last / (len(apart) - 1),
-        is_resolved=norm(top_modes(field)) <= HEAVY_TAIL * norm(field),
+        is_resolved=all(norm(top_modes(field)) <= HEAVY_TAIL * norm(field) for field in fields),
     )

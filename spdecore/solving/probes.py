@@ -83,30 +83,41 @@ class Probes:
 
     def separation(self, N: int, M: int) -> Array:
         """At each frame, the relative distance from the run with M/2 steps. Raises BlowUp."""
-        return self._distances(self.trajectory(N, M), self.trajectory(N, M // 2))
+        trajectory = self.trajectory(N, M)
+        return _norms(trajectory - self.trajectory(N, M // 2)) / self._sizes(trajectory)
 
     def sensitivity(self, N: int, M: int) -> Array:
-        """At each frame, the relative distance from a run from a perturbed initial value."""
+        """At each frame, the distance from a run from a perturbed initial value.
+
+        It is relative to the largest norm so far: a field that shrinks amplifies nothing.
+        """
         trajectory = self.trajectory(N, M)
         direction = np.cos(np.arange(1.0, 1 + trajectory[:, 0].size) ** 2).reshape(
             trajectory[:, 0].shape
         )
         perturbation = _PERTURBATION * abs(trajectory).max() * direction
-        return self._distances(
-            trajectory,
-            self._path.trajectory(self.run(N, M), self._frames(N), self._stop, perturbation),
-        )
+        other = self._path.trajectory(self.run(N, M), self._frames(N), self._stop, perturbation)
+        return _norms(trajectory - other) / np.maximum.accumulate(self._sizes(trajectory))
+
+    def size(self, trajectory: Array) -> float:
+        """The L² norm at T, to which errors are relative."""
+        lift = lift_coefficients(self._problem, trajectory.shape[-1], self._problem.T)
+        # A field that has decayed to rounding has no digits left to get right.
+        least = rounding_level(trajectory) * max(1, 1e-3 / self._request.tolerance)
+        # Nor has one that happens to pass through zero at T.
+        return max(norm(trajectory[:, -1] + lift), least, 1e-3 * norm(trajectory[:, -2]))
 
     def _frames(self, N: int) -> int:
         return _FRAMES if N**self._problem.dim <= _LARGE else _FRAMES_IF_LARGE
 
-    def _distances(self, trajectory: Array, other: Array) -> Array:
+    def _sizes(self, trajectory: Array) -> Array:
+        """The solution's norm at each frame, kept away from 0."""
         N, times = trajectory.shape[-1], np.linspace(0, self._problem.T, trajectory.shape[1])
-        distances, least = np.empty(len(times)), max(1e-4 * abs(trajectory).max(), 1e-300)
-        for i, t in enumerate(times):
-            size = norm(trajectory[:, i] + lift_coefficients(self._problem, N, t))
-            distances[i] = norm(trajectory[:, i] - other[:, i]) / max(size, least)
-        return distances
+        sizes = [
+            norm(trajectory[:, i] + lift_coefficients(self._problem, N, t))
+            for i, t in enumerate(times)
+        ]
+        return np.maximum(sizes, max(1e-4 * abs(trajectory).max(), 1e-300))
 
     def _large_distance_before_T(self, fine: tuple[int, int], coarse: tuple[int, int]) -> float:
         """The largest distance between two runs before T if it is large, and else 0.
@@ -142,10 +153,10 @@ class Probes:
             with_more_modes(self._problem, trajectory[:, -1], trajectories[0].shape[-1])
             for trajectory in trajectories
         ]
-        lift = lift_coefficients(self._problem, trajectories[0].shape[-1], self._problem.T)
-        # A field that has decayed to rounding has no digits left to get right.
-        least = rounding_level(trajectories[0]) * max(1, 1e-3 / self._request.tolerance)
-        # Nor has one that happens to pass through zero at T.
-        size = max(norm(ends[0] + lift), least, 1e-3 * norm(trajectories[0][:, -2]))
+        size = self.size(trajectories[0])
         with np.errstate(over="ignore"):
             return [np.clip((fine - coarse) / size, -1e9, 1e9) for fine, coarse in pairwise(ends)]
+
+
+def _norms(trajectory: Array) -> Array:
+    return np.array([norm(field) for field in np.moveaxis(trajectory, 1, 0)])

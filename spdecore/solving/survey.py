@@ -4,8 +4,9 @@ A source that lies between the grid's points, or a pulse between two steps, is m
 and by the run that is twice as fine alike. No comparison of runs can show that.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,8 @@ class Feature:
     """Their area, as a share of that between the term and its median."""
     length: float
     """The length of the axis, or T."""
+    area: float
+    """Their mean over the axis or over T, in the term's own units."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,29 @@ class _Window(NamedTuple):
 def narrowest(features: tuple[Feature, ...], least_share: float) -> Feature | None:
     found = [feature for feature in features if feature.share > least_share]
     return min(found, key=lambda feature: feature.width, default=None)
+
+
+def must_resolve(
+    problem: Problem, tolerance: float, size: float
+) -> tuple[Feature | None, Feature | None]:
+    """The narrowest features in space and in time that count, for a solution of this L² norm at T.
+
+    A small share of a term may be most of the solution, since the rest can cancel or decay.
+    """
+    found, domain = survey(problem), domain_of(problem)
+    allowed = tolerance * size / domain.side ** (problem.dim / 2)  # as a root mean square
+    duration = {"f": problem.T, "g": math.sqrt(problem.T)}
+    diffusion_length = math.sqrt(np.min(problem.k) * problem.T)
+
+    def counts(feature: Feature, spread: float) -> bool:
+        """An area that is spread over a share s has the root mean square area/√s."""
+        effect = feature.area * duration.get(feature.name, 1) / math.sqrt(min(spread, 1))
+        return feature.share > tolerance or effect > allowed
+
+    in_space = [p for p in found.in_space if counts(p, max(p.width, diffusion_length / p.length))]
+    # A pulse in f acts by its integral, and one in g by the integral of its square.
+    in_time = [p for p in found.in_time if counts(p, 1 if p.name == "f" else p.width)]
+    return narrowest(tuple(in_space), 0), narrowest(tuple(in_time), 0)
 
 
 @cached_by_problem
@@ -94,7 +120,7 @@ def _in_grid_values(problem: Problem) -> Iterator[Feature]:
             window = _Window(np.moveaxis(np.asarray(entry), axis, -1), spacing, (True, True))
             for feature in _features("initial", [window], length):
                 # The grid of the values themselves holds them exactly.
-                yield Feature("initial", max(feature.width, spacing), feature.share, length)
+                yield replace(feature, width=max(feature.width, spacing))
 
 
 def _ends(problem: Problem, variable: sympy.Symbol) -> tuple[float, float]:
@@ -159,7 +185,8 @@ def _features(name: str, windows: list[_Window], length: float) -> Iterator[Feat
                 level = i - (ratios[i] - _PLATEAU) / (ratios[i] - ratios[i - 1])
                 # For a bell curve, this window is three times as wide as the peak.
                 width = 2**level * window.spacing / 3
-                yield Feature(name, float(width), float(min(areas[i] / total, 1)), length)
+                share = min(areas[i] / total, 1)
+                yield Feature(name, float(width), float(share), length, float(areas[i]))
 
 
 def _time_scale(windows: list[_Window]) -> float:

@@ -43,6 +43,24 @@ def test_a_hot_spot_is_seen_on_a_large_background():
     assert 40 * (end(problem).mean() - 300) == pytest.approx(20 * np.pi**0.5, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("terms", "mean"),
+    [
+        ({"initial": "100*cos(pi*x) + exp(-((x - 0.37)/0.002)^2)", "T": 3}, 0.002 * np.pi**0.5),
+        ({"f": "1000*cos(2*pi*t) + 200*exp(-((t - 0.3)/0.002)^2)"}, 0.4 * np.pi**0.5),
+    ],
+)
+def test_a_small_share_of_a_term_counts_where_the_rest_decays_or_cancels(terms, mean):
+    problem = Problem(k=1, boundary="neumann", **terms)
+    assert end(problem, backend="numpy").mean() == pytest.approx(mean, rel=0.01)
+
+
+def test_a_spike_of_small_area_counts_by_its_norm_unless_it_diffuses():
+    problem = Problem(k=1e-9, initial="sin(pi*x) + exp(-((x - 0.37)/0.001)^2)")
+    assert sc.solve(problem, tolerance=0.02).at(0.37)[0, -1] == pytest.approx(1.916, rel=0.02)
+    assert sc.solve(replace(problem, k=0.05), tolerance=0.02).N <= 64
+
+
 def test_a_short_pulse_is_noted_and_then_felt():
     assert kinds(PULSE) == [Doubt.FAST_DATA]
     assert end(PULSE).mean() == pytest.approx(2, rel=0.01)

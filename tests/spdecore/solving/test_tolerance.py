@@ -206,6 +206,19 @@ def test_chaos_is_the_reason_and_a_shorter_time_works(problem):
     assert against_finer(sc.solve(shorter, tolerance=0.05), 2, 4) < ABOUT * 0.05
 
 
+def test_a_forced_linear_equation_that_ends_near_zero_is_not_called_chaotic():
+    problem = Problem(k=1, f="1000*cos(2*pi*t) + 200*exp(-((t - 0.3)/0.01)^2)", boundary="neumann")
+    end = sc.solve(problem, tolerance=0.01).u[0, -1]
+    assert end == pytest.approx(2 * np.pi**0.5, rel=0.01)
+
+
+def test_a_shock_is_not_called_chaos():
+    burgers = Problem(k=0, f="-dx(u^2/2)", initial="sin(2 pi x)", boundary="periodic", T=0.3)
+    with pytest.raises(OutOfReach) as caught:
+        choose_run(SamplePath(burgers, "numpy", 0), Request(0.05), Limits(N=128))
+    assert caught.value.note.kind == Doubt.TOO_COSTLY
+
+
 def test_an_equation_without_a_solution_is_refused_with_the_reason():
     assert refusal(Problem(k=1, g=1, dim=2, noise=Noise.white())).kind == Doubt.NO_FUNCTION
     assert refusal(Problem(k=0, f="(u - 0.5) u_xx", initial="sin(pi x)")).kind == Doubt.ILL_POSED

@@ -202,7 +202,12 @@ def plot_plan(settings: Settings) -> AveragePlan | ErrorPlan | MultilevelPlan:
         experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED, Backend.AUTO)
         plan = ErrorPlan(experiment, paths, ("budget",))
     else:
-        ladders = page_ladders(settings)
+        try:
+            ladders = page_ladders(settings)
+        except ValueError as error:
+            # The library's remedy names an argument for which the page has no control.
+            error.args = (str(error).replace("lower the levels", "choose another plot"),)
+            raise
         pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
         phi = observable_of(settings)
         experiment = Experiment(problem, pairs, STUDY_SEED, Backend.AUTO, settings.coupled, phi)

@@ -2,7 +2,10 @@
 
 import re
 
+import numpy as np
 from playwright.sync_api import expect
+
+from dashboard.settings.drawing import encode
 
 
 def svg_words(page, card):
@@ -66,3 +69,26 @@ def test_nothing_hidden_or_stale_is_left_behind(visit):
     screen.press("body", "Control+z")
     expect(page.locator("#chart")).to_be_visible()
     assert screen.numbers()
+
+
+def test_on_a_phone_a_link_to_the_full_ladder_waits_for_its_button(visit):
+    screen = visit("ladder=full&paths=2", size=(390, 720), has_touch=True)
+    page, ladder = screen.page, screen.page.locator("#full-ladder")
+    assert max(int(row[1]) for row in screen.numbers()) == 32
+    expect(page.locator("#complaints")).to_contain_text("press “Run the paper's ladder”")
+    expect(page.locator("#complaints")).to_be_in_viewport()
+    ladder.click()
+    expect(ladder).to_have_text("Back to the live ladder")
+    expect(page.locator("#complaints")).to_be_empty()
+
+
+def test_a_link_too_long_for_a_qr_code_blames_its_drawing_and_still_opens(visit, open_page):
+    rough = np.random.default_rng(0).random((3, 32, 32))  # which compression cannot shorten
+    drawing = ";".join(map(encode, rough))
+    screen = visit(f"example=heat&dim=2&components=3&N=4&view=stability&drawing={drawing}")
+    page = screen.page
+    page.click("#open-share")
+    expect(page.locator("#share-error")).to_contain_text("it holds your drawing. Copy the link")
+    expect(page.locator("#code")).to_be_hidden()
+    copy = open_page(page.input_value("#link")).settle()
+    assert copy.drawn("heat", "image") == screen.drawn("heat", "image")

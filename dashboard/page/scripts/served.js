@@ -6,6 +6,7 @@ import "spde/live";
 import * as client from "spde/client";
 import { $, element } from "spde/dom";
 import * as link from "spde/link";
+import { openLink } from "spde/opening";
 import { dress } from "spde/room";
 
 const RETRY_MS = 1000;
@@ -102,6 +103,6 @@ client.on("page", (state) => {
 });
 
 dress(Object.fromEntries(new URLSearchParams(location.search)));
-client.open(location.search);
+openLink(location.search);
 link.watch();
 stayConnected();

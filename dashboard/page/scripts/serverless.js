@@ -7,6 +7,7 @@ import "spde/snapshot";
 import * as client from "spde/client";
 import { $, element, root } from "spde/dom";
 import { keepTellingHeight } from "spde/height";
+import { openLink } from "spde/opening";
 import { startPython } from "spde/python";
 import { dress } from "spde/room";
 import { unzip } from "spde/unzip";
@@ -102,7 +103,7 @@ async function showOpening() {
   client.connect(awaitPython);
   if (!location.search) return;
   dress(look);
-  client.open(isWhole ? location.search : `${opening.address}&${location.search.slice(1)}`);
+  openLink(isWhole ? location.search : `${opening.address}&${location.search.slice(1)}`);
 }
 
 const shown = showOpening();

@@ -1,8 +1,9 @@
 """A view as the page shows it: at one frame and one slice, among its pinned curves."""
 
+import math
 from dataclasses import dataclass, replace
 
-from dashboard.exports.screen import Screen, frame_at
+from dashboard.exports.screen import Screen, frame_at, to_fixed
 from dashboard.settings import Settings
 from dashboard.views.chart import Axis, Chart, Report, Series, Table, linear_axis
 from dashboard.views.field import Movie, Picture
@@ -47,7 +48,9 @@ def _sliced(heat: Picture, depth: float) -> Picture:
         return heat
     count = heat.levels.shape[1]
     index = frame_at(depth, count)
-    z = heat.z.low + (heat.z.high - heat.z.low) * index / (count - 1)
+    height = heat.z.high - heat.z.low
+    decimals = max(0, 2 - math.floor(math.log10(height)))  # as `moveSlice` in cards.js
+    z = float(to_fixed(heat.z.low + height * index / (count - 1), decimals))
     return replace(heat, levels=heat.levels[:, index : index + 1], z=replace(heat.z, low=z, high=z))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from dashboard.address import MAX_LENGTH, read_query
@@ -62,6 +63,11 @@ def read_screen(details: Mapping[str, Any]) -> Screen:
 def frame_at(position: float, count: int) -> int:
     """Which of `count` frames stands at a position, rounded as `frameAt` in figure.js rounds."""
     return math.floor(position * (count - 1) + 0.5)
+
+
+def to_fixed(value: float, decimals: int) -> str:
+    """As JavaScript's `toFixed` writes it on the page: 0.625 is 0.63, where Python gives 0.62."""
+    return f"{Decimal(value).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP):f}"
 
 
 def _share(value: Any) -> float:

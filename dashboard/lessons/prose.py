@@ -32,7 +32,8 @@ class Formulas:
         token.content = for_mathjax(token.content)
         token.meta["macros"] = len(self.macros)
         is_displayed = token.type != "math_inline"
-        self.found.append(Formula(token.content, line, is_displayed, len(self.macros)))
+        formula = Formula(token.content, line, is_displayed, len(self.macros), bool(reason))
+        self.found.append(formula)
         self.macros += definitions(token.content)
 
 

@@ -30,6 +30,8 @@ class Formula:
     is_displayed: bool
     macros: int
     """How many of the lesson's definitions come before it."""
+    is_noted: bool
+    """Whether the lesson's notes already name a mistake in it."""
 
 
 def for_mathjax(tex: str) -> str:

@@ -187,7 +187,7 @@ $$a+b+c+d+e+f+g+h+i+j+k+l+m+n+o+p+q+r+s+t$$
 | Runge-Kutta | 1 |
 
 Not $\frac{a}{b$,
-nor $x^2^3$.
+nor $x^2^3$ and $\neither$.
 
 ```settings
 view = wiener
@@ -210,10 +210,11 @@ TEXT_LEFT = """(cell) => {
 def test_a_formula_is_shown_as_written_or_its_line_is_named(own_server, open_page, folder):
     (folder / "tex.md").write_text(FORMULAS, "utf-8")
     page = open_page(f"{own_server}?lesson=tex&view=wiener&N=4").page
-    expect(page.locator("#lesson-notes")).to_contain_text("5 notes")
+    expect(page.locator("#lesson-notes")).to_contain_text("6 notes")
     notes = " ".join(page.locator("#lesson-notes p").all_text_contents())
-    assert sorted(map(int, re.findall(r"tex\.md, line (\d+)", notes))) == [7, 13, 14, 20, 21]
-    assert page.locator("#step-question code").all_inner_texts() == [r"\frac{a}{b", "x^2^3"]
+    assert sorted(map(int, re.findall(r"tex\.md, line (\d+)", notes))) == [7, 13, 14, 14, 20, 21]
+    as_text = page.locator("#step-question code").all_inner_texts()
+    assert as_text == [r"\frac{a}{b", "x^2^3", r"\neither"]
 
     square, name, mean = page.locator("#lesson-introduction svg:visible").all()
     for formula in (square, name):

@@ -170,3 +170,12 @@ def test_a_drawings_qr_code_has_squares_nearly_as_large_as_a_plain_links(visit):
     svg = unquote(code.get_attribute("src"))
     side, scale = (float(re.search(rf"{key}\D+(\d+)", svg)[1]) for key in ("width", "scale"))
     assert code.bounding_box()["width"] / (side / scale) >= 7
+
+
+def test_a_slider_keeps_its_width_while_its_number_is_typed(visit):
+    page = visit("N=4&view=stability").page
+    before = page.locator("#decay-slider").bounding_box()
+    page.focus("#decay")
+    assert page.locator("#decay-slider").bounding_box() == before
+    box = page.locator("#decay").bounding_box()
+    assert box["x"] + box["width"] <= before["x"] + before["width"] + 2

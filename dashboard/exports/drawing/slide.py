@@ -23,7 +23,7 @@ from dashboard.exports.drawing.marks import (
 )
 from dashboard.exports.resting import what_is_shown
 from dashboard.exports.scene import Scene
-from dashboard.exports.screen import frame_at
+from dashboard.exports.screen import frame_at, to_fixed
 from dashboard.views.chart import Chart, Report, Table
 from dashboard.views.field import Movie
 from dashboard.views.words import clock_decimals
@@ -157,7 +157,7 @@ def _clock(figure: Figure, t: Array) -> Mover:
     width, height = figure.get_size_inches()
     clock = figure.text(1 - _MARGIN / width, 1 - 0.55 / height, "", ha="right")
     decimals = clock_decimals(t[-1])
-    return Mover(clock, lambda frame: clock.set_text(f"t = {t[frame]:.{decimals}f}"))
+    return Mover(clock, lambda frame: clock.set_text(f"t = {to_fixed(t[frame], decimals)}"))
 
 
 def _swatch(chart: Chart, label: str) -> dict[str, Any]:

@@ -166,8 +166,7 @@ async function showNotes(lesson) {
     await new Promise((resolve) => setTimeout(resolve)); // a long lesson must not hold up the page
     if (now?.lesson !== lesson) return;
     const place = `${lesson.file}, line ${formula.line}: `;
-    const isNoted = lesson.notes.some((text) => text.startsWith(`${place}this formula`));
-    const note = isNoted ? null : noteOn(formula, lesson.macros);
+    const note = formula.is_noted ? null : noteOn(formula, lesson.macros);
     if (!note || notes.includes(place + note)) continue;
     notes.push(place + note);
     update();

@@ -136,7 +136,13 @@ def test_a_boxs_picture_is_of_the_slice_and_the_frame_on_the_screen():
     slices = film.heat.levels.shape[1]
     index = int(0.25 * (slices - 1) + 0.5)
     assert np.array_equal(figure.axes[0].images[0].get_array(), film.heat.levels[8, index])
-    assert f"at z = {index / (slices - 1):.2f}"[:-1] in words(figure)
+    assert f"One path, at z = {index / (slices - 1):.2f}" in [t.get_text() for t in figure.texts]
+
+
+def test_a_pictures_clock_rounds_a_half_upwards_as_the_page_does():
+    settings = settings_of("N=4")
+    scene = scene_of(field_plan(settings).compute("numpy"), settings, Screen(position=0.625))
+    assert "t = 0.63" in words(slide_of(scene))
 
 
 def test_the_picture_of_a_blow_up_is_the_film_that_leads_to_it():

@@ -95,7 +95,7 @@ class _Task(NamedTuple):
     stage: int
     first: int
     """The group's first line."""
-    count: int
+    line_count: int
     """Its lines in a component's row. The noise may have more lines, so this may be 0 or less."""
     before: Pointer
     """The rows between the previous stage and this one."""
@@ -117,8 +117,9 @@ def advance(
 ) -> None:
     """As `kernel.advance`. Each thread of a `team` calls it, with its own `tile` and `work`."""
     dim, rows, phases, counters = plan.dim, plan.rows, at(plan.phases, 0), at(team, 0)
-    tasks_per_step, middle = phases[2 * dim - 1], dim - 1
-    row_size = path.between.size // (rows * middle) if middle else 0
+    tasks_per_step, middle, G = phases[2 * dim - 1], dim - 1, at(plan.analysis, 0)[INPUTS]
+    between, row_size = at(path.between, 0), path.between.size // (rows * middle) if middle else 0
+    y, analysed, spare = at(tile, 0), at(tile, tile.size // (rows + 1) * rows), at(work, 0)
     while True:
         number = next_task(counters)
         step, place = chunk.start + number // tasks_per_step, number % tasks_per_step
@@ -130,74 +131,58 @@ def advance(
         if not take(counters, number, number - place + phases[phase]):
             continue
         stage = phase if phase < middle else 2 * middle - phase
-        first = (place - phases[phase]) * GROUP
-        task = _Task(
-            step,
-            stage,
-            first,
-            _group_size(first, plan.lines[stage * rows]),
-            at(path.between, (stage - 1) * rows * row_size),
-            at(path.between, stage * rows * row_size),
-            row_size,
-            at(tile, 0),
-            at(tile, tile.size // (rows + 1) * rows),
-            at(work, 0),
-        )
+        first, lines = (place - phases[phase]) * GROUP, at(plan.lines, 0)[stage * rows]
+        count = GROUP if first + GROUP < lines else lines - first
+        after = at(between, stage * rows * row_size)
+        before = at(after, -rows * row_size)
+        task = _Task(step, stage, first, count, before, after, row_size, y, analysed, spare)
+
         if phase <= middle:
             _synthesise(plan, path, chunk, task)
-        if phase == middle:
-            _apply_formula(plan, task)
-        if phase >= middle and task.count > 0:
+        if phase == middle:  # the formula replaces the values in the tile with the scheme's pᵢ
+            dW, constants = at(y, plan.first_source * count * G), at(plan.constants, 0)
+            dW = at(plan.no_noise, 0) if plan.no_noise.size else dW
+            q, x = at(plan.q, first * G), at(plan.x, dim * first * G)
+            call_formula(plan.formula, y, dW, q, x, constants, step * constants[0], count * G)
+        if phase >= middle and count > 0:
             _analyse(plan, path, chunk, task)
         finish(counters)
 
 
-@inlined
-def _group_size(first: int, lines: int) -> int:
-    return GROUP if first + GROUP < lines else lines - first
-
-
+# Both functions read fields into variables, because each read of a large tuple is slow to compile.
 @inlined
 def _synthesise(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
     """Take the task's lines in each row from coefficients to points, along the last axis."""
-    rows, stage, first, step = plan.rows, task.stage, task.first, task.step
-    G, makers = plan.analysis[INPUTS], at(plan.makers, stage * rows)
+    step, stage, first, _, before, after, row_size, tile, _, work = task
+    rows, first_source, amplitudes = plan.rows, plan.first_source, plan.amplitudes
+    G, is_last_stage = at(plan.analysis, 0)[INPUTS], stage == plan.dim - 1
+    makers, steps_done, given = at(plan.makers, stage * rows), step - chunk.start, chunk.given
     for row in range(rows):
         record = at(plan.syntheses, (stage * rows + row) * RECORD)
-        n, lines = record[INPUTS], plan.lines[stage * rows + row]
-        count, is_made = _group_size(first, lines), makers[row] == row
-        if count <= 0 or not (is_made or (row >= plan.first_source and stage == 0)):
+        n, lines = record[INPUTS], at(plan.lines, stage * rows)[row]
+        count, is_made = GROUP if first + GROUP < lines else lines - first, makers[row] == row
+        if count <= 0 or not (is_made or (row >= first_source and stage == 0)):
             continue
-        mode = (row - plan.first_source) * plan.amplitudes.size + first * n
+        mode = (row - first_source) * amplitudes.size + first * n
         if stage:
-            source = at(task.before, makers[row - rows] * task.row_size + first * n)
-        elif row < plan.first_source:
-            source = at(path.state, (plan.origins[row] * lines + first) * n)
-        elif chunk.given.size:
-            source = at(chunk.given, (step - chunk.start) * path.keys.size + mode)
+            source = at(before, makers[row - rows] * row_size + first * n)
+        elif row < first_source:
+            source = at(path.state, (at(plan.origins, 0)[row] * lines + first) * n)
+        elif given.size:
+            source = at(given, steps_done * path.keys.size + mode)
         else:  # the bridge makes the increments of four steps at once
-            noise, fresh = at(path.noise, 4 * mode), chunk.fresh and step == chunk.start
+            noise, fresh = at(path.noise, 4 * mode), chunk.fresh and steps_done == 0
             if fresh or step % 4 == 0:
                 keys, tree = at(path.keys, mode), at(path.tree, plan.tree_rows * mode)
-                amplitudes = at(plan.amplitudes, first * n)
-                four_steps(step // 4, fresh, plan.depth, keys, amplitudes, count * n, tree, noise)
+                sizes = at(amplitudes, first * n)
+                four_steps(step // 4, fresh, plan.depth, keys, sizes, count * n, tree, noise)
             source = at(noise, step % 4 * count * n)
         if not is_made:  # this noise stays in its coefficients, and `_analyse` adds it
             continue
-        target = at(task.tile, row * count * G if stage == plan.dim - 1 else 0)
-        take_sums(record, source, target, count, TO_POINTS, task.work)
-        if stage < plan.dim - 1:
-            _transpose(target, G, at(task.after, row * task.row_size + first), lines, count, G)
-
-
-@inlined
-def _apply_formula(plan: Plan, task: _Task) -> None:
-    """Replace the values in the tile with the scheme's pᵢ."""
-    G, constants = plan.analysis[INPUTS], at(plan.constants, 0)
-    points, time = task.count * G, task.step * constants[0]
-    dW = at(plan.no_noise, 0) if plan.no_noise.size else at(task.tile, plan.first_source * points)
-    q, x = at(plan.q, task.first * G), at(plan.x, plan.dim * task.first * G)
-    call_formula(plan.formula, task.tile, dW, q, x, constants, time, points)
+        target = at(tile, row * count * G if is_last_stage else 0)
+        take_sums(record, source, target, count, TO_POINTS, work)
+        if not is_last_stage:
+            _transpose(target, G, at(after, row * row_size + first), lines, count, G)
 
 
 @inlined
@@ -206,29 +191,41 @@ def _analyse(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
 
     Stage 0 then has all of P_N pᵢ, and ends the step:  Y ← R₀ Y + Σ Rᵢ P_N pᵢ.
     """
-    stage, first, count, step = task.stage, task.first, task.count, task.step
-    record, lines, size = at(plan.analysis, 0), plan.lines[stage * plan.rows], path.state.size
-    G, N, slot = record[INPUTS], record[OUTPUTS], chunk.slots[step - chunk.start]
-    for row in range(plan.terms * plan.components):
-        source = at(task.tile, row * count * G)
-        if stage < plan.dim - 1:
-            _transpose(at(task.after, row * task.row_size + first), lines, source, G, G, count)
-        target = at(task.before, row * task.row_size + first * N) if stage else task.analysed
-        take_sums(record, source, target, count, TO_MODES, task.work)
+    step, stage, first, count, before, after, row_size, tile, analysed, work = task
+    rows, terms, components, direct = plan.rows, plan.terms, plan.components, plan.direct
+    record, factors, lines = (
+        at(plan.analysis, 0),
+        at(plan.factors, 0),
+        at(plan.lines, 0)[stage * rows],
+    )
+    G, N, is_last_stage = record[INPUTS], record[OUTPUTS], stage == plan.dim - 1
+    adds_noise, sources, modes = (
+        plan.no_noise.size > 0,
+        rows - plan.first_source,
+        plan.amplitudes.size,
+    )
+    state, size, steps_done = at(path.state, 0), path.state.size, step - chunk.start
+    given, slot = chunk.given, at(chunk.slots, 0)[steps_done]
+    for row in range(terms * components):
+        source = at(tile, row * count * G)
+        if not is_last_stage:
+            _transpose(at(after, row * row_size + first), lines, source, G, G, count)
+        target = at(before, row * row_size + first * N) if stage else analysed
+        take_sums(record, source, target, count, TO_MODES, work)
         if stage:
             continue
-        term, mode = row // plan.components, (row % plan.components * lines + first) * N
-        Y, R = at(path.state, mode), at(plan.factors, (plan.direct + term) * size + mode)
+        term, mode = row // components, (row % components * lines + first) * N
+        Y, R = at(state, mode), at(factors, (direct + term) * size + mode)
         if term == 0:
-            multiply(count * N, (Y, at(plan.factors, mode), Y if plan.direct else target))
-        if term or plan.direct:
+            multiply(count * N, (Y, at(factors, mode), Y if direct else target))
+        if term or direct:
             add_product(count * N, (Y, R, target))
-        if term == 0 and plan.no_noise.size:
-            noise_mode = row % (plan.rows - plan.first_source) * plan.amplitudes.size + first * N
+        if term == 0 and adds_noise:
+            noise_mode = row % sources * modes + first * N
             noise = at(path.noise, 4 * noise_mode + step % 4 * count * N)
-            if chunk.given.size:
-                noise = at(chunk.given, (step - chunk.start) * path.keys.size + noise_mode)
-            add_product(count * N, (Y, at(R, plan.terms * size), noise))
+            if given.size:
+                noise = at(given, steps_done * path.keys.size + noise_mode)
+            add_product(count * N, (Y, at(R, terms * size), noise))
         if slot >= 0:
             copy(count * N, (at(chunk.saved, slot * size + mode), Y))
 

@@ -19,6 +19,7 @@ from spdecore.compiled.jit import inlined
 from spdecore.support import Array
 
 _TAKEN, _DONE, _YIELD = 0, 16, 32  # each has a cache line of its own
+_WORD = ir.IntType(64)
 
 if sys.platform == "win32":
     _yield = ctypes.windll.kernel32.SwitchToThread
@@ -32,9 +33,14 @@ def new_team() -> Array:
     return team
 
 
-@inlined
-def next_task(team: Pointer) -> int:
-    return _read(at(team, _TAKEN))
+@intrinsic
+def next_task(_: Any, team: Any) -> Any:
+    """The number of the first task that no thread has taken."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.load_atomic(builder.gep(values[0], [_WORD(_TAKEN)]), "acquire", 8)
+
+    return types.int64(team), generate
 
 
 @inlined
@@ -46,9 +52,14 @@ def take(team: Pointer, task: int, first_of_phase: int) -> bool:
     return _replace(at(team, _TAKEN), task, task + 1)
 
 
-@inlined
-def finish(team: Pointer) -> None:
-    _increase(at(team, _DONE))
+@intrinsic
+def finish(_: Any, team: Any) -> Any:
+    """Count one more task as done."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> None:
+        builder.atomic_rmw("add", builder.gep(values[0], [_WORD(_DONE)]), _WORD(1), "seq_cst")
+
+    return types.void(team), generate
 
 
 @intrinsic
@@ -65,14 +76,6 @@ def _replace(_: Any, counter: Any, old: Any, new: Any) -> Any:
         return builder.extract_value(builder.cmpxchg(*values, "seq_cst"), 1)
 
     return types.boolean(counter, types.int64, types.int64), generate
-
-
-@intrinsic
-def _increase(_: Any, counter: Any) -> Any:
-    def generate(_: Any, builder: Any, __: Any, values: Any) -> None:
-        builder.atomic_rmw("add", values[0], ir.IntType(64)(1), "seq_cst")
-
-    return types.void(counter), generate
 
 
 @intrinsic

@@ -247,7 +247,7 @@ def test_replayed_tasks_give_each_value_once_and_run_each_job_once(ran, monkeypa
 
 def test_short_jobs_run_in_place(ran, monkeypatch):
     monkeypatch.setattr(replay, "SHORT_SECONDS", 1000)
-    ((moments,),), sent = _through_workers(lambda: iter([STUDY.measure(range(2))]))
+    ((moments,),), sent = _through_workers(lambda: iter([STUDY.measure(range(2, 4))]))
     assert (len(sent), len(ran), moments.paths) == (0, len(RUNS), 2)
 
 

@@ -1,4 +1,4 @@
-"""Settings as the query of an address. Links are a stored format: see docs/links.md."""
+"""Settings as the query of a URL. Links are a stored format: see docs/links.md."""
 
 from urllib.parse import quote, unquote
 
@@ -13,32 +13,38 @@ from dashboard.settings import (
 
 VERSION = 3
 MAX_LENGTH = 8000
+_IGNORED_PREFIXES = ("utm_", "fbclid", "gclid", "bokeh-")
+"""Keys that mail programs and servers append to a link."""
 
 
 def write_query(settings: Settings, compressed: bool = False) -> str:
-    """The main keys, and every other that differs from the example's own value.
+    """Write the main keys, and every other key whose value differs from the example's.
 
-    The version is the lowest that can say them, so that older servers open what they can.
-    `compressed` shortens a drawing, which takes version 3.
+    The link gets the lowest format version that can express it, so that older servers open it.
+    `compressed` shortens a drawing, and needs version 3.
     """
     example = Settings.of(settings.example)
-    own, reshaped = example.texts(), example.in_shape(settings.dim, settings.components).texts()
+    defaults = example.texts()
+    reshaped = example.in_shape(settings.dim, settings.components).texts()
     pairs = {
         key: text
         for key, text in settings.texts().items()
-        if key in ALWAYS_WRITTEN or not text == own[key] == reshaped[key]
+        if key in ALWAYS_WRITTEN or not text == defaults[key] == reshaped[key]
     }
     version = 1 if is_first_version(pairs, settings.dim) else 2
     if compressed and "drawing" in pairs:
         pairs["drawing"], version = compress_drawing(settings.drawing, settings.dim), 3
     pairs = {"v": str(version)} | pairs
-    return "&".join(
-        f"{key}={quote(text, safe='/' + ',' * (key == 'curves'))}" for key, text in pairs.items()
-    )
+    return "&".join(f"{key}={_quoted(key, text)}" for key, text in pairs.items())
+
+
+def _quoted(key: str, text: str) -> str:
+    """The list of schemes keeps its commas, which are easier to read than %2C."""
+    return quote(text, safe="/," if key == "curves" else "/")
 
 
 def split_query(link: str) -> tuple[dict[str, str], list[Complaint]]:
-    """The texts in a query or a whole link, with a complaint if its version is not ours."""
+    """Each key's text in a query or a whole link, and a complaint if its version is unknown."""
     if len(link) > MAX_LENGTH:
         message = f"The link was not used: shorten it to {MAX_LENGTH} characters."
         return {}, [Complaint("v", message)]
@@ -48,7 +54,7 @@ def split_query(link: str) -> tuple[dict[str, str], list[Complaint]]:
     # A plus stays a plus: read as a space, it would turn g=u+sin(u) into a product.
     pairs = (pair.partition("=") for pair in query.split("&") if pair)
     texts = {unquote(key): unquote(text) for key, _, text in pairs}
-    texts = {key: text for key, text in texts.items() if not key.startswith(_NOT_OURS)}
+    texts = {key: text for key, text in texts.items() if not key.startswith(_IGNORED_PREFIXES)}
     if "drawing" in texts:
         texts["drawing"] = expand_drawing(texts["drawing"])
     if texts.pop("v", "1") not in map(str, range(1, VERSION + 1)):
@@ -61,10 +67,7 @@ def split_query(link: str) -> tuple[dict[str, str], list[Complaint]]:
 
 
 def read_query(link: str) -> tuple[Settings, list[Complaint]]:
-    """The settings in a query or a whole link. A bad value is left out, and named."""
+    """The settings in a query or a whole link. A bad value is left out, with a complaint."""
     texts, complaints = split_query(link)
     settings, more = Settings.of().changed(texts)
     return settings, complaints + more
-
-
-_NOT_OURS = ("utm_", "fbclid", "gclid", "bokeh-")  # what mail programs and servers append

@@ -18,8 +18,8 @@ def main() -> None:
     for example in GALLERY:
         write(thumbnails.FOLDER / f"{example}.png", thumbnails.thumbnail(example))
     page = (DOCS / "figures.md").read_text("utf-8")
-    for example, exhibit in GALLERY.items():
-        if exhibit.in_paper:
+    for example, entry in GALLERY.items():
+        if entry.in_paper:
             settings, _ = Settings.of(example).changed({"ladder": "full"})
             report = plot_plan(settings).compute()
             assert isinstance(report, Report)

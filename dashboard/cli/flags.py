@@ -11,7 +11,7 @@ from dashboard.address import split_query
 from dashboard.cli.output import is_picture
 from dashboard.settings import (
     CONTROLS,
-    EDGES,
+    EDGE_KEYS,
     EQUATION,
     FORMULAS,
     OWN,
@@ -47,7 +47,7 @@ def add_settings(parser: argparse.ArgumentParser, keys: Iterable[str], **helps: 
     for key in keys:
         control = CONTROLS[key]
         words = helps.get(key, control.help)
-        if key in (*FORMULAS, *EDGES):
+        if key in (*FORMULAS, *EDGE_KEYS):
             words += " A system's stand between semicolons."
         options: dict[str, Any] = {
             "metavar": "NUMBER" if isinstance(control.kind, Number) else "TEXT"

@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 from dashboard.address import read_query, split_query
 from dashboard.page.messages import encode, key_of, page_state
 from dashboard.plans import BatchedPlan, OverBudget, Plan, Planned, field_plan, plot_plan, with_cost
-from dashboard.settings import TYPED, Complaint, Settings
+from dashboard.settings import FORMULA_KEYS, Complaint, Settings
 from spdecore.equation import noise_modes
 
 P = TypeVar("P", bound=Plan)
 _SIZES = ("compare", "M", "K", "N")
-_WITH_FORMULAS = (*TYPED, "domain", "own", "observable")
+_WITH_FORMULAS = (*FORMULA_KEYS, "domain", "own", "observable")
 _SHAPING_NOISE = {"spectrum", "basis", "boundary", "noise"}
 _CONSTANT_CHOSEN = "The noise now has the constant mode too, so that it has the whole spectrum."
 

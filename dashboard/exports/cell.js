@@ -1,7 +1,7 @@
-// Plays the films in a notebook's cell. plots.py calls `play` once Bokeh has drawn the last frame,
-// and elements.py has left each film among the tags of the model that it moves.
+// Plays the animations in a notebook's cell. plots.py calls `play` once Bokeh has drawn the last frame,
+// and elements.py has left their frames among the tags of the models that they move.
 
-const FILM_MS = 6000;
+const ANIMATION_MS = 6000;
 
 /**
  * The function that sets a model to a position between 0 and 1.
@@ -28,11 +28,11 @@ function mover(model) {
   };
 }
 
-/** Play once through, and rest on the last frame: a notebook may hold many films. */
+/** Play once through, and stop on the last frame: a notebook may hold many animations. */
 export function play() {
   const button = /** @type {HTMLButtonElement} */ (document.querySelector("#play"));
   const scrubber = /** @type {HTMLInputElement} */ (document.querySelector("#time"));
-  const movers = [...Bokeh.documents[0].all_models].filter((model) => model.tags[0] === "film").map(mover);
+  const movers = [...Bokeh.documents[0].all_models].filter((model) => model.tags[0] === "animated").map(mover);
   let request = 0;
 
   function show() {
@@ -46,9 +46,9 @@ export function play() {
 
   function start() {
     const steps = Number(scrubber.max);
-    const began = performance.now() - (FILM_MS * (scrubber.valueAsNumber % steps)) / steps;
+    const began = performance.now() - (ANIMATION_MS * (scrubber.valueAsNumber % steps)) / steps;
     const tick = () => {
-      const step = Math.min(steps, Math.floor((steps * (performance.now() - began)) / FILM_MS));
+      const step = Math.min(steps, Math.floor((steps * (performance.now() - began)) / ANIMATION_MS));
       if (step !== scrubber.valueAsNumber) {
         scrubber.valueAsNumber = step;
         show();

@@ -11,7 +11,7 @@ import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
 from bokeh.models.annotations.geometry import Span
 
-from dashboard.exports.resting import landmark_place, middle_slice, tag_place, what_is_shown
+from dashboard.exports.static_rendering import landmark_place, middle_slice, tag_place, title_suffix
 from dashboard.page.messages import encode
 from dashboard.page.shades import CURSORS, SHADES
 from dashboard.views.chart import Axis, Chart, Report, Series
@@ -19,13 +19,13 @@ from dashboard.views.field import Movie, Picture
 from dashboard.views.palette import DASHES, GREY
 from spdecore.support import Array
 
-FILM = "film"
-"""Tags a Bokeh model that moves. Its next tag tells cell.js how."""
+ANIMATED = "animated"
+"""The first tag of an animated Bokeh model. The second holds its frames, for cell.js."""
 _MOST_FRAMES = 129
 _STUDY, _HALF = ({"width": w, "height": h} for w, h in ((760, 520), (400, 380)))
 _HEAT, _WIDEST = 340, 520
 """A heat map's height, and the most that its width may be, in pixels."""
-_PIXELS_A_LETTER = 7.2
+_PIXELS_PER_LETTER = 7.2
 _TEXT = {"fontsize": {"title": 10, "labels": 11, "ticks": 10, "legend": 10}}
 
 
@@ -48,54 +48,54 @@ def of_movie(movie: Movie) -> Any:
     if heat := movie.heat:
         aspect = heat.aspect or 1
         height = min(_HEAT, _WIDEST / aspect)
-        caption = _wrapped(movie.caption + what_is_shown(movie), aspect * height + 40)
-        film = partial(_set_frames, "image", movie.t, middle_slice(heat), scale=heat.scale)
+        caption = _wrapped(movie.caption + title_suffix(movie), aspect * height + 40)
+        animate = partial(_set_frames, "image", movie.t, middle_slice(heat), scale=heat.scale)
         size = {"frame_width": round(aspect * height), "frame_height": round(height)}
-        return _styled(_picture(heat), title=f"{time}\n{caption}", hooks=[_ours, film], **size)
+        return _styled(_picture(heat), title=f"{time}\n{caption}", hooks=[_mark, animate], **size)
     assert movie.curves and movie.history
-    # Titles of as many lines keep the two frames level.
+    # Titles with the same number of lines keep the two plots aligned.
     caption = _wrapped(movie.caption, _HALF["width"] - 130)
     time += "\n " * caption.count("\n")
     curves = _chart(movie.curves, {}, title=time, **_HALF)
     cursor = partial(_add_cursor, movie.t, CURSORS[movie.history.shades])
-    history = _styled(_picture(movie.history), title=caption, hooks=[_ours, cursor], **_HALF)
+    history = _styled(_picture(movie.history), title=caption, hooks=[_mark, cursor], **_HALF)
     return _styled(curves + history, shared_axes=False)
 
 
-def is_ours(element: Any) -> bool:
-    """Whether this module made it. Its options follow an element into whatever it is put in."""
-    return _ours in hv.Store.lookup_options("bokeh", element, "plot").kwargs.get("hooks", ())
+def is_spdecore_element(element: Any) -> bool:
+    """Whether this module made the element. The mark survives in overlays and layouts."""
+    return _mark in hv.Store.lookup_options("bokeh", element, "plot").kwargs.get("hooks", ())
 
 
-def _ours(plot: Any, element: Any) -> None:
+def _mark(plot: Any, element: Any) -> None:
     """A hook that only marks an element."""
 
 
 def _add_cursor(t: Array, colour: str, plot: Any, element: Any) -> None:
-    tags = [FILM, encode({"times": _some(t)})]
+    tags = [ANIMATED, encode({"times": _subsampled(t)})]
     plot.state.add_layout(Span(location=t[-1], line_color=colour, line_width=1.5, tags=tags))
 
 
 def _set_frames(
     column: str, t: Array, frames: Array, plot: Any, element: Any, scale: Axis | None = None
 ) -> None:
-    """With a `scale`, the frames are its levels. The plot's title is their clock."""
-    packed = json.loads(encode(_some(frames)))
+    """With a `scale`, the frames hold its levels, 0 to 255. The plot's title shows the time."""
+    packed = json.loads(encode(_subsampled(frames)))
     if scale:
         packed |= {"low": scale.low, "step": (scale.high - scale.low) / 255}
     if column == "y":  # HoloViews names that column after the axis
         column = plot.handles["glyph"].y
     source = plot.handles["source"]
-    source.tags = [FILM, json.dumps({"column": column, "frames": packed})]
-    plot.state.title.tags = [FILM, encode({"times": _some(t)})]
+    source.tags = [ANIMATED, json.dumps({"column": column, "frames": packed})]
+    plot.state.title.tags = [ANIMATED, encode({"times": _subsampled(t)})]
 
 
-def _some(frames: Array) -> Array:
+def _subsampled(frames: Array) -> Array:
     return frames[np.linspace(0, len(frames) - 1, min(len(frames), _MOST_FRAMES)).astype(int)]
 
 
 def _wrapped(title: str, width: float) -> str:
-    letters = max(16, int(width / _PIXELS_A_LETTER))
+    letters = max(16, int(width / _PIXELS_PER_LETTER))
     whole = title.replace(" = ", "\u00a0=\u00a0").replace("seed ", "seed\u00a0")
     return "\n".join(textwrap.wrap(whole, letters, break_on_hyphens=False))
 
@@ -114,11 +114,11 @@ def _chart(chart: Chart, legend: dict[str, str], **options: Any) -> Any:
         layers.append(hv.Text(x, y, landmark.label, 10, *align, kdims=list(names)))
     if chart.message:
         middle = map(_middle, (chart.x, chart.y))
-        layers.append(_styled(hv.Text(*middle, chart.message, kdims=list(names)), hooks=[_ours]))
+        layers.append(_styled(hv.Text(*middle, chart.message, kdims=list(names)), hooks=[_mark]))
     # `a * b` is a new overlay, which takes its frame from its layers.
     for layer in layers[:1]:
-        _framed(layer, chart.x, chart.y, show_grid=True, **options)
-    return _framed(hv.Overlay(layers), chart.x, chart.y, show_grid=True, **options)
+        _with_axes(layer, chart.x, chart.y, show_grid=True, **options)
+    return _with_axes(hv.Overlay(layers), chart.x, chart.y, show_grid=True, **options)
 
 
 def _middle(axis: Axis) -> float:
@@ -128,7 +128,7 @@ def _middle(axis: Axis) -> float:
 def _layers(series: Series, label: str, t: Array | None, x_name: str, y_name: str) -> Iterator[Any]:
     x, look = series.x, series.look
     y = series.y[-1] if series.y.ndim == 2 else series.y
-    hooks = [_ours, partial(_set_frames, "y", t, series.y)] if t is not None else [_ours]
+    hooks = [_mark, partial(_set_frames, "y", t, series.y)] if t is not None else [_mark]
     if series.width:
         curve = hv.Curve((x, y), x_name, y_name, label=label)
         yield _styled(
@@ -165,7 +165,7 @@ def _picture(picture: Picture) -> Any:
     values = scale.low + (scale.high - scale.low) / 255 * levels.reshape(-1, rows, columns)[-1]
     grid = np.linspace(x.low, x.high, columns), np.linspace(y.low, y.high, rows)
     image = hv.Image((*grid, values), [x.label, y.label], scale.label)
-    return _framed(
+    return _with_axes(
         image,
         x,
         y,
@@ -176,7 +176,7 @@ def _picture(picture: Picture) -> Any:
     )
 
 
-def _framed(element: Any, x: Axis, y: Axis, **options: Any) -> Any:
+def _with_axes(element: Any, x: Axis, y: Axis, **options: Any) -> Any:
     for name, axis in (("x", x), ("y", y)):
         options[f"{name}lim"] = (axis.low, axis.high)
         options[f"{name}ticks"] = [(float(value), text) for value, text in axis.ticks] or None

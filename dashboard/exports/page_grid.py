@@ -23,7 +23,7 @@ _COUNTS = (
 
 
 def read_stops(settings: Settings, key: str, values: Iterable[object]) -> tuple[Any, ...]:
-    """A slider's values, checked by the setting's own rule, and with the settings' own value."""
+    """A slider's values, checked as on the page. The value in `settings` is added."""
     if key not in SLIDERS:
         raise ValueError(f"The grid has no slider {key!r}: use N, k or decay.")
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -38,17 +38,17 @@ def read_stops(settings: Settings, key: str, values: Iterable[object]) -> tuple[
 
 
 def candidates(settings: Settings, asked: Mapping[str, Iterable[object]]) -> list[Grid]:
-    """Grids with the values asked for, from the finest in the other sliders to the coarsest."""
+    """Grids that hold the values asked for, from many values of the other sliders to few."""
     fixed = {key: read_stops(settings, key, values) for key, values in asked.items()}
     if (count := _count(fixed)) > MOST_POINTS:
         raise ValueError(
             f"The grid has {count:,} points, and a page holds at most {MOST_POINTS:,}. "
             "Give fewer values of N, k or decay."
         )
-    liked, grids = _liked(settings), []
+    preferred, grids = _preferred_values(settings), []
     for counts in _COUNTS:
         grid = {
-            key: fixed.get(key) or tuple(sorted(liked[key][:count]))
+            key: fixed.get(key) or tuple(sorted(preferred[key][:count]))
             for key, count in zip(SLIDERS, counts, strict=True)
         }
         if grid not in grids and _count(grid) <= MOST_POINTS:
@@ -76,8 +76,8 @@ def _count(grid: Grid) -> int:
     return prod(map(len, grid.values()))
 
 
-def _liked(settings: Settings) -> dict[str, list[Any]]:
-    """Values around the settings' own, the most telling first."""
+def _preferred_values(settings: Settings) -> dict[str, list[Any]]:
+    """Values near the settings' own, the most instructive first."""
     scales = (1 / 2, 1 / 4, 2, 1 / 8, 4) if settings.dim == 1 else (1 / 2, 1 / 4, 1 / 8, 2)
     stable = GALLERY[settings.example].levels[0]  # with fewer modes, the steps may be too long
     k, decays = settings.k, [round(settings.decay + step, 6) for step in (-1, 1, 2, -2, 3, -3)]

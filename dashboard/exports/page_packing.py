@@ -14,7 +14,7 @@ import numpy as np
 from spdecore.support import Array
 
 _ARRAY_KEYS = {"shape", "low", "step", "bytes", "data"}
-"""Those of an array that `messages.encode` has written."""
+"""The keys of an array that `messages.encode` has written."""
 
 
 def zipped(data: bytes) -> str:
@@ -25,7 +25,7 @@ def packed(message: str) -> str:
     """The JSON from `messages.encode`, at about a third of its length."""
     tail = bytearray()
 
-    def set_aside(entry: dict[str, Any]) -> dict[str, Any]:
+    def move_to_tail(entry: dict[str, Any]) -> dict[str, Any]:
         if entry.keys() != _ARRAY_KEYS:
             return entry
         values = np.frombuffer(base64.b64decode(entry["data"]), f"<i{entry['bytes']}")
@@ -36,7 +36,7 @@ def packed(message: str) -> str:
         tail.extend(folded.ravel().view(np.uint8).reshape(-1, entry["bytes"]).T.tobytes())
         return entry
 
-    head = json.dumps(json.loads(message, object_hook=set_aside), separators=(",", ":"))
+    head = json.dumps(json.loads(message, object_hook=move_to_tail), separators=(",", ":"))
     return zipped(head.encode() + b"\n" + tail)
 
 

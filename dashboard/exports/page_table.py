@@ -1,4 +1,4 @@
-"""Computes the answers that an exported page gives in place of a server, within a given size."""
+"""Computes the answers that an exported page gives without a server, within a given size."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -20,13 +20,13 @@ DEFAULT_SECONDS = {1: 70, 2: 55, 3: 32}
 """The work in a default grid, by dimension, as `solving.seconds` estimates it for one core.
 That estimate runs high in 1-D and low in 3-D."""
 
-_THINNINGS = ((1, 1), (1, 2), (2, 2))
+_STRIDES = ((1, 1), (1, 2), (2, 2))
 """The strides in time and in space at which heat maps may be kept, the finest first."""
 _STATE_BYTES, _STUDY_BYTES = 100, 3000
 
 
 @dataclass(frozen=True)
-class Table:
+class Precomputed:
     grid: Grid
     states: str
     """Packed: for each point of the grid, the page's state and the keys of its pictures."""
@@ -54,69 +54,71 @@ def outcome(plan: Plan) -> Movie | Report | str:
     return view
 
 
-def precompute(settings: Settings, grids: Sequence[Grid], room: int, progress: Progress) -> Table:
-    """The table of the first grid that is quick and fits in `room` bytes. The last may be slow."""
-    store = _Store()
-    least = _Work(settings, grids[-1], store)
-    seconds = max(DEFAULT_SECONDS[settings.dim], 1.25 * least.seconds)
-    thinnings = _THINNINGS if settings.dim > 1 else _THINNINGS[:1]
+def precompute(
+    settings: Settings, grids: Sequence[Grid], max_bytes: int, progress: Progress
+) -> Precomputed:
+    """The table of the first grid that is quick and fits in `max_bytes`. The last may be slow."""
+    cache = _PictureCache()
+    smallest = _GridWork(settings, grids[-1], cache)
+    seconds = max(DEFAULT_SECONDS[settings.dim], 1.25 * smallest.seconds)
+    choices = _STRIDES if settings.dim > 1 else _STRIDES[:1]
     size = 0.0
     for grid in grids:
         try:
-            work = least if grid is grids[-1] else _Work(settings, grid, store)
+            work = smallest if grid is grids[-1] else _GridWork(settings, grid, cache)
         except OverBudget:
             continue
         if work.seconds > seconds:
             continue
-        for thinning in thinnings:
-            is_last = work is least and thinning == thinnings[-1]
-            size = work.expected_bytes(thinning)
-            if size <= room * (1.1 if is_last else 0.95):
-                if table := work.table(thinning, room, progress):
+        for strides in choices:
+            is_last = work is smallest and strides == choices[-1]
+            size = work.expected_bytes(strides)
+            if size <= max_bytes * (1.1 if is_last else 0.95):
+                if table := work.table(strides, max_bytes, progress):
                     return table
-                size = max(size, 1.05 * room)
-    raise ValueError(_too_large(least.grid, size, room))
+                size = max(size, 1.05 * max_bytes)
+    raise ValueError(_too_large(smallest.grid, size, max_bytes))
 
 
-def _too_large(grid: Grid, size: float, room: int) -> str:
+def _too_large(grid: Grid, size: float, max_bytes: int) -> str:
     several = [key for key in SLIDERS if len(grid[key]) > 1]
     remedy = f"Give fewer values of {' or '.join(several)}, or lower" if several else "Lower"
     return (
         f"The pictures of this grid would take about {size / 1e6:.1f} MB, and the page has room "
-        f"for {room / 1e6:.1f}. {remedy} the largest N."
+        f"for {max_bytes / 1e6:.1f}. {remedy} the largest N."
     )
 
 
-class _Store:
-    """Computes a plan once, also while several grids and thinnings are tried."""
+class _PictureCache:
+    """Computes a plan once, even if several grids and strides are tried."""
 
     def __init__(self) -> None:
         self._samples: dict[str, Movie | Report | str] = {}
         self._packed: dict[tuple[str, tuple[int, int]], str] = {}
 
-    def sample(self, key: str, plan: Plan, thinning: tuple[int, int]) -> int | None:
+    def sample(self, key: str, plan: Plan, strides: tuple[int, int]) -> int | None:
         """The size of a picture, or None if there is none."""
         if key not in self._samples:
             self._samples[key] = outcome(plan)
-        return None if isinstance(self._samples[key], str) else len(self.get(key, plan, thinning))
+        return None if isinstance(self._samples[key], str) else len(self.get(key, plan, strides))
 
-    def get(self, key: str, plan: Plan, thinning: tuple[int, int]) -> str:
+    def get(self, key: str, plan: Plan, strides: tuple[int, int]) -> str:
         if not plan.is_animation:
-            thinning = _THINNINGS[0]
-        if (key, thinning) not in self._packed:
+            strides = _STRIDES[0]
+        if (key, strides) not in self._packed:
             view = self._samples.get(key) or outcome(plan)
             if isinstance(view, Movie) and plan.resolution is not None:
-                view = _thinned(view, plan.resolution, *thinning)
+                view = _thinned(view, plan.resolution, *strides)
             answer = {"refusal": view} if isinstance(view, str) else {"view": view}
-            self._packed[key, thinning] = packed(encode(answer))
-        return self._packed[key, thinning]
+            self._packed[key, strides] = packed(encode(answer))
+        return self._packed[key, strides]
 
 
-class _Work:
+class _GridWork:
     """The distinct plans of one grid. Raises OverBudget if a point is past the limits."""
 
-    def __init__(self, settings: Settings, grid: Grid, store: _Store) -> None:
-        self.grid, self._store = grid, store
+    def __init__(self, settings: Settings, grid: Grid, cache: _PictureCache) -> None:
+        self.grid, self._cache = grid, cache
         self._points: list[tuple[Settings, dict[str, str]]] = []
         plans: dict[str, Plan] = {}
         for point in points(settings, grid):
@@ -134,44 +136,46 @@ class _Work:
     def seconds(self) -> float:
         return sum(plan.seconds for plan in self._plans.values())
 
-    def expected_bytes(self, thinning: tuple[int, int]) -> float:
+    def expected_bytes(self, strides: tuple[int, int]) -> float:
         """From the roughest, the middle and the smoothest picture at each N."""
         total: float = _STATE_BYTES * len(self._points)
-        alike = defaultdict(list)
+        similar = defaultdict(list)
         for key, plan in self._plans.items():
             if plan.resolution is None:
                 total += _STUDY_BYTES
             else:
-                alike[type(plan), plan.resolution].append(key)
-        for keys in alike.values():
+                similar[type(plan), plan.resolution].append(key)
+        for keys in similar.values():
             samples = (keys[0], keys[len(keys) // 2], keys[-1])
-            sizes = [self._store.sample(key, self._plans[key], thinning) for key in samples]
+            sizes = [self._cache.sample(key, self._plans[key], strides) for key in samples]
             total += len(keys) * fmean([size for size in sizes if size] or [0])
         return total
 
-    def table(self, thinning: tuple[int, int], room: int, progress: Progress) -> Table | None:
-        """None as soon as it outgrows the room."""
+    def table(
+        self, strides: tuple[int, int], max_bytes: int, progress: Progress
+    ) -> Precomputed | None:
+        """Compute all pictures, or return None as soon as they exceed `max_bytes`."""
         states = packed(encode([self._state(*point) for point in self._points]))
         pictures, size = {}, len(states)
         progress(0, len(self._plans))
         for key, plan in self._plans.items():
-            pictures[key] = self._store.get(key, plan, thinning)
+            pictures[key] = self._cache.get(key, plan, strides)
             size += len(key) + len(pictures[key]) + len('"": "", ')
-            if size > room:
+            if size > max_bytes:
                 return None
             progress(len(pictures), len(self._plans))
-        return Table(self.grid, states, pictures, thinning != _THINNINGS[0])
+        return Precomputed(self.grid, states, pictures, strides != _STRIDES[0])
 
     def _state(self, point: Settings, keys: dict[str, str]) -> dict[str, object]:
         return {"keys": keys, "state": page_state(point) | {"stops": self.grid}}
 
 
-def _thinned(film: Movie, N: int, in_time: int, in_space: int) -> Movie:
+def _thinned(movie: Movie, N: int, in_time: int, in_space: int) -> Movie:
     """Leave out frames down to 33, and pixels while more remain than there are modes."""
-    if film.heat is None:
-        return film
-    frames, *sides = film.heat.levels.shape
+    if movie.heat is None:
+        return movie
+    frames, *sides = movie.heat.levels.shape
     times = slice(None, None, in_time if frames > 33 else 1)
     places = slice(None, None, in_space if sides[0] // in_space >= N else 1)
-    levels = film.heat.levels[(times, *[places] * len(sides))]
-    return replace(film, t=film.t[times], heat=replace(film.heat, levels=levels))
+    levels = movie.heat.levels[(times, *[places] * len(sides))]
+    return replace(movie, t=movie.t[times], heat=replace(movie.heat, levels=levels))

@@ -53,8 +53,10 @@ def plot(result: Solution | Study | Estimate) -> Any:
 
 
 def _display_composed(figure: Any) -> Any:
-    """What is made from our plots, unless the user has given HoloViews a display of its own."""
-    if getattr(hv.extension, "_loaded", False) or not any(figure.traverse(elements.is_ours)):
+    """Display a composition of our plots, unless the user has loaded HoloViews' own display."""
+    if getattr(hv.extension, "_loaded", False) or not any(
+        figure.traverse(elements.is_spdecore_element)
+    ):
         return None
     if isinstance(figure, hv.Layout) and figure._max_cols == hv.Layout()._max_cols:
         figure = figure.clone().cols(2)  # more would not fit a cell
@@ -81,18 +83,20 @@ def _standalone(figure: Any) -> tuple[str, int]:
         part.frame_align = not part.frame_height  # aligned, a frame of fixed size is cut off
         if part.frame_height:
             part.sizing_mode = None  # with "fixed", Bokeh warns that the whole plot has no size
-    moves = any(elements.FILM in part.tags for part in model.references())
+    is_animated = any(elements.ANIMATED in part.tags for part in model.references())
     item = json.dumps(json_item(model, ID("plot"))).replace("<", "\\u003c")
     start = f"await Bokeh.embed.embed_item({item});"
-    if moves:
+    controls, player_height = "", 0
+    if is_animated:
+        controls, player_height = _CONTROLS, _PLAYER
         start = f"{Path(__file__).with_name('cell.js').read_text('utf-8')}{start}play();"
     library = Resources("inline", components=["bokeh"], log_level="warn").js_raw
     page = (
-        f'<!doctype html><body style="background: white"><div id="plot"></div>{_CONTROLS * moves}'
+        f'<!doctype html><body style="background: white"><div id="plot"></div>{controls}'
         + "".join(f"<script>{script}</script>" for script in library)
         + f'<script type="module">{start}</script>'
     )
-    return page, _height(model) + _TOOLBAR + _PLAYER * moves
+    return page, _height(model) + _TOOLBAR + player_height
 
 
 def _height(model: Any) -> int:

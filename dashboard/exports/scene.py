@@ -15,15 +15,15 @@ PINNED_GREY = "#9aa2ad"
 
 @dataclass(frozen=True)
 class Scene:
-    """A view, and what its picture adds to it."""
+    """A view, with the frame to draw and the notes to put under it."""
 
     view: Report | Movie
     position: float | None = None
-    """Of the player. Without one, a still shows the last frame on a colour scale of its own."""
+    """The player's, from 0 to 1. With None, a still shows the last frame on its own scale."""
     notes: tuple[str, ...] = ()
     """Sentences for the foot of the picture."""
     pinned: tuple[Table, Chart] | None = None
-    """The legend of the pinned curves, and the chart that holds their looks."""
+    """The legend of the pinned curves, and the chart that holds their line styles."""
 
 
 def scene_of(
@@ -43,7 +43,7 @@ def scene_of(
 
 
 def _sliced(heat: Picture, depth: float) -> Picture:
-    """A box's picture with one slice left, which is then its middle."""
+    """Keep only the slice of a 3-D picture that lies at `depth`, from 0 to 1."""
     if heat.z is None:
         return heat
     count = heat.levels.shape[1]
@@ -71,7 +71,7 @@ def _merged(chart: Chart, pinned: Chart) -> Chart:
         return chart
     frames = 1 if chart.t is None else len(chart.t)
     behind = [
-        replace(_on_frames(_greyed(series), frames), label="")
+        replace(_with_frame_count(_greyed(series), frames), label="")
         for series in pinned.series
         if not series.tag
     ]
@@ -84,8 +84,8 @@ def _greyed(series: Series) -> Series:
     return replace(series, look=look, opacity=0.7 * series.opacity)
 
 
-def _on_frames(series: Series, count: int) -> Series:
-    """A film of few steps has fewer frames. Each of `count` frames takes the nearest."""
+def _with_frame_count(series: Series, count: int) -> Series:
+    """Resample to `count` frames, since a run with few steps has fewer."""
 
     def resampled(values: Array) -> Array:
         if values.ndim == 1:

@@ -19,7 +19,7 @@ class Pin:
 
     address: str
     name: str
-    """What sets them apart, such as "r = 2"."""
+    """How they differ from the present curves, such as "r = 2"."""
     progress: float = 1
     """The share of a study's paths that had been measured."""
 
@@ -37,11 +37,11 @@ class Pin:
 @dataclass(frozen=True)
 class Screen:
     position: float = 1
-    """Of the player, from 0 at the first frame to 1 at the last."""
+    """The player's, from 0 at the first frame to 1 at the last."""
     slice: float = 0.5
-    """Through a box, from 0 to 1 along z."""
+    """The depth of a 3-D field's slice, from 0 to 1 along z."""
     guide: Landmark | None = None
-    """The upright line that marks the field's own size in a study."""
+    """The vertical line that marks the field's own size in a study."""
     pin: Pin | None = None
 
 
@@ -53,8 +53,11 @@ def read_screen(details: Mapping[str, Any]) -> Screen:
             guide = Landmark(float(guide["x"]), _one_line(guide["label"]))
         if pin:
             address = str(pin["address"])[: MAX_LENGTH + 1]
-            pin = Pin(address, _one_line(pin["name"]), _share(pin.get("progress", 1)))
-        position, depth = _share(details.get("position", 1)), _share(details.get("slice", 0.5))
+            pin = Pin(address, _one_line(pin["name"]), _fraction(pin.get("progress", 1)))
+        position, depth = (
+            _fraction(details.get("position", 1)),
+            _fraction(details.get("slice", 0.5)),
+        )
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise ValueError("The page did not say what it shows. Reload it, and try again.") from None
     return Screen(position, depth, guide or None, pin or None)
@@ -70,7 +73,7 @@ def to_fixed(value: float, decimals: int) -> str:
     return f"{Decimal(value).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP):f}"
 
 
-def _share(value: Any) -> float:
+def _fraction(value: Any) -> float:
     if not 0 <= (number := float(value)) <= 1:
         raise ValueError(value)
     return number

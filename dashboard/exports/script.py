@@ -25,7 +25,7 @@ from spdecore.schemes import PAPER, Scheme, scheme_of
 from spdecore.stepping import Run
 
 _WIDTH = 88
-_BESIDE = {
+_EXTRA_STUDY_COMMENTS = {
     "square": "Euler with the other schemes' number of steps.",
     "modes": "The same study on modes.",
 }
@@ -36,7 +36,7 @@ def python_script(
 ) -> str:
     """The problem, the moving field and the plot. The page's limits on work do not apply.
 
-    What the two cards show adds the frame on the screen, and the pinned curves.
+    With `field` and `plot`, the script also computes the frame on the screen and the pinned curves.
     """
     parts = [*_equation(settings), _moving_field(settings, field), _plot(settings, plot)]
     has_drawing = bool(settings.drawing)
@@ -60,7 +60,7 @@ def _equation(settings: Settings) -> list[Iterable[str]]:
 
 
 def _pinned(pin: Pin, field: Screen | None, plot: Screen | None) -> Iterator[str]:
-    """The same again for the pinned settings, in a function, so that both keep their names."""
+    """The script for the pinned settings, inside a function so that variable names do not clash."""
     settings = pin.settings()
     parts = _equation(settings)
     if field and field.pin:
@@ -77,7 +77,7 @@ def _moving_field(settings: Settings, screen: Screen | None) -> Iterator[str]:
     run = run_of(settings)
     yield from _comparison(settings, run) if settings.compare else _field(settings, run)
     if screen is not None:
-        solution = f"runs[{_written(run.scheme)}]" if settings.compare else "run"
+        solution = f"runs[{_as_code(run.scheme)}]" if settings.compare else "run"
         yield f"frame = {frame_at(screen.position, _frames(settings, run))}  # on the screen"
         yield f"shown = {solution}.u[0, frame]"
         yield f"print('At t =', {solution}.t[frame], 'from', shown.min(), 'to', shown.max())"
@@ -151,7 +151,7 @@ def _comparison(settings: Settings, run: Run) -> Iterator[str]:
     yield f"shared = dict({', '.join(_keywords(shared))})"
     yield f"reference = sc.solve(problem, 'rk', M={16 * run.M!r}, **shared)"
     yield "runs = {}"
-    yield f"for scheme in {_written(list(settings.compared))}:"
+    yield f"for scheme in {_as_code(list(settings.compared))}:"
     yield f"    runs[scheme] = sc.solve(problem, scheme, M={run.M!r}, **shared)"
     yield "    gap = (runs[scheme].coefficients - reference.coefficients)[0, -1]"
     yield "    print(scheme, 'L2 error at T:', (gap**2).sum() ** 0.5)"
@@ -174,11 +174,12 @@ def _studies(settings: Settings, run: Run) -> Iterator[str]:
         labels = " and ".join(scheme_of(scheme).label for scheme in by_levels[levels])
         name = "_".join(map(key_of, by_levels[levels])).replace("-", "_")
         yield f"\n# The page leaves out the costliest levels of {labels}."
-        name += "_study" * (name == OWN)
+        if name == OWN:  # which already names the scheme
+            name += "_study"
         yield from _study(name, settings, ladder, levels, by_levels[levels])
     for other in others:
         name = "square" if other.rule == "square" else "modes"
-        yield "\n# " + _BESIDE[name]
+        yield "\n# " + _EXTRA_STUDY_COMMENTS[name]
         (runs,) = other.runs.values()
         yield from _study(name, settings, other, tuple(runs), list(other.schemes.values()))
 
@@ -227,7 +228,7 @@ def _stability(settings: Settings, run: Run) -> Iterator[str]:
     yield "# One step, without f and g, of a single mode with the h and the h lambda of the last."
     yield f"h, h_lambda, pi = {h!r}, {max(z, 0)!r}, {math.pi!r}"
     yield "mode = sc.Problem(k=h_lambda / (h * pi**2), initial='sin(pi x)', T=h)"
-    yield f"for scheme in {_written(list(settings.plotted))}:"
+    yield f"for scheme in {_as_code(list(settings.plotted))}:"
     yield "    before, after = sc.solve(mode, scheme, N=1, M=1, frames=2).coefficients.ravel()"
     yield "    print(scheme, 'multiplies it by', after / before)"
 
@@ -238,7 +239,7 @@ def _sample(settings: Settings, run: Run) -> Iterator[str]:
     yield _call(
         "sample = sc.solve", **_sizes(run), paths=plan.paths, seed=plan.seed, frames=plan.frames
     )
-    first = ", 0" * isinstance(settings.problem.k, tuple)
+    first = ", 0" if settings.components > 1 else ""
     if plan.view == "spectrum":
         first_varying = int(space_of(settings.problem).starts_with_constant)
         across = f", {first_varying}" * (settings.dim - 1)
@@ -280,10 +281,10 @@ def _space(space: str) -> dict[str, object]:
     return {} if space == Run.space else {"space": space}
 
 
-def _written(value: object) -> str:
+def _as_code(value: object) -> str:
     """As `repr`, but a typed scheme goes by the name that the script gave it."""
     if isinstance(value, list):
-        return f"[{', '.join(map(_written, value))}]"
+        return f"[{', '.join(map(_as_code, value))}]"
     return OWN if isinstance(value, Scheme) else repr(value)
 
 
@@ -292,7 +293,7 @@ def _frames(settings: Settings, run: Run) -> int:
 
 
 def _keywords(values: dict[str, object] | dict[str, int]) -> list[str]:
-    return [f"{name}={_written(value)}" for name, value in values.items() if value is not None]
+    return [f"{name}={_as_code(value)}" for name, value in values.items() if value is not None]
 
 
 def _call(head: str, **values: object) -> str:

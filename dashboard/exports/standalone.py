@@ -10,14 +10,14 @@ from bokeh.util.paths import bokehjs_path
 
 from dashboard.exports.page_grid import candidates, stated
 from dashboard.exports.page_packing import zipped
-from dashboard.exports.page_table import Progress, Table, precompute
+from dashboard.exports.page_table import Precomputed, Progress, precompute
 from dashboard.page.html import render
 from dashboard.settings import Settings
 from spdecore.support import replacing
 
 MOST_BYTES = 8_000_000
-_FOR_THE_NOTICE = 30_000
-"""Room for the sentence that states the grid, were it a thousand long numbers."""
+_NOTICE_BYTES = 30_000
+"""Reserved for the sentence that states the grid, which may list a thousand long numbers."""
 
 
 def export_page(
@@ -37,9 +37,9 @@ def export_page(
     """
     grids = candidates(settings, grid or {})
     with replacing(path) as draft:
-        empty = _page(settings, Table(grids[0], "", {}, thinned=True), bokeh_urls=())
-        room = MOST_BYTES - len(empty) - _FOR_THE_NOTICE
-        table = precompute(settings, grids, room, progress or (lambda done, total: None))
+        empty = _page(settings, Precomputed(grids[0], "", {}, thinned=True), bokeh_urls=())
+        max_bytes = MOST_BYTES - len(empty) - _NOTICE_BYTES
+        table = precompute(settings, grids, max_bytes, progress or (lambda done, total: None))
         draft.write_bytes(_page(settings, table, bokeh_urls))
 
 
@@ -49,7 +49,7 @@ def bokeh_files() -> list[Path]:
 
 
 BOKEH_COPIES = {f"{bokeh.__version__}-{file.name}": file for file in bokeh_files()}
-"""By their names in a site."""
+"""Bokeh's scripts, by the file names that they get in a site."""
 
 
 @cache
@@ -57,7 +57,7 @@ def _zipped_bokeh() -> list[str]:
     return [zipped(file.read_bytes()) for file in bokeh_files()]
 
 
-def _page(settings: Settings, table: Table, bokeh_urls: Sequence[str]) -> bytes:
+def _page(settings: Settings, table: Precomputed, bokeh_urls: Sequence[str]) -> bytes:
     contents = {
         "opens": settings.texts(),
         "bokeh": [] if bokeh_urls else _zipped_bokeh(),

@@ -18,23 +18,23 @@ SHOW = "show"
 """The one key that sets no control. It names the picture that a step explains."""
 CARDS = ("field", "plot", "both")
 
-_OF_THE_PLOT = {"view", "vary", "against", "square", "coupled", "ladder", "paths", "observable"}
+_PLOT_KEYS = {"view", "vary", "against", "square", "coupled", "ladder", "paths", "observable"}
 _ENTRY = re.compile(r"(\w+)\s*[=:](.*)")
 _LINK = re.compile(r"<?(https?://[^\s>]*|[^\s=]*\?\w+=[^\s>]*|\w+=[^&\s]*(?:&\w+=[^&\s]*)+)>?")
 
 
 def is_settings(token: Token) -> bool:
-    """A slip in the fence's word is forgiven."""
+    """Whether this is a fenced `settings` block. A small typo in that word is accepted."""
     word = token.info.strip(" \t\xa0{}.:").lower()
     is_fence = token.type == "fence" and token.level == 0
     return is_fence and bool(get_close_matches(word, ["settings"], cutoff=0.85))
 
 
 def looks_like_settings(token: Token) -> bool:
-    """Code under another word or none, or a paragraph, that has only lines of settings."""
+    """Whether a paragraph, or a code block in another language, holds only settings."""
     if token.type not in ("fence", "code_block", "inline"):
         return False
-    lines = [line for line in map(_without_remark, token.content.split("\n")) if line]
+    lines = [line for line in map(_without_comment, token.content.split("\n")) if line]
     lines = [line for line in lines if not re.fullmatch(r"\W*(settings?)?\W*", line, re.I)]
     entries = [_ENTRY.fullmatch(line) for line in lines]
     is_link = len(lines) == 1 and "example=" in lines[0] and bool(_LINK.fullmatch(lines[0]))
@@ -43,10 +43,10 @@ def looks_like_settings(token: Token) -> bool:
 
 
 def read_block(source: Source, block: Token, base: Entries) -> Entries:
-    """The block's entries on top of `base`. A link is a whole picture, and takes its place."""
+    """The block's entries on top of `base`. A whole link replaces `base`."""
     entries: Entries = {}
     for line, written in enumerate(block.content.split("\n"), line_of(block) + 1):
-        text = _without_remark(written)
+        text = _without_comment(written)
         if link := _LINK.fullmatch(text):
             if "?" in link[1]:
                 base = {key: entry for key, entry in base.items() if key == SHOW}
@@ -74,7 +74,7 @@ def card_of(source: Source, entries: Entries) -> str:
             reason = f"{SHOW} = {text[:40]} was not used: write field, plot or both."
             raise LessonError(source.path, line, reason)
         return text.lower()
-    if entries.keys() & _OF_THE_PLOT and "compare" not in entries:
+    if entries.keys() & _PLOT_KEYS and "compare" not in entries:
         return "plot"
     return "field"
 
@@ -90,8 +90,8 @@ def address_of(source: Source, entries: Entries) -> str:
     return write_query(settings)
 
 
-def _without_remark(line: str) -> str:
-    """Two or more # begin the next step, after a block that was not closed."""
+def _without_comment(line: str) -> str:
+    """Remove a # comment. Keep a ## heading, which shows that the block was not closed."""
     return re.sub(r"(^|\s)#(?!#+ ).*", "", line).strip()
 
 

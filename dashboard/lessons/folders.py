@@ -1,6 +1,6 @@
 """Finds the lessons in our folder and in a lecturer's, and reads a file only when it has changed.
 
-Visitors see the messages made here, so these name no more of a path than its last part.
+Visitors see the messages made here, so they name only the last part of a path.
 """
 
 import math
@@ -18,52 +18,52 @@ from dashboard.lessons.reader import Lesson, LessonError, lesson_name, read_less
 FOLDER = Path(__file__).parent
 FOLDER_SETTING = "SPDE_LESSONS"
 
-_ABOUT_THE_FOLDER = re.compile(
+_USUALLY_NOT_A_LESSON = re.compile(
     r"(readme|licen[cs]e|copying|changelog|contributing|code_of_conduct|authors|index|todo)\.", re.I
 )
-"""A file of such a name is passed over in silence, unless it does hold a lesson."""
+"""A file of such a name is skipped without an error, unless it does hold a lesson."""
 
 Stamp = tuple[int, int] | None
 
 
 @dataclass(frozen=True)
-class _Listed:
-    """What the list needs to know of one file. A README has neither a title nor a trouble."""
+class _ListEntry:
+    """What the list needs to know of one file. A README has neither a title nor an error."""
 
     stamp: Stamp
     title: str = ""
-    trouble: str = ""
+    error: str = ""
 
 
-# Titles are kept for every file. Whole lessons hold their pictures, so only a few are kept.
-_listed: dict[Path, _Listed] = {}
-_whole: LRUCache[Path, tuple[list[Stamp], Lesson]] = LRUCache(maxsize=24)
-_reading = threading.Lock()  # a class that arrives at once has each file read once
+# Titles are cached for every file. Whole lessons hold their pictures, so only a few are cached.
+_list_cache: dict[Path, _ListEntry] = {}
+_lesson_cache: LRUCache[Path, tuple[list[Stamp], Lesson]] = LRUCache(maxsize=24)
+_cache_lock = threading.Lock()  # so that simultaneous visitors cause one read of each file
 
 
 def list_lessons() -> tuple[dict[str, str], list[str]]:
     """The lessons' titles by name, and what is wrong with each file that could not be read."""
-    paths, troubles = _choose(_folders())
-    return {name: _look_at(path).title for name, path in paths.items()}, troubles
+    paths, errors = _choose(_folders())
+    return {name: _list_entry(path).title for name, path in paths.items()}, errors
 
 
 def find_lesson(name: str) -> tuple[Lesson | None, list[str]]:
     """One lesson, and what is wrong with the files of that name. No other file is read."""
-    paths, troubles = _choose(_folders(), only=name)
-    return _read_all(paths, troubles).get(name), troubles
+    paths, errors = _choose(_folders(), only=name)
+    return _read_all(paths, errors).get(name), errors
 
 
 def find_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """All the lessons by name, and what is wrong with each file that could not be read."""
-    paths, troubles = _choose(_folders())
-    return _read_all(paths, troubles), troubles
+    paths, errors = _choose(_folders())
+    return _read_all(paths, errors), errors
 
 
 def read_folder(folder: Path) -> tuple[dict[Path, Lesson], list[str]]:
     """The lessons of one folder by their files, and what is wrong with its other files."""
-    paths, troubles = _choose([folder])
-    lessons = _read_all(paths, troubles)
-    return {paths[name]: lesson for name, lesson in lessons.items()}, troubles
+    paths, errors = _choose([folder])
+    lessons = _read_all(paths, errors)
+    return {paths[name]: lesson for name, lesson in lessons.items()}, errors
 
 
 def _folders() -> list[Path]:
@@ -75,63 +75,65 @@ def _folders() -> list[Path]:
 def _choose(folders: Iterable[Path], only: str | None = None) -> tuple[dict[str, Path], list[str]]:
     """The file of each lesson. One in a later folder replaces an earlier one of the same name."""
     chosen: dict[str, Path] = {}
-    troubles: list[str] = []
+    errors: list[str] = []
     for folder in folders:
         here: dict[str, Path] = {}
-        for path in _files(folder, troubles):
+        for path in _files(folder, errors):
             name = lesson_name(path)
             if only is not None and name != only:
                 continue
-            listed = _look_at(path)
-            if listed.trouble:
-                troubles.append(listed.trouble)
+            listed = _list_entry(path)
+            if listed.error:
+                errors.append(listed.error)
             elif listed.title and name in here:
                 reason = f"another lesson is called {name}. Rename one."
-                troubles.append(str(LessonError(path, 1, reason)))
+                errors.append(str(LessonError(path, 1, reason)))
             elif listed.title:
                 here[name] = path
         chosen |= here
-    return chosen, troubles
+    return chosen, errors
 
 
-def _files(folder: Path, troubles: list[str]) -> list[Path]:
+def _files(folder: Path, errors: list[str]) -> list[Path]:
     try:
-        paths = sorted(filter(_is_markdown, folder.iterdir()), key=_place)
+        paths = sorted(filter(_is_markdown, folder.iterdir()), key=_sort_key)
     except OSError as error:
-        troubles.append(
+        errors.append(
             f"The folder {folder.name} cannot be opened: {error.strerror}. "
             f"Correct --lessons or {FOLDER_SETTING}."
         )
         return []
-    if all(_ABOUT_THE_FOLDER.match(path.name) and not _look_at(path).title for path in paths):
-        troubles.append(f"The folder {folder.name} has no lesson: their names must end in .md.")
+    if all(
+        _USUALLY_NOT_A_LESSON.match(path.name) and not _list_entry(path).title for path in paths
+    ):
+        errors.append(f"The folder {folder.name} has no lesson: their names must end in .md.")
     return paths
 
 
-def _look_at(path: Path) -> _Listed:
+def _list_entry(path: Path) -> _ListEntry:
     stamp = _stamp(path)
-    with _reading:
-        if path not in _listed or _listed[path].stamp != stamp:
+    with _cache_lock:
+        if path not in _list_cache or _list_cache[path].stamp != stamp:
             try:
-                _listed[path] = _Listed(stamp, title=_read(path).title)
+                _list_cache[path] = _ListEntry(stamp, title=_read(path).title)
             except LessonError as error:
-                is_meant = not _ABOUT_THE_FOLDER.match(path.name)
-                _listed[path] = _Listed(stamp, trouble=str(error) if is_meant else "")
-            except OSError as error:  # not kept, since a new permission changes no stamp
-                return _Listed(stamp, trouble=_cannot_open(path, error))
-        return _listed[path]
+                is_lesson = not _USUALLY_NOT_A_LESSON.match(path.name)
+                _list_cache[path] = _ListEntry(stamp, error=str(error) if is_lesson else "")
+            except OSError as error:  # not cached, since a new permission changes no stamp
+                return _ListEntry(stamp, error=_cannot_open(path, error))
+        return _list_cache[path]
 
 
-def _read_all(paths: dict[str, Path], troubles: list[str]) -> dict[str, Lesson]:
+def _read_all(paths: dict[str, Path], errors: list[str]) -> dict[str, Lesson]:
     lessons = {}
     for name, path in paths.items():
         try:  # the file may have changed since it was listed
-            with _reading:
+            with _cache_lock:
                 lessons[name] = _read(path)
         except LessonError as error:
-            troubles.append(str(error))
+            errors.append(str(error))
         except OSError as error:
-            troubles.append(_cannot_open(path, error))
+            errors.append(_cannot_open(path, error))
     return lessons
 
 
@@ -140,12 +142,12 @@ def _read(path: Path) -> Lesson:
         return [_stamp(path.parent / name) for name in lesson.pictures]
 
     stamp = _stamp(path)
-    if path in _whole:
-        stamps, lesson = _whole[path]
+    if path in _lesson_cache:
+        stamps, lesson = _lesson_cache[path]
         if stamps == [stamp, *picture_stamps(lesson)]:
             return lesson
     lesson = read_lesson(path)
-    _whole[path] = [stamp, *picture_stamps(lesson)], lesson
+    _lesson_cache[path] = [stamp, *picture_stamps(lesson)], lesson
     return lesson
 
 
@@ -154,18 +156,18 @@ def _cannot_open(path: Path, error: OSError) -> str:
 
 
 def _is_markdown(path: Path) -> bool:
-    """Not the hidden companions that macOS and editors leave beside a file."""
+    """Ignore the hidden files that macOS and editors leave beside a file."""
     return path.suffix.lower() == ".md" and not path.name.startswith((".", "~"))
 
 
-def _place(path: Path) -> tuple[float, str]:
+def _sort_key(path: Path) -> tuple[float, str]:
     """2-name comes before 10-name."""
     number = re.match(r"\d+", path.name)
     return int(number[0]) if number else math.inf, path.name.lower()
 
 
 def _stamp(path: Path) -> Stamp:
-    """It changes whenever the file does."""
+    """The file's modification time and size, or None if it cannot be read."""
     try:
         status = path.stat()
     except OSError:

@@ -1,4 +1,4 @@
-"""TeX in Markdown, between whichever signs its author is used to."""
+"""TeX in Markdown, between any of the usual delimiters."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 LONGEST = 4000
-"""In characters. It bounds the search for a closing sign."""
+"""A formula's greatest length in characters. It bounds the search for a closing delimiter."""
 
 _DISPLAYED = re.compile(
     r"\$\$(?P<dollars>.+?)\$\$"
@@ -34,7 +34,7 @@ def maths_plugin(markdown: MarkdownIt) -> None:
         allow_space=False,
         allow_digits=False,
     )
-    markdown.block.ruler.at("math_block", _own_lines, {"alt": ["paragraph"]})
+    markdown.block.ruler.at("math_block", _block_formula, {"alt": ["paragraph"]})
     markdown.inline.ruler.before("math_inline", "math_displayed", _displayed)
     markdown.inline.ruler.after("math_inline", "math_in_line", _in_line)
     for kind in ("math_inline", "math_displayed", "math_block"):
@@ -45,14 +45,14 @@ def _tex(match: re.Match[str]) -> str:
     return next(filter(None, match.groups())).strip()
 
 
-def _own_lines(state: StateBlock, start: int, stop: int, silent: bool) -> bool:
+def _block_formula(state: StateBlock, start: int, stop: int, silent: bool) -> bool:
     """A displayed formula on lines of its own, where a leading + or - begins no list."""
     place = state.bMarks[start] + state.tShift[start]
     if state.is_code_block(start) or not state.src.startswith(("$$", r"\[", r"\begin"), place):
         return False
     paragraph = state.src[max(0, place - LONGEST) : place].rpartition("\n\n")[2]
     if silent and paragraph.count("$$") % 2:
-        return False  # these signs close a formula that a sentence opened
+        return False  # these delimiters close a formula that a sentence opened
     lines = state.getLines(start, min(stop, start + 60), state.blkIndent, False).lstrip()
     match = _DISPLAYED.match(lines, 0, LONGEST)
     if not match or _NO_TEX.search(match[0]):
@@ -67,7 +67,7 @@ def _own_lines(state: StateBlock, start: int, stop: int, silent: bool) -> bool:
     return True
 
 
-def _take(pattern: re.Pattern[str], kind: str, state: StateInline, silent: bool) -> bool:
+def _consume(pattern: re.Pattern[str], kind: str, state: StateInline, silent: bool) -> bool:
     if not (match := pattern.match(state.src, state.pos, min(state.posMax, state.pos + LONGEST))):
         return False
     if not silent:
@@ -78,11 +78,11 @@ def _take(pattern: re.Pattern[str], kind: str, state: StateInline, silent: bool)
 
 
 def _displayed(state: StateInline, silent: bool) -> bool:
-    return _take(_DISPLAYED, "math_displayed", state, silent)
+    return _consume(_DISPLAYED, "math_displayed", state, silent)
 
 
 def _in_line(state: StateInline, silent: bool) -> bool:
-    return _take(_IN_LINE, "math_inline", state, silent)
+    return _consume(_IN_LINE, "math_inline", state, silent)
 
 
 def _render(_: object, tokens: Sequence[Token], at: int, *others: object) -> str:

@@ -1,4 +1,4 @@
-"""The pictures beside a lesson. They travel inside it, so the server opens no file on request."""
+"""The pictures beside a lesson. They are inlined, so the server opens no file on request."""
 
 import base64
 import posixpath
@@ -11,7 +11,7 @@ MAX_PICTURE_BYTES = 3_000_000
 """For all the pictures of one lesson."""
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
-_BEGINNINGS = {
+_SIGNATURES = {
     "png": rb"\x89PNG\r\n",
     "jpeg": rb"\xff\xd8\xff",
     "gif": rb"GIF8[79]a",
@@ -24,11 +24,11 @@ _BEGINNINGS = {
 class Pictures:
     folder: Path
     is_shown: dict[str, bool] = field(default_factory=dict)
-    """By name, for each that was looked for in the folder."""
-    room: int = MAX_PICTURE_BYTES
+    """For each file name that the lesson asks for, whether the picture can be shown."""
+    bytes_left: int = MAX_PICTURE_BYTES
 
     def inlined(self, address: str) -> str:
-        """A data address, or a ValueError that says why there is none."""
+        """A data: URL, or a ValueError that says why there is none."""
         if address.startswith("data:image/"):
             return address
         name = unquote(address).replace("\\", "/")
@@ -39,11 +39,11 @@ class Pictures:
         name = posixpath.normpath(name)
         self.is_shown.setdefault(name, False)
         data = self._read(name)
-        if len(data) > self.room:
+        if len(data) > self.bytes_left:
             raise ValueError(f"A lesson's pictures may have {MAX_PICTURE_BYTES:,} bytes in all.")
-        for kind, beginning in _BEGINNINGS.items():
-            if re.match(beginning, data, re.S):
-                self.room -= len(data)
+        for kind, signature in _SIGNATURES.items():
+            if re.match(signature, data, re.S):
+                self.bytes_left -= len(data)
                 self.is_shown[name] = True
                 return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
         raise ValueError("Its file holds no picture. Save it again as PNG.")
@@ -53,7 +53,7 @@ class Pictures:
             path = (self.folder / name).resolve()  # a symbolic link may lead out
             if path.is_relative_to(self.folder.resolve()) and path.is_file():
                 with path.open("rb") as file:
-                    return file.read(self.room + 1)
-        except (OSError, RuntimeError):  # the second is a circle of links
+                    return file.read(self.bytes_left + 1)
+        except (OSError, RuntimeError):  # the second is a loop of symbolic links
             pass
         raise ValueError("The lesson's folder has no such file that can be read.")

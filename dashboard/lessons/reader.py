@@ -7,7 +7,7 @@ An introduction, and perhaps a `settings` block that every step starts from.
 The question, then a `settings` block of `key = value` lines, then the explanation.
 
 ## A summary
-The last part may do without settings.
+The last part may have no settings.
 """
 
 import re
@@ -39,7 +39,7 @@ _FENCES = "between a line ```settings and a line ```, at the left margin"
 
 
 @dataclass(frozen=True)
-class Step:
+class LessonStep:
     """`question` and `explanation` are HTML; `address` is the query that sets the controls."""
 
     title: str
@@ -47,7 +47,7 @@ class Step:
     address: str
     explanation: str
     card: str
-    """Where the answer shows, "field", "plot" or "both". A summary asks nothing, and has ""."""
+    """The picture that shows the answer: "field", "plot" or "both". Empty for a summary."""
     is_card_chosen: bool
     """Whether the author named the card. If not, it is a guess."""
 
@@ -58,7 +58,7 @@ class Lesson:
     title: str
     introduction: str
     address: str
-    steps: tuple[Step, ...]
+    steps: tuple[LessonStep, ...]
     notes: tuple[str, ...]
     """For the author: the lines that may not be shown as they were meant."""
     pictures: dict[str, bool]
@@ -71,7 +71,7 @@ class Lesson:
 
 
 def lesson_name(path: Path) -> str:
-    """The file's name, less a leading number that only sets the order."""
+    """The file's name, without a leading number that only sets the order."""
     return re.sub(r"^\d+[-_ ]+", "", path.stem).strip() or path.stem
 
 
@@ -87,10 +87,12 @@ def read_lesson(path: Path) -> Lesson:
         for token in filter(looks_like_settings, opening):
             source.note(line_of(token), f"this sets nothing. Put settings {_FENCES}.")
 
-    *asked, last = parts
-    steps = [_step(source, part, base) for part in asked]
+    *earlier, last = parts
+    steps = [_step(source, part, base) for part in earlier]
     if steps and not any(is_settings(token) or looks_like_settings(token) for token in last[3:]):
-        steps.append(Step(title_text(last[1]), html(last[3:]), steps[-1].address, "", "", False))
+        steps.append(
+            LessonStep(title_text(last[1]), html(last[3:]), steps[-1].address, "", "", False)
+        )
     else:
         steps.append(_step(source, last, base))
     return Lesson(
@@ -131,7 +133,7 @@ def _parts(source: Source, tokens: list[Token]) -> list[list[Token]]:
     return [tokens[a:b] for a, b in zip([0, *starts], [*starts, len(tokens)], strict=True)]
 
 
-def _step(source: Source, tokens: Sequence[Token], base: Entries) -> Step:
+def _step(source: Source, tokens: Sequence[Token], base: Entries) -> LessonStep:
     blocks = [i for i, token in enumerate(tokens) if is_settings(token)]
     if not blocks:
         reason = f"this step has no settings. Put them {_FENCES}."
@@ -142,7 +144,7 @@ def _step(source: Source, tokens: Sequence[Token], base: Entries) -> Step:
     if others:
         reason = "this step has its settings already. Begin a new one with '## Its title'."
         raise LessonError(source.path, line_of(tokens[others[0]]), reason)
-    return Step(
+    return LessonStep(
         title=title_text(tokens[1]),
         question=html(tokens[3:at]),
         address=address,

@@ -1,4 +1,4 @@
-"""A lesson's file as text, less its front matter and comments, with every line in its place."""
+"""A lesson's file as text, without front matter and comments. Line numbers are preserved."""
 
 import codecs
 import re
@@ -9,7 +9,7 @@ from dashboard.settings import CONTROLS
 
 MAX_BYTES = 200_000
 VERSION = 3
-"""Of the format. A file may state its own as `lesson-format` in its front matter."""
+"""The lesson format's. A file may state its own as `lesson-format` in its front matter."""
 
 _FRONT_MATTER = re.compile(r"\A\s*^(---|\+\+\+)[ \t]*\n(.*?)^(?:\1|\.\.\.)[ \t]*$", re.M | re.S)
 _CODE_OR_COMMENT = re.compile(
@@ -30,9 +30,9 @@ class Source:
     path: Path
     text: str = ""
     title: str = ""
-    """That of the front matter."""
+    """The title in the front matter, if any."""
     notes: list[str] = field(default_factory=list)
-    """Where the lesson, though it opens, may not be what its author meant."""
+    """Warnings: the lesson opens, but may not look as its author meant."""
 
     def note(self, line: int, reason: str) -> None:
         if (text := str(LessonError(self.path, line, reason))) not in self.notes:

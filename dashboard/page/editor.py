@@ -1,4 +1,4 @@
-"""What the editor is told: which controls apply, how formulas were read, and the sliders."""
+"""The editor's state: which controls apply, how formulas were read, and the sliders."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,8 +8,8 @@ import sympy
 from dashboard.plans import effort_levels
 from dashboard.settings import (
     CONTROLS,
+    FORMULA_KEYS,
     FORMULAS,
-    TYPED,
     Number,
     Settings,
     is_fitted,
@@ -34,8 +34,8 @@ class Slider:
 
 def editor_state(settings: Settings) -> dict[str, Any]:
     problem, sliders = settings.problem, _sliders(settings)
-    typeset = (*FORMULAS, *["spectrum"] * (problem.noise.spectrum is not None))
-    notes = {key: " ".join(settings.misreadings(key)) for key in TYPED}
+    typeset = FORMULAS if problem.noise.spectrum is None else (*FORMULAS, "spectrum")
+    notes = {key: " ".join(settings.misreadings(key)) for key in FORMULA_KEYS}
     for key in FORMULAS:
         notes[key] = notes[key] or ProblemPrinter(problem).formula_note(key)
     return {

@@ -73,7 +73,7 @@ def _chart() -> Any:
         x_offset="dx", y_offset="dy", text_font_size={"field": "size"},
         text_font={"field": "font"}, source=tags,
     )  # fmt: skip
-    # Unseen and wider than the markers, so that a finger can hit them.
+    # Invisible and wider than the markers, so that a finger can hit them.
     targets = plot.scatter("x", "y", size=20, alpha=0, source=_source("targets", "x y hover"))
     tooltip = '<div style="white-space: pre; font: 13px/1.4 system-ui; padding: 2px">@hover</div>'
     plot.add_tools(HoverTool(renderers=[targets], tooltips=tooltip))

@@ -24,7 +24,7 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {}  # unsorted: Bokeh defines a model
 
 
 def render(template: str, **variables: Any) -> str:
-    """One of the templates, with the controls and the page's own files at hand."""
+    """One of the templates, with the controls, styles and scripts filled in."""
     return _TEMPLATES.get_template(template).render(
         controls=CONTROLS,
         defaults=Settings.of().texts(),

@@ -1,4 +1,4 @@
-"""What the page is told, as JSON. The live server and an exported page send the same messages."""
+"""The messages to the page, as JSON. They are the same from a server and in an exported page."""
 
 import base64
 import dataclasses
@@ -23,7 +23,7 @@ from spdecore.theory import theory
 
 def encode(value: object) -> str:
     """JSON for dataclasses and arrays too. An entry that is not finite is null, and not drawn."""
-    return json.dumps(value, default=_plain, separators=(",", ":"), allow_nan=False)
+    return json.dumps(value, default=_to_json, separators=(",", ":"), allow_nan=False)
 
 
 def key_of(plan: object) -> str:
@@ -32,8 +32,8 @@ def key_of(plan: object) -> str:
 
 
 def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict[str, Any]:
-    """Everything on the page that takes no solving."""
-    problem, exhibit = settings.problem, GALLERY[settings.example]
+    """Everything that the page shows which needs no solving."""
+    problem, entry = settings.problem, GALLERY[settings.example]
     theorem, printer = theory(problem), ProblemPrinter(problem)
     N, K = settings.N, settings.K or settings.N
     guides = {
@@ -43,14 +43,14 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
     }
     overruled = {"basis": problem.noise.basis} if space_of(problem).boundary.is_periodic else {}
     overruled["fit"] = str(int(is_fitted(settings)))
-    is_papers = exhibit.in_paper and problem == Settings.of(settings.example).problem
+    is_paper_example = entry.in_paper and problem == Settings.of(settings.example).problem
     has_guide = settings.view in ("error", "weak") and (
         settings.vary != "effort" or settings.against == "normals"
     )
     return {
         "values": settings.texts() | overruled,
         "address": write_query(settings),
-        "title": exhibit.title,
+        "title": entry.title,
         "stated": stated(settings),
         "viewLabel": VIEWS[settings.view],
         "complaints": complaints,
@@ -72,12 +72,12 @@ def page_state(settings: Settings, complaints: Sequence[Complaint] = ()) -> dict
         "doubts": theorem.unmet_assumptions,
         "guide": guides.get(settings.vary) if has_guide else None,
         "fullLadder": "Run the paper's ladder"
-        if is_papers and not is_fitted(settings)
+        if is_paper_example and not is_fitted(settings)
         else "Run the full ladder",
     }
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         if value.ndim > 1:
             return _packed(value)

@@ -2,9 +2,16 @@
 
 from dashboard.settings.combined import ALWAYS_WRITTEN, CONTROLS, EQUATION, Settings
 from dashboard.settings.compression import compress_drawing, expand_drawing
+from dashboard.settings.computation import N_STOPS, STUDIES, VIEWS
 from dashboard.settings.drawing import unpack
-from dashboard.settings.equation import DECAY_STOPS, EDGES, FORMULAS, K_STOPS, TYPED, preset
-from dashboard.settings.experiment import N_STOPS, STUDIES, VIEWS
+from dashboard.settings.equation import (
+    DECAY_STOPS,
+    EDGE_KEYS,
+    FORMULA_KEYS,
+    FORMULAS,
+    K_STOPS,
+    preset,
+)
 from dashboard.settings.first_version import is_first_version, is_fitted
 from dashboard.settings.gallery import GALLERY, GROUPS
 from dashboard.settings.kinds import Choice, Kind, Number, Switch, Whole, write_number
@@ -16,9 +23,10 @@ __all__ = [
     "ALWAYS_WRITTEN",
     "CONTROLS",
     "DECAY_STOPS",
-    "EDGES",
+    "EDGE_KEYS",
     "EQUATION",
     "FORMULAS",
+    "FORMULA_KEYS",
     "GALLERY",
     "GROUPS",
     "K_STOPS",
@@ -26,7 +34,6 @@ __all__ = [
     "OWN",
     "SCHEME_LABELS",
     "STUDIES",
-    "TYPED",
     "VIEWS",
     "Choice",
     "Complaint",

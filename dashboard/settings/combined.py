@@ -1,4 +1,4 @@
-"""The equation, the experiment and the look as one flat set of keys, and how it is changed.
+"""All settings as one flat set of keys, and the rules for changing them.
 
 The page's inputs, the address and the command line's flags all derive from `Settings`.
 """
@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from dashboard.settings.appearance import Appearance
+from dashboard.settings.computation import Computation
 from dashboard.settings.controls import controls_of
-from dashboard.settings.equation import SHAPE, Equation, preset
-from dashboard.settings.experiment import Experiment
+from dashboard.settings.equation import SHAPE_KEYS, Equation, preset
 from dashboard.settings.gallery import GALLERY
 from dashboard.settings.kinds import AUTOMATIC, Kind
-from dashboard.settings.look import Look
 from dashboard.settings.parameters import read_values, write_values
 from dashboard.settings.refusals import (
     Complaint,
@@ -25,7 +25,7 @@ from dashboard.settings.refusals import (
     notice,
     without_remedy,
 )
-from dashboard.settings.reshaping import losses, reshaped
+from dashboard.settings.reshaping import describe_rewrites, reshaped
 from dashboard.settings.schemes import MOST_CURVES, OWN, SCHEME_LABELS, in_order, typed_scheme
 from spdecore import examples
 from spdecore.equation import noise_modes, symbolic
@@ -33,15 +33,20 @@ from spdecore.experiments import Observable
 
 ALWAYS_WRITTEN = ("example", "N", "k", "decay", "scheme", "seed", "vary")
 """The keys that every address from the page has."""
-OPENING_N = (256, 48, 16)
-"""The most modes that settings keep on entering a dimension."""
+_N_ON_ENTERING = (256, 48, 16)
+"""For each dimension, the N and K to which larger ones are lowered on switching to it."""
 
-_OF_STUDY = ("against", "ladder", "square", "coupled")
+_STUDY_KEYS = ("against", "ladder", "square", "coupled")
 
 
 @dataclass(frozen=True)
-class Settings(Look, Experiment, Equation):
-    """Start from `Settings.of(example)`, and go on with `changed`, which checks every value."""
+class Settings(Appearance, Computation, Equation):
+    """Start from `Settings.of(example)`, and call `changed`, which checks every value.
+
+    >>> settings, complaints = Settings.of("heat").changed({"N": "64", "k": "oops"})
+    >>> settings.N, [complaint.key for complaint in complaints]
+    (64, ['k'])
+    """
 
     @staticmethod
     @cache
@@ -77,7 +82,7 @@ class Settings(Look, Experiment, Equation):
         return (*super().keys_with_names, "observable")
 
     def doubts(self) -> list[str]:
-        """Those on the observable too, if the view measures it."""
+        """The equation's warnings, and the observable's if the view measures it."""
         found = super().doubts()
         if "observable" not in self.unused:
             found += [f"In observable, {doubt}" for doubt in self.misreadings("observable")]
@@ -88,23 +93,25 @@ class Settings(Look, Experiment, Equation):
         return {key: control.kind.write(getattr(self, key)) for key, control in CONTROLS.items()}
 
     def in_shape(self, dim: int, components: int) -> "Settings":
-        """These settings, made to fit a dimension and a number of components. Unchecked."""
+        """These settings, adapted to a dimension and a number of components, but not checked."""
         changes = reshaped(self, dim, components)
         if dim > self.dim:
-            most = OPENING_N[dim - 1]
+            most = _N_ON_ENTERING[dim - 1]
             changes |= {"N": min(self.N, most), "K": self.K and min(self.K, most), "M": None}
         return replace(self, **changes) if changes else self
 
     def changed(
         self, texts: Mapping[str, str], kinds: Mapping[str, Kind] | None = None
     ) -> tuple["Settings", list[Complaint]]:
-        """Take each value that is good. A bad one keeps its present value, and gets a complaint.
+        """Apply each valid value. A key with an invalid one is unchanged, and gets a complaint.
 
-        The keys are judged together, so their order does not matter. `kinds` gives some of them
-        other ranges. `fit` may be "auto", for the value that suits a new f or T.
+        Args:
+            texts: The new text of each key. They are checked together, so their order does not
+                matter. `fit` may be "auto", for the value that suits a new f or T.
+            kinds: Other ranges for some keys than the page allows.
         """
         pending = {key: text for key, text in texts.items() if key in CONTROLS}
-        complaints = [_no_such(key, texts[key]) for key in texts if key not in CONTROLS]
+        complaints = [_unknown_key(key, texts[key]) for key in texts if key not in CONTROLS]
         kinds = {key: control.kind for key, control in CONTROLS.items()} | dict(kinds or {})
         if refits := pending.get("fit") == AUTOMATIC:
             del pending["fit"]
@@ -112,18 +119,18 @@ class Settings(Look, Experiment, Equation):
         refusals: dict[str, Refusal] = {}
         while True:
             try:
-                settings = self._taking(pending, kinds)
+                settings = self._with_texts(pending, kinds)
                 break
             except Refusal as refusal:
                 if not pending:
                     raise
-                key = _to_leave_out(refusal, pending)
+                key = _key_to_drop(refusal, pending)
                 refusals[key] = refusal
                 del pending[key]
         complaints += [settings._complaint(key, texts[key], refusals[key]) for key in refusals]
 
-        if pending.keys() & SHAPE:
-            lost = losses(self._start(pending, kinds), settings).items()
+        if pending.keys() & SHAPE_KEYS:
+            lost = describe_rewrites(self._base(pending, kinds), settings).items()
             complaints += [notice(key, text) for key, text in lost if key not in pending]
         if settings.observable != self.observable and "observable" not in pending:
             sentence = f"The observable {self.observable} does not fit this equation"
@@ -132,14 +139,14 @@ class Settings(Look, Experiment, Equation):
             settings = settings._refitted()
         if "ladder" not in texts and settings.problem != self.problem:
             settings = replace(settings, ladder="live")  # a moved slider ends the long run
-        settings, notices = settings._showing_study(texts)._showing_scheme(pending, self)
+        settings, notices = settings._with_study_shown(texts)._with_scheme_shown(pending, self)
         return settings, complaints + notices
 
-    def _taking(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
-        """All of the texts at once. Raises the first `Refusal`."""
-        start = self._start(texts, kinds)
-        shape = [_read(k, texts, kinds, 1) if k in texts else getattr(start, k) for k in SHAPE]
-        with concerning(*SHAPE):
+    def _with_texts(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
+        """Apply all of the texts at once, or raise the first `Refusal`."""
+        start = self._base(texts, kinds)
+        shape = [_read(k, texts, kinds, 1) if k in texts else getattr(start, k) for k in SHAPE_KEYS]
+        with concerning(*SHAPE_KEYS):
             start = start.in_shape(*shape)
         values = {key: _read(key, texts, kinds, start.dim) for key in texts}
         settings = replace(start, **values)
@@ -163,8 +170,11 @@ class Settings(Look, Experiment, Equation):
             settings = replace(settings, observable=Settings.observable)
         return settings
 
-    def _start(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
-        return self._moved_to(_read("example", texts, kinds, 1)) if "example" in texts else self
+    def _base(self, texts: Mapping[str, str], kinds: Mapping[str, Kind]) -> "Settings":
+        """The settings to which the other texts apply: a newly chosen example's, or these."""
+        if "example" in texts:
+            return self._with_example(_read("example", texts, kinds, 1))
+        return self
 
     def _with_drawing_of(self, earlier: "Settings") -> "Settings":
         """A component whose initial value was typed loses its drawing, which would hide it."""
@@ -184,7 +194,7 @@ class Settings(Look, Experiment, Equation):
         return replace(self, parameters=write_values(needed | values))
 
     def _complaint(self, key: str, text: str, refusal: Refusal) -> Complaint:
-        """Why a key's text is not among these settings."""
+        """Explain why a key's text was refused."""
         mistake, first = refusal.mistake, refusal.keys[0]
         if mistake is None:
             return not_used(key, text, refusal.reason)
@@ -197,27 +207,27 @@ class Settings(Look, Experiment, Equation):
         return misread(key, refusal, unknown)
 
     def _refitted(self) -> "Settings":
-        """An example's own steps and levels suit only its own f and T."""
+        """Set `fit`: an example's steps and levels suit only the example's f and T."""
         own = Settings.of(self.example)
         is_own = self.T == own.T and symbolic(self.problem, "f") == symbolic(own.problem, "f")
         return replace(self, fit=own.fit or not is_own)
 
-    def _showing_study(self, texts: Mapping[str, str]) -> "Settings":
-        """A study that is asked for by hand is shown, whatever view its example opens with."""
+    def _with_study_shown(self, texts: Mapping[str, str]) -> "Settings":
+        """Show the study that a hand-written link asks for, whatever its example's usual view."""
         if not texts.keys() & {"example", "vary"} or texts.keys() >= {*ALWAYS_WRITTEN}:
             return self
         own = Settings.of(self.example)
         asked = {
-            key for key in _OF_STUDY if key in texts and getattr(self, key) != getattr(own, key)
+            key for key in _STUDY_KEYS if key in texts and getattr(self, key) != getattr(own, key)
         }
         vary = "effort" if asked - {"coupled"} and "vary" not in texts else self.vary
         opens = (asked or "vary" in texts) and "view" not in texts and self.view == own.view
         return replace(self, vary=vary, view="error" if opens else self.view)
 
-    def _showing_scheme(
+    def _with_scheme_shown(
         self, texts: Mapping[str, str], earlier: "Settings"
     ) -> tuple["Settings", list[Complaint]]:
-        """A scheme that is typed is chosen, and one that is chosen joins the plot.
+        """Select a scheme that was just typed, and add the selected scheme to the plot.
 
         The typed one stays in the plot until its tick is taken away.
         """
@@ -236,8 +246,8 @@ class Settings(Look, Experiment, Equation):
             curves.append(scheme)
         return replace(self, scheme=scheme, curves=in_order(curves)), notices
 
-    def _moved_to(self, example: str) -> "Settings":
-        """Another example's equation, keeping what neither example has a view on."""
+    def _with_example(self, example: str) -> "Settings":
+        """Switch to another example's equation, and reset the keys in which the two differ."""
         old, new = Settings.of(self.example), Settings.of(example)
         reset = {"example", "fit", "ranges", *EQUATION}
         reset |= {"N", "M", "K"} if self.dim != new.dim else set()
@@ -255,13 +265,13 @@ def _read(key: str, texts: Mapping[str, str], kinds: Mapping[str, Kind], dim: in
         return kinds[key].read(texts[key], dim)
 
 
-def _to_leave_out(refusal: Refusal, texts: Mapping[str, str]) -> str:
-    """The first key of the refusal that is being changed. The shape gives way after those."""
-    keys = (*refusal.keys, *SHAPE, "T", *reversed(CONTROLS))
+def _key_to_drop(refusal: Refusal, texts: Mapping[str, str]) -> str:
+    """Which changed key to drop: one that the refusal names, or else dim or components."""
+    keys = (*refusal.keys, *SHAPE_KEYS, "T", *reversed(CONTROLS))
     return next(key for key in keys if key in texts)
 
 
-def _no_such(key: str, text: str) -> Complaint:
+def _unknown_key(key: str, text: str) -> Complaint:
     close = difflib.get_close_matches(key[:40].lower(), _BY_LOWER_CASE, n=1)
     hint = f"; did you mean {_BY_LOWER_CASE[close[0]]}" if close else ""
     return not_used(key, text, f"there is no such setting{hint}")

@@ -13,7 +13,7 @@ class Control:
     label: str
     help: str
     applies: Callable[[Any], object] | None = None
-    """Whether some settings use it. The editor hides it where they do not."""
+    """Tells whether the given settings use this control. If not, the editor hides it."""
 
 
 def control(default: Any, kind: Kind, label: str, help: str, applies: Any = None) -> Any:

@@ -1,7 +1,7 @@
 """A drawn initial value, as text that is short enough for a link.
 
 Each component has one entry, `LOW~HIGH~DATA`, and semicolons stand between them. DATA holds a byte
-for each point, in base64url: 0 stands for LOW and 255 for HIGH. An empty entry draws nothing.
+for each point, in base64url: 0 stands for LOW and 255 for HIGH. An empty entry is not drawn.
 """
 
 import base64

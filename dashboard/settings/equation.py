@@ -17,10 +17,12 @@ from spdecore.equation import MOST_PARAMETERS, TypedTerm, components, entries, s
 from spdecore.formulas import why_reserved
 
 FORMULAS = ("f", "g", "initial")
-EDGES = ("left", "right")
-TYPED = (*FORMULAS, *EDGES, "spectrum")
+EDGE_KEYS = ("left", "right")
+"""The keys of the boundary values."""
+FORMULA_KEYS = (*FORMULAS, *EDGE_KEYS, "spectrum")
 """The keys that hold formulas."""
-SHAPE = ("dim", "components")
+SHAPE_KEYS = ("dim", "components")
+"""The keys that decide which variables a formula may use."""
 _DIFFUSIONS = ("k", "k2", "k3")
 K_STOPS = (*(round(m / 10**e, 4) for e in (3, 2, 1) for m in (1, 1.5, 2, 3, 5, 7)), 1)
 DECAY_STOPS = tuple(tenths / 10 for tenths in range(61))
@@ -45,7 +47,7 @@ class Equation:
         "wang-gan-1",
         "Example",
         "The equation to start from. Choosing one resets its coefficients.",
-        {name: exhibit.title for name, exhibit in GALLERY.items()},
+        {name: entry.title for name, entry in GALLERY.items()},
     )
     dim: int = control(1, Whole(1, 3), "Dimension", "An interval, a rectangle or a box.")
     components: int = control(
@@ -170,9 +172,9 @@ class Equation:
 
     @cached_property
     def problem(self) -> Problem:
-        """Raises a `Refusal`. Each part is checked apart, so that an error knows its keys."""
-        values = self._values()
-        for key in TYPED if self.spectrum else (*FORMULAS, *EDGES):
+        """Raises a `Refusal`. Each part is checked separately, so that errors name their keys."""
+        values = self._parameter_values()
+        for key in FORMULA_KEYS if self.spectrum else (*FORMULAS, *EDGE_KEYS):
             with concerning(key, "parameters"):
                 self.term(key).check(key)
         with concerning("drawing"):
@@ -183,7 +185,7 @@ class Equation:
             domain = self._domain(values)
         with concerning("f", *_DIFFUSIONS, "parameters", "g", "initial", "domain"):
             problem = Problem(
-                k=self._packed(self.diffusions),
+                k=self._for_problem(self.diffusions),
                 f=TypedTerm(self.f, count=self.components).argument,
                 g=TypedTerm(self.g, count=self.components).argument,
                 initial=initial,
@@ -201,8 +203,9 @@ class Equation:
     def diffusions(self) -> tuple[float, ...]:
         """Each component's k. One that is not given keeps the example's ratio to the first."""
         first, *others = entries(examples[self.example].k)
-        following = [k if self.k == first or not first else self.k * (k / first) for k in others]
-        given = zip((self.k2, self.k3), (*following, self.k, self.k), strict=False)
+        if first and self.k != first:
+            others = [self.k * (k / first) for k in others]
+        given = zip((self.k2, self.k3), (*others, self.k, self.k), strict=False)
         return (self.k, *(auto if k is None else k for k, auto in given))[: self.components]
 
     def entries(self, key: str) -> tuple[str, ...]:
@@ -213,7 +216,7 @@ class Equation:
         """A key's formulas, or another text for that key, with the names that they may use."""
         return TypedTerm(
             getattr(self, key) if text is None else text,
-            "edges" if key in EDGES else key,
+            "edges" if key in EDGE_KEYS else key,
             self.dim,
             self.components,
             tuple(sorted(read_values(self.parameters))),
@@ -221,15 +224,15 @@ class Equation:
         )
 
     def misreadings(self, key: str) -> list[str]:
-        """Sentences on what a formula may have meant instead."""
+        """Warnings where a formula may not mean what its author intended."""
         return self.term(key).ambiguities() if getattr(self, key) else []
 
     def doubts(self) -> list[str]:
-        """All misreadings, and the parameters that no formula holds."""
+        """Warnings on ambiguous formulas, and on parameters that no formula uses."""
         values = self.problem.parameters
-        found = [f"In {key}, {doubt}" for key in TYPED for doubt in self.misreadings(key)]
-        idle = [name for name in values if not self.uses(name, values)]
-        return found + [f"No formula holds the parameter {name}." for name in idle]
+        found = [f"In {key}, {doubt}" for key in FORMULA_KEYS for doubt in self.misreadings(key)]
+        unused = [name for name in values if not self.uses(name, values)]
+        return found + [f"No formula holds the parameter {name}." for name in unused]
 
     def uses(self, name: str, values: Mapping[str, float]) -> bool:
         """Whether the formulas, given these parameters, need the one of this name."""
@@ -242,19 +245,20 @@ class Equation:
     @property
     def keys_with_names(self) -> tuple[str, ...]:
         """The keys whose texts can hold a parameter."""
-        return (*TYPED, "domain")
+        return (*FORMULA_KEYS, "domain")
 
     def unknown_names(self, key: str, text: str) -> tuple[str, ...]:
-        """The words in a key's text that further parameters would explain."""
+        """The unknown names in a key's text, which could become parameters."""
         if key != "domain":
             return self.term(key, text).unknown_names()
         ends = [end for pair in ends_of(text) for end in pair]
         return replace(self.term("initial", ";".join(ends)), count=len(ends)).unknown_names()
 
-    def _packed(self, values: tuple[Any, ...]) -> Any:
+    def _for_problem(self, values: tuple[Any, ...]) -> Any:
+        """As `Problem` takes them: a tuple for a system, and otherwise the single value."""
         return values if self.components > 1 else values[0]
 
-    def _values(self) -> dict[str, float]:
+    def _parameter_values(self) -> dict[str, float]:
         values = read_values(self.parameters)
         for name in values:
             if reason := why_reserved(name, self.dim, self.components):
@@ -282,13 +286,13 @@ class Equation:
 
     def _with_ends(self, problem: Problem) -> Problem:
         """The problem with the values at its ends: first the left one, and then the right."""
-        ends = dict.fromkeys(EDGES, ("0",) * self.components)
-        for key in EDGES:
+        ends = dict.fromkeys(EDGE_KEYS, ("0",) * self.components)
+        for key in EDGE_KEYS:
             if self.entries(key) != ends[key]:
                 ends[key] = self.entries(key)
                 with concerning(key, "boundary", "f", *_DIFFUSIONS, "parameters", "domain"):
                     pairs = tuple(zip(*ends.values(), strict=True))
-                    problem = replace(problem, edges=self._packed(pairs))
+                    problem = replace(problem, edges=self._for_problem(pairs))
         return problem
 
     def _initial(self) -> Any:
@@ -297,7 +301,9 @@ class Equation:
         if len(drawn) > self.components:
             raise ValueError(f"the drawing is of {len(drawn)} components: choose that many")
         pairs = zip([*drawn, None, None], self.entries("initial"), strict=False)
-        return self._packed(tuple(typed if values is None else values for values, typed in pairs))
+        return self._for_problem(
+            tuple(typed if values is None else values for values, typed in pairs)
+        )
 
     def _noise(self) -> Noise:
         if self.noise == "modes":
@@ -306,13 +312,18 @@ class Equation:
 
 
 def preset(problem: Problem, example: str | None = None) -> dict[str, Any]:
-    """The values that make a problem. If it is an `example`, the later k follow the first."""
+    """The settings that state a problem. For an `example`, k2 and k3 are left automatic."""
     noise, count = problem.noise, components(problem)
-    kind = "white" if noise == Noise.white(shared=noise.shared) else "modes"
-    kind = "scalar" if noise.basis == "scalar" else kind
-    modes = noise if kind == "modes" else Noise()
+    if noise.basis == "scalar":
+        kind, modes = "scalar", Noise()
+    elif noise == Noise.white(shared=noise.shared):
+        kind, modes = "white", Noise()
+    else:
+        kind, modes = "modes", noise
     k, k2, k3 = (*entries(problem.k)[: 1 if example else 3], None, None)[:3]
-    pairs: Any = (problem.edges if count > 1 else [problem.edges]) if problem.edges else [(0, 0)]
+    pairs: Any = [(0, 0)]
+    if problem.edges:
+        pairs = problem.edges if count > 1 else [problem.edges]
     domain: Any = problem.domain
     axes = domain if isinstance(domain[0], tuple) else [domain]
     return {
@@ -327,7 +338,7 @@ def preset(problem: Problem, example: str | None = None) -> dict[str, Any]:
         "domain": "; ".join(", ".join(map(write_number, ends)) for ends in axes),
         "T": problem.T,
         "boundary": "-".join(entries(problem.boundary)),
-        **{key: _joined([pair[end] for pair in pairs]) for end, key in enumerate(EDGES)},
+        **{key: _joined([pair[end] for pair in pairs]) for end, key in enumerate(EDGE_KEYS)},
         "noise": kind,
         "decay": modes.decay,
         "spectrum": "" if modes.spectrum is None else str(modes.spectrum),

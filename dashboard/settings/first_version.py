@@ -1,4 +1,4 @@
-"""What a link of version 1 can say. Such a link keeps its numbers for good."""
+"""What a link of version 1 can express. Such a link must always give the same numbers."""
 
 from collections.abc import Mapping
 
@@ -17,8 +17,8 @@ _CHOICES = {
     "boundary": "dirichlet neumann periodic",
     "view": "error budget spectrum ensemble variance wiener",
 }
-_SCALES = ("dim", "components", "domain", "T", "f")
-"""An example's levels were chosen for these."""
+_LEVEL_KEYS = ("dim", "components", "domain", "T", "f")
+"""The keys on which an example's steps and levels depend."""
 
 
 def is_first_version(texts: Mapping[str, str], dim: int) -> bool:
@@ -31,13 +31,13 @@ def is_first_version(texts: Mapping[str, str], dim: int) -> bool:
 
 
 def is_fitted(settings: Settings) -> bool:
-    """Whether steps and levels come from the equation, and not from the example that it was.
+    """Whether steps and levels come from the equation, and not from its example.
 
-    Where the first version could state the equation, they do so only when `fit` asks.
+    For an equation that version 1 could express, they do so only if `fit` is set.
     """
     own = Settings.of(settings.example)
-    moved = {key for key in _SCALES if getattr(settings, key) != getattr(own, key)}
-    is_later = settings.example not in _CHOICES["example"].split() or any(
+    changed = {key for key in _LEVEL_KEYS if getattr(settings, key) != getattr(own, key)}
+    needs_later_version = settings.example not in _CHOICES["example"].split() or any(
         getattr(settings, key) != getattr(own, key) for key in EQUATION if key not in _KEYS
     )
-    return settings.fit or (is_later and bool(moved))
+    return settings.fit or (needs_later_version and bool(changed))

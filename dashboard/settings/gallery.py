@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class GalleryEntry:
     title: str
-    look_for: str
+    description: str
+    """What to watch for, shown under the thumbnail."""
     opens_with: Mapping[str, object] = field(default_factory=dict)
-    """What differs from the usual defaults. A stiff drift fixes M, or a low N would blow up."""
+    """The settings that differ from the defaults. A stiff drift fixes M, or a low N blows up."""
     levels: tuple[int, ...] = (4, 8, 16, 32)
     """The N of the live ladder."""
     full_levels: tuple[int, ...] = (4, 8, 16, 32, 64)
@@ -18,20 +19,20 @@ class Exhibit:
     in_paper: bool = False
     """Whether the full ladder is the one that the paper plots."""
     chaotic: bool = False
-    """Whether nearby paths part, so that a finer run ends elsewhere however fine both are."""
+    """Whether nearby paths diverge, so that two runs end far apart however fine both are."""
 
 
 _SPECTRUM = {"view": "spectrum", "paths": 4, "vary": "time", "fit": True}
-"""For a pattern, whose study would take a minute. Its spectrum shows the wavelength that wins."""
+"""For pattern formation, where a study takes a minute. The spectrum shows the main wavelength."""
 
 GALLERY = {
-    "wang-gan-1": Exhibit(
+    "wang-gan-1": GalleryEntry(
         "Wang and Gan, Example 1",
         "The drift lifts the field towards ½ while the noise, scaled by g, shakes it. "
         "Watch Euler's curve fall more slowly against effort than the other two.",
         in_paper=True,
     ),
-    "wang-gan-2": Exhibit(
+    "wang-gan-2": GalleryEntry(
         "Wang and Gan, Example 2",
         "The noise is made of cosines and the solution of sines, so the two share no modes. "
         "The measured orders are still rising towards the predicted ones at N = 32.",
@@ -39,14 +40,14 @@ GALLERY = {
         full_levels=(2, 4, 8, 16, 32),
         in_paper=True,
     ),
-    "heat": Exhibit(
+    "heat": GalleryEntry(
         "Stochastic heat equation",
         "Each mode is an Ornstein-Uhlenbeck process, so the variance is known exactly. "
         "Watch the variance of the paths follow the exact curve as it grows.",
         {"view": "variance", "paths": 256},
         full_levels=(4, 8, 16, 32, 45),
     ),
-    "allen-cahn": Exhibit(
+    "allen-cahn": GalleryEntry(
         "Allen-Cahn",
         "Noise tips the field off the unstable state 0, into the wells at −1 and +1. "
         "Raise k, and the walls between them widen until few are left.",
@@ -55,7 +56,7 @@ GALLERY = {
         full_levels=(6, 8, 16, 32, 64),
         fewest_steps=32,
     ),
-    "fisher-kpp": Exhibit(
+    "fisher-kpp": GalleryEntry(
         "Fisher-KPP front",
         "The state 1 invades the state 0 as a travelling front, a slope in the space-time picture. "
         "The noise acts only within the front, and makes its speed waver.",
@@ -64,7 +65,7 @@ GALLERY = {
         full_levels=(8, 16, 32, 64),
         fewest_steps=32,
     ),
-    "fitzhugh-nagumo": Exhibit(
+    "fitzhugh-nagumo": GalleryEntry(
         "FitzHugh-Nagumo system",
         "The fast component u fires, and the slow component v follows and resets it. "
         "Each one's noise depends on the other, so Milstein needs a whole Jacobian.",
@@ -73,14 +74,14 @@ GALLERY = {
         full_levels=(11, 16, 32, 64),
         fewest_steps=128,
     ),
-    "bump-2d": Exhibit(
+    "bump-2d": GalleryEntry(
         "A bump in 2-D",
         "A smooth bump spreads out while noise in proportion to it pushes it about. "
         "Lower the decay towards 2, where trace class ends, and it breaks into grains.",
         levels=(2, 4, 8),
         full_levels=(2, 4, 8, 16),
     ),
-    "allen-cahn-2d": Exhibit(
+    "allen-cahn-2d": GalleryEntry(
         "Allen-Cahn in 2-D",
         "Noise seeds patches of −1 and +1 that sharpen and then merge. "
         "Their borders straighten, since each moves by its curvature.",
@@ -89,7 +90,7 @@ GALLERY = {
         full_levels=(6, 8, 12, 16),
         fewest_steps=32,
     ),
-    "cube-3d": Exhibit(
+    "cube-3d": GalleryEntry(
         "A cube in 3-D",
         "Example 1's drift fills a cube, of which you see one slice. "
         "Move the slice towards a face, and the field fades to its boundary value 0.",
@@ -97,56 +98,56 @@ GALLERY = {
         levels=(2, 4, 6),
         full_levels=(2, 4, 6, 8),
     ),
-    "white-noise": Exhibit(
+    "white-noise": GalleryEntry(
         "Heat with white noise",
         "Every mode is driven equally hard, so the field is as rough as a Brownian path. "
         "Raise N, and new wrinkles appear at every scale.",
         {"N": 128, "M": 4096, "vary": "time", "fit": True},
     ),
-    "geometric": Exhibit(
+    "geometric": GalleryEntry(
         "Geometric growth",
         "One Brownian motion scales the whole field, so every path is known exactly. "
         "Raise σ, and most paths die out although their mean does not change.",
         {"view": "ensemble", "paths": 128, "ranges": "sigma=0..2", "vary": "time", "fit": True},
     ),
-    "heated-rod": Exhibit(
+    "heated-rod": GalleryEntry(
         "A rod with a heated end",
         "The left end is warmed and cooled in turn, and the right one is insulated. "
         "Raise ω, and the waves of heat reach less far into the rod.",
         {"M": 2048, "vary": "time", "ranges": "omega=0..20;sigma=0..1", "fit": True},
     ),
-    "nagumo": Exhibit(
+    "nagumo": GalleryEntry(
         "Nagumo fronts",
         "The state 1 spreads along a long rod at the speed √2 (½ − a), and the noise roughens it. "
         "Slide the threshold a past ½, and the fronts turn back.",
         {"N": 128, "M": 4096, "vary": "time", "ranges": "a=0..1;sigma=0..1", "fit": True},
     ),
-    "burgers": Exhibit(
+    "burgers": GalleryEntry(
         "Burgers with white noise",
         "The crest outruns the foot, and the wave steepens against the right end. "
         "Slide c below 0, and it runs the other way.",
         {"N": 96, "M": 2048, "vary": "time", "ranges": "c=-100..100", "fit": True},
     ),
-    "kuramoto-sivashinsky": Exhibit(
+    "kuramoto-sivashinsky": GalleryEntry(
         "Kuramoto-Sivashinsky",
         "Long waves grow and short ones die, and the cells between them split and merge for ever. "
         "Nudge σ, and the late picture changes completely: that is chaos.",
         {"N": 128, "M": 8192, **_SPECTRUM, "paths": 16, "ranges": "sigma=0.01..0.2"},
         chaotic=True,
     ),
-    "cahn-hilliard": Exhibit(
+    "cahn-hilliard": GalleryEntry(
         "Cahn-Hilliard-Cook",
         "A mixture parts into two phases that coarsen, while its mean m stays as it was. "
         "Raise m to 0.3, and the maze breaks into droplets.",
         {"N": 48, "M": 2048, **_SPECTRUM, "ranges": "m=-0.5..0.5;sigma=0..0.1"},
     ),
-    "swift-hohenberg": Exhibit(
+    "swift-hohenberg": GalleryEntry(
         "Swift-Hohenberg",
         "Only waves of a length near 2π grow out of the noise, and they knit into a fingerprint. "
         "Raise b to 1, and the stripes give way to spots.",
         {"N": 48, "M": 2048, **_SPECTRUM, "ranges": "r=-0.2..0.8;b=0..1.2"},
     ),
-    "turing": Exhibit(
+    "turing": GalleryEntry(
         "Turing patterns",
         "In the Brusselator v spreads eight times as fast as u, which breaks an even state up. "
         "Lower b to 3.5, below Turing's threshold of 4.25, and only the noise is left.",

@@ -16,7 +16,7 @@ _NUMBER = re.compile(rf"({_DECIMAL})(?: */ *({_DECIMAL}))?", re.ASCII)
 
 class Kind(Protocol):
     def read(self, text: str, dim: int) -> Any:
-        """The value, or a ValueError whose message is the remedy."""
+        """The value, or a ValueError that says what to write instead."""
 
     def write(self, value: Any) -> str: ...
 
@@ -30,10 +30,10 @@ def read_number(text: str) -> float:
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", part):
             readings = f"{part.replace(',', '.')} or {part.replace(',', '')}"
             raise ValueError(f"{part} could be {readings}; write the one that you mean")
-    above, below = (float(part.replace(",", ".")) for part in match.groups("1"))
-    if below == 0 or not math.isfinite(above / below):
+    numerator, denominator = (float(part.replace(",", ".")) for part in match.groups("1"))
+    if denominator == 0 or not math.isfinite(numerator / denominator):
         raise ValueError("write a finite number")
-    return above / below
+    return numerator / denominator
 
 
 def read_constant(text: str) -> float:
@@ -53,7 +53,10 @@ def write_number(value: float) -> str:
 
 @dataclass(frozen=True)
 class Number:
-    """A real number; if `optional`, "auto" stands for None. `high` may depend on the dimension."""
+    """A real number; if `optional`, "auto" stands for None. `high` may depend on the dimension.
+
+    `stops` are the positions of its slider, if it has one.
+    """
 
     low: float
     high: float | tuple[float, float, float]

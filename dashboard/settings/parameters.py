@@ -7,7 +7,7 @@ from dashboard.settings.kinds import Text, read_constant, write_number
 from spdecore.equation import MOST_PARAMETERS
 from spdecore.formulas import normalised_signs, parameter_name
 
-_BETWEEN = re.compile(r";|,(?=[^,;=]*=)")  # a comma that no name follows is a decimal one
+_SEPARATOR = re.compile(r";|,(?=[^,;=]*=)")  # a comma that no name follows is a decimal one
 
 
 class Values(Text):
@@ -24,7 +24,9 @@ class Ranges(Text):
 
 
 def read_values(text: str) -> dict[str, float]:
-    return {name: read_constant(value) for name, value in _named(text, "a=1; b=0.5").items()}
+    return {
+        name: read_constant(value) for name, value in _split_by_name(text, "a=1; b=0.5").items()
+    }
 
 
 def write_values(values: dict[str, float]) -> str:
@@ -33,7 +35,7 @@ def write_values(values: dict[str, float]) -> str:
 
 def read_ranges(text: str) -> dict[str, tuple[float, float]]:
     ranges = {}
-    for name, ends in _named(text, "a=0..2; b=-1..1").items():
+    for name, ends in _split_by_name(text, "a=0..2; b=-1..1").items():
         low, dots, high = ends.partition("..")
         if not dots or not 0 < read_constant(high) - read_constant(low) < math.inf:
             raise ValueError(f"give the low end of {name} and then a higher one, as in {name}=0..2")
@@ -50,11 +52,11 @@ def range_around(value: float) -> tuple[float, float]:
     return (0.0, end) if value > 0 else (-end, 0.0)
 
 
-def _named(text: str, example: str) -> dict[str, str]:
+def _split_by_name(text: str, example: str) -> dict[str, str]:
     if len(text) > 60 * MOST_PARAMETERS:
         raise ValueError(f"give at most {MOST_PARAMETERS} parameters")
     entries: dict[str, str] = {}
-    for entry in filter(str.strip, _BETWEEN.split(text)):
+    for entry in filter(str.strip, _SEPARATOR.split(text)):
         written, sign, value = entry.partition("=")
         name = parameter_name(normalised_signs(written[:40]).strip())
         if not sign or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):

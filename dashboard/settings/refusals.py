@@ -1,4 +1,4 @@
-"""Why a setting was not taken: errors that carry their keys, and the complaints made of them."""
+"""Refused settings: an exception that names its keys, and the messages made from it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,12 +13,12 @@ _WORDS = {
     "leave them out": "set them to 0",
     "use dim=1": "stay in one dimension",
 }
-"""The library names the arguments of `Problem`, which no setting has. These take their place."""
+"""The page's words for the arguments of `Problem` that the library's messages name."""
 
 
 @dataclass(frozen=True)
 class Complaint:
-    """Why a key's text was not taken. `place` points into a formula."""
+    """A message on why a key's text was refused. `place` is a character's index in a formula."""
 
     key: str
     message: str
@@ -26,17 +26,17 @@ class Complaint:
     text: str = ""
     place: int | None = None
     unknown: tuple[str, ...] = ()
-    """The names that would mend the text, were they parameters."""
+    """Unknown names. Making them parameters would make the text valid."""
     is_notice: bool = False
-    """Whether the change was made all the same, and this only tells what came with it."""
+    """Whether the change was accepted, and the message only reports a side effect."""
     reason: str = ""
-    """The same without the key, to stand at the key's control. If empty, the message serves."""
+    """The message without the key, shown at the key's control. If empty, `message` is shown."""
 
 
 class Refusal(ValueError):
-    """Some settings cannot be used. `keys` are those involved, the first to give way first.
+    """Some settings cannot be used. `keys` are those involved, in the order to drop them.
 
-    `mistake` is there if the cause lies at one place in a formula.
+    `mistake` is set if the cause lies at one place in a formula.
     """
 
     def __init__(
@@ -51,7 +51,7 @@ class Refusal(ValueError):
 
 @contextmanager
 def concerning(*keys: str) -> Iterator[None]:
-    """Make any ValueError from the block a `Refusal` of these keys."""
+    """Turn any ValueError from the block into a `Refusal` of these keys."""
     try:
         yield
     except Refusal:
@@ -64,8 +64,8 @@ def concerning(*keys: str) -> Iterator[None]:
 
 
 def _reworded(reason: str) -> str:
-    for theirs, ours in _WORDS.items():
-        reason = reason.replace(theirs, ours)
+    for library_words, page_words in _WORDS.items():
+        reason = reason.replace(library_words, page_words)
     return reason
 
 
@@ -85,7 +85,7 @@ def misread(key: str, refusal: Refusal, unknown: tuple[str, ...]) -> Complaint:
         remedy = f" If it is a constant, give parameters {values}."
     message = f"{key}, character {mistake.place + 1}: {reason}{remedy}"
     if len(unknown) > 1:
-        others = " and ".join(unknown[1:]) if len(unknown) < 4 else ", ".join(unknown[1:])
+        others = (" and " if len(unknown) < 4 else ", ").join(unknown[1:])
         reason += f" So {'is' if len(unknown) == 2 else 'are'} {others}."
     return Complaint(key, message, mistake.text, mistake.place, unknown, reason=reason)
 

@@ -1,10 +1,10 @@
-"""What follows from another dimension or number of components, so that neither is a dead end."""
+"""Adapts an equation to another dimension or number of components, so that it stays valid."""
 
 import re
 from dataclasses import replace
 from typing import Any
 
-from dashboard.settings.equation import EDGES, FORMULAS, Equation
+from dashboard.settings.equation import EDGE_KEYS, FORMULAS, Equation
 from dashboard.settings.kinds import write_number
 from dashboard.settings.parameters import read_values, write_values
 from spdecore.equation import space_of
@@ -12,22 +12,22 @@ from spdecore.formulas import FormulaError, why_reserved
 
 
 def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
-    """The values to go with a new shape.
+    """The settings that must change with the dimension or the number of components.
 
-    A new component starts at rest. A component that goes is 0 in the other formulas, and an axis
-    that goes is cut through its middle. What still cannot be read starts afresh.
+    A new component's formulas are 0. In the other formulas, a removed component becomes 0, and a
+    removed axis becomes its midpoint. A formula that is still invalid is reset.
     """
     if (dim, count) == (equation.dim, equation.components):
         return {}
     values = read_values(equation.parameters)
     kept = {name: value for name, value in values.items() if not why_reserved(name, dim, count)}
-    gone = {name: value for name, value in values.items() if name not in kept}
-    gone |= dict.fromkeys("uvw"[count : equation.components], 0.0)
+    removed = {name: value for name, value in values.items() if name not in kept}
+    removed |= dict.fromkeys("uvw"[count : equation.components], 0.0)
     for axis in range(dim, equation.dim):
-        gone["xyz"[axis]] = sum(space_of(equation.problem).domain.ends[axis]) / 2
+        removed["xyz"[axis]] = sum(space_of(equation.problem).domain.ends[axis]) / 2
 
-    def fitted(text: str, key: str, afresh: str) -> str:
-        for name, value in gone.items():
+    def adapted(text: str, key: str, fallback: str) -> str:
+        for name, value in removed.items():
             text = re.sub(rf"(?<![A-Za-z_]){name}\b", f"({write_number(value)})", text)
         if (equation.dim, equation.components) == (1, 1):  # there, y and X may name the state
             text = re.sub(r"(?<![A-Za-z_])[yX]\b", "u", text)
@@ -35,27 +35,27 @@ def reshaped(equation: Equation, dim: int, count: int) -> dict[str, Any]:
             term = replace(equation.term(key, text), dim=dim, components=count, count=1)
             replace(term, parameters=tuple(sorted(kept))).check(key)
         except FormulaError:
-            return afresh
+            return fallback
         return text
 
     changes = {"dim": dim, "components": count, "parameters": write_values(kept)}
-    for key in (*FORMULAS, *EDGES):
+    for key in (*FORMULAS, *EDGE_KEYS):
         old = equation.entries(key)
-        new = (*(fitted(text, key, "0") for text in old), "0", "0")[:count]
+        new = (*(adapted(text, key, "0") for text in old), "0", "0")[:count]
         if new != old:
             changes[key] = "0" if {*new} == {"0"} else "; ".join(new)
     axes = equation.domain.rstrip("; ").split(";")
     if len(axes) > 1:
         changes["domain"] = ";".join((axes + axes[-1:])[:dim])
     drawn = equation.drawing.split(";")[:count] if dim == equation.dim else []
-    spectrum = equation.spectrum and fitted(equation.spectrum, "spectrum", "")
+    spectrum = equation.spectrum and adapted(equation.spectrum, "spectrum", "")
     return changes | {"drawing": ";".join(drawn).rstrip(";"), "spectrum": spectrum}
 
 
-def losses(before: Equation, after: Equation) -> dict[str, str]:
-    """A sentence for each key of which a new shape has rewritten some part that remains."""
+def describe_rewrites(before: Equation, after: Equation) -> dict[str, str]:
+    """A sentence for each key that had to be rewritten, other than by dropping a component."""
     found = {}
-    for key in (*FORMULAS, *EDGES):
+    for key in (*FORMULAS, *EDGE_KEYS):
         if any(
             old != new for old, new in zip(before.entries(key), after.entries(key), strict=False)
         ):

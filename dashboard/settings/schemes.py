@@ -1,4 +1,4 @@
-"""The page's names for schemes: ours, and `own` for the one that is typed."""
+"""The page's names for schemes: the built-in ones, and `own` for the one that the user types."""
 
 from collections.abc import Iterable
 
@@ -19,12 +19,12 @@ def typed_scheme(text: str) -> Scheme:
 
 
 def in_order(names: Iterable[str]) -> tuple[str, ...]:
-    """Each once, as the selector lists them."""
+    """Without repeats, in the order of the page's selector."""
     return tuple(sorted(set(names), key=list(SCHEME_LABELS).index))
 
 
 class Curves:
-    """Names between commas. With none, the page chooses."""
+    """The plotted schemes, separated by commas. If there are none, the page chooses."""
 
     def read(self, text: str, dim: int) -> tuple[str, ...]:
         parts = filter(str.strip, text.split(","))

@@ -1,4 +1,4 @@
-"""Keeps what a build has computed, under names that change with the settings and the code."""
+"""Caches the figures of a build, under file names that change with the settings and the code."""
 
 import hashlib
 from functools import cache
@@ -32,7 +32,7 @@ def code_version() -> str:
 
 def cached_page(folder: Path, settings: Settings, grid: Grid) -> Path:
     """The exported page, which looks for Bokeh in its own folder."""
-    path = _place(folder, (settings, sorted(grid.items())), ".html")
+    path = _cache_path(folder, (settings, sorted(grid.items())), ".html")
     if not path.exists():
         export_page(settings, path, grid, bokeh_urls=list(BOKEH_COPIES))
     return path
@@ -40,7 +40,7 @@ def cached_page(folder: Path, settings: Settings, grid: Grid) -> Path:
 
 def cached_live_page(folder: Path, settings: Settings) -> Path:
     """The live figure, which looks for Bokeh and the runtime in its own folder."""
-    path = _place(folder, (settings, packing.names(packing.parts())), ".html")
+    path = _cache_path(folder, (settings, packing.names(packing.parts())), ".html")
     if not path.exists():
         with replacing(path) as draft:
             draft.write_text(live_page(settings, "", is_figure=True), "utf-8")
@@ -49,8 +49,8 @@ def cached_live_page(folder: Path, settings: Settings) -> Path:
 
 def cached_still(folder: Path, plan: Plan) -> tuple[Path | None, str]:
     """A picture and its description or, where the solution blows up, just the explanation."""
-    picture, words = (_place(folder, plan, suffix) for suffix in (".png", ".txt"))
-    if not words.exists():
+    picture, description = (_cache_path(folder, plan, suffix) for suffix in (".png", ".txt"))
+    if not description.exists():
         require()
         view = outcome(plan)
         if isinstance(view, str):
@@ -58,11 +58,11 @@ def cached_still(folder: Path, plan: Plan) -> tuple[Path | None, str]:
         else:
             picture.write_bytes(picture_bytes(view, "png"))
             text = f"One path: {view.caption}" if isinstance(view, Movie) else view.sentence
-        with replacing(words) as draft:  # last, so that it vouches for the picture
+        with replacing(description) as draft:  # written last, so the picture is complete
             draft.write_text(text, "utf-8")
-    return picture if picture.exists() else None, words.read_text("utf-8")
+    return picture if picture.exists() else None, description.read_text("utf-8")
 
 
-def _place(folder: Path, contents: object, suffix: str) -> Path:
+def _cache_path(folder: Path, contents: object, suffix: str) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     return folder / f"spde-{key_of((code_version(), contents))}{suffix}"

@@ -19,14 +19,14 @@ class SpdeDirective(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
-        options, troubles = read_options(list(self.content))
-        for index, message in troubles:
+        options, errors = read_options(list(self.content))
+        for index, message in errors:
             _log.error("spde: %s", message, location=self._location(index))
-        if troubles:
-            self.env.note_reread()  # or the next build would pass in silence
+        if errors:
+            self.env.note_reread()  # or the next build would not report them
             return []
         if options.live:
-            self.env.note_reread()  # the runtime may have come within reach
+            self.env.note_reread()  # the runtime may be available by the next build
         node = SpdeNode(
             query=write_query(options.settings),
             grid=options.grid,

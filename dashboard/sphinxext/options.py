@@ -20,14 +20,14 @@ HEIGHTS = {"full": 760, "field": 640, "convergence": 720}
 _OPTION = re.compile(r":([^\s:]+):(?:\s+(.*))?")
 _IN_BLOCK = re.compile(r"([^\s:]+)\s*:(?:\s+(.*))?")
 _RULE = re.compile(r"\s*-{3,}\s*")
-_REMARK = re.compile(r"""^(\s*(?:[^\s:]+\s*:\s+(?:"[^"]*"|'[^']*')|.*?))(?:(?:^|\s+)#.*)?$""")
+_COMMENT = re.compile(r"""^(\s*(?:[^\s:]+\s*:\s+(?:"[^"]*"|'[^']*')|.*?))(?:(?:^|\s+)#.*)?$""")
 _FOLDED = re.compile(r"^[|>][-+]?$")  # YAML's sign that the value stands on the next lines
 _QUOTED = re.compile(r""""([^"]*)"|'([^']*)'""")
 _GRID = "grid-"
-_OF_THE_FIGURE = ("height", "caption", "live", "name", "class", "alt")
+_FIGURE_OPTIONS = ("height", "caption", "live", "name", "class", "alt")
 _SWITCH = {"": True, "true": True, "1": True, "false": False, "0": False}
 
-Trouble = tuple[int, str]
+LineError = tuple[int, str]
 """The index of a line, and what is wrong there."""
 
 
@@ -43,20 +43,20 @@ class Options:
     alt: str = ""
 
 
-def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
+def read_options(lines: Sequence[str]) -> tuple[Options, list[LineError]]:
     """An optional share link, then `:name: value` on each line, or `name: value` between `---`."""
-    settings, troubles, first = Settings.of(), [], 0
+    settings, errors, first = Settings.of(), [], 0
     if lines and re.match(r"[^:\s]\S*=|https?://", lines[0].strip()):
         settings, complaints = read_query(lines[0].strip())
-        troubles, first = [(0, complaint.message) for complaint in complaints], 1
-    texts, places = _split(lines, first, troubles)
+        errors, first = [(0, complaint.message) for complaint in complaints], 1
+    texts, places = _split(lines, first, errors)
     own = {
         name: texts.pop(name)
         for name in list(texts)
-        if name in _OF_THE_FIGURE or name.startswith(_GRID)
+        if name in _FIGURE_OPTIONS or name.startswith(_GRID)
     }
     settings, complaints = settings.changed(texts)
-    troubles += [
+    errors += [
         (places.get(complaint.key, 0), complaint.message)
         for complaint in complaints
         if not (complaint.is_notice and complaint.key == "curves")  # a sixth scheme is no mistake
@@ -65,22 +65,22 @@ def read_options(lines: Sequence[str]) -> tuple[Options, list[Trouble]]:
     options = Options(replace(settings, embed=embed, lesson="", step=1), height=HEIGHTS[embed])
     for name, text in own.items():
         try:
-            _take(options, name, text)
+            _set_option(options, name, text)
         except ValueError as error:
-            troubles.append((places[name], str(error)))
-    return options, sorted(troubles)
+            errors.append((places[name], str(error)))
+    return options, sorted(errors)
 
 
 def _split(
-    lines: Sequence[str], first: int, troubles: list[Trouble]
+    lines: Sequence[str], first: int, errors: list[LineError]
 ) -> tuple[dict[str, str], dict[str, int]]:
-    """Each option's text, and the index of its line. An indented line goes on from the last."""
+    """Each option's text, and the index of its line. An indented line continues the last."""
     texts: dict[str, str] = {}
     places: dict[str, int] = {}
     name, indent, block = "", 0, None
     for index, line in enumerate(lines[first:], first):
         if block is not None:
-            line = _REMARK.sub(r"\1", line)
+            line = _COMMENT.sub(r"\1", line)
         depth, words = len(line) - len(line.lstrip()), line.strip()
         if not words:
             name = ""
@@ -93,14 +93,14 @@ def _split(
         elif match := (_OPTION if block is None else _IN_BLOCK).fullmatch(words):
             name, indent = match[1], depth
             if name in texts:
-                troubles.append((index, f"{name} is given twice: remove one."))
+                errors.append((index, f"{name} is given twice: remove one."))
             texts[name], places[name] = _FOLDED.sub("", match[2] or ""), index
         else:
             form = ":name: value" if block is None else "name: value"
             remedy = f"write `{form}`, and put a share link on the first line"
-            troubles.append((index, f"{words[:40]!r} is not an option: {remedy}."))
+            errors.append((index, f"{words[:40]!r} is not an option: {remedy}."))
     if block is not None:
-        troubles.append((block, "These options do not end: put a line `---` after them."))
+        errors.append((block, "These options do not end: put a line `---` after them."))
     return {name: _unquoted(text.strip()) for name, text in texts.items()}, places
 
 
@@ -109,7 +109,7 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if _QUOTED.fullmatch(text) else text
 
 
-def _take(options: Options, name: str, text: str) -> None:
+def _set_option(options: Options, name: str, text: str) -> None:
     if name == "caption":
         options.caption = text
     elif name in ("name", "class", "alt") and not text:

@@ -20,7 +20,7 @@ from dashboard.sphinxext.cache import cached_live_page, cached_page, cached_stil
 from dashboard.sphinxext.directive import SpdeNode
 
 FOLDER = "spde"
-"""Of the figures in a site's _static, and of the cache beside the doctrees."""
+"""The folder name for the figures in a site's _static, and for the cache beside the doctrees."""
 
 _HERE = Path(__file__).parent
 _SHARED = BOKEH_COPIES | {name: _HERE / name for name in ("frames.js", "frames.css")}
@@ -57,19 +57,19 @@ def _runs_scripts(builder: Builder) -> bool:
 
 
 def _figure(app: Sphinx, node: SpdeNode, settings: Settings, docname: str) -> list[nodes.Node]:
-    """Where no runtime can be had, a live figure is precomputed like any other, and says so."""
-    kept, notes = Path(app.doctreedir, FOLDER), []
+    """If Pyodide is not available, a live figure is precomputed like any other, and says so."""
+    cache_folder, notes = Path(app.doctreedir, FOLDER), []
     if node["live"]:
         try:
             write_scripts(Path(app.outdir, "_static", FOLDER))
-            return [_frame(app, node, cached_live_page(kept, settings), docname)]
+            return [_frame(app, node, cached_live_page(cache_folder, settings), docname)]
         except NoRuntime as error:
             _log.warning(
                 "spde: the figure is not live", location=node, type="spde", subtype="runtime"
             )
             _log.info("spde: a live figure is precomputed instead. %s", error)
             notes = [nodes.paragraph(_NOT_LIVE, _NOT_LIVE, classes=["spde-not-live"])]
-    return [_frame(app, node, cached_page(kept, settings, node["grid"]), docname), *notes]
+    return [_frame(app, node, cached_page(cache_folder, settings, node["grid"]), docname), *notes]
 
 
 def _frame(app: Sphinx, node: SpdeNode, page: Path, docname: str) -> nodes.Node:

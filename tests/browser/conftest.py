@@ -170,7 +170,7 @@ class Screen:
 
 @pytest.fixture
 def open_page(browser):
-    """Open an address as a `Screen`. Unless `moving`, the film rests on its last frame."""
+    """Open an address as a `Screen`. Unless `moving`, the animation stays on its last frame."""
     contexts, troubles = [], []
 
     def note_request(request):

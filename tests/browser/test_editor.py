@@ -44,7 +44,7 @@ def test_typed_html_stays_text(editor):
     assert editor.page.locator("#side img").count() == 0
 
 
-def test_a_blow_up_is_explained_under_the_film_that_leads_to_it(editor):
+def test_a_blow_up_is_explained_under_the_animation_that_leads_to_it(editor):
     before = editor.field()
     editor.type("f", "10 + 10u^2")
     expect(editor.page.locator("#field .overlay")).to_contain_text(re.compile(r"t = 0\.\d+.*Try"))

@@ -87,7 +87,7 @@ def test_the_theme_stays_when_a_slider_moves(exported, open_page):
     expect(screen.page.locator("html")).to_have_attribute("data-theme", "dark")
 
 
-def test_a_point_that_blows_up_shows_its_explanation_and_the_others_their_films(show):
+def test_a_point_that_blows_up_shows_its_explanation_and_the_others_their_animations(show):
     settings = read_query("N=8&k=1&f=4*u^2&g=0&initial=sin(pi*x)&embed=field")[0]
     screen = show(settings, k=[0.001])
     with pytest.raises(ArithmeticError) as blow_up:

@@ -9,7 +9,8 @@ import dashboard
 import spdecore as sc
 
 MODELS = "[...Bokeh.documents[0].all_models]"
-FILMS = f"""{MODELS}.filter((model) => model.tags[0] === 'film' && model.data).map(({{ data }}) =>
+ANIMATIONS = f"""{MODELS}.filter((model) => model.tags[0] === 'animated' && model.data)
+    .map(({{ data }}) =>
     [...(data.image ? data.image[0] : Object.values(data)[1])])"""
 TITLES = f"{MODELS}.filter((model) => model.type === 'Title').map((title) => title.text)"
 CLIPPED = """[...Bokeh.index.all_views()].filter((view) => view.model.type === 'Figure')
@@ -47,7 +48,7 @@ def test_composed_solutions_play_their_own_frames_under_whole_titles(display):
     assert frame.evaluate(CLIPPED) == []
 
     frame.locator("#time").fill("32")
-    dots, _, image = sorted(frame.evaluate(FILMS), key=len)
+    dots, _, image = sorted(frame.evaluate(ANIMATIONS), key=len)
     assert dots == pytest.approx(rod.u[0, 2], abs=1e-3)
     expected = plate.at(np.linspace(0, 1, 65), np.linspace(0, 4, 65))[0, 2].T
     assert image == pytest.approx(expected.ravel(), abs=0.005)

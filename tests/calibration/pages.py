@@ -13,8 +13,8 @@ import numpy as np
 from dashboard.address import read_query
 from dashboard.plans import plot_plan
 from dashboard.plans.limits import WORK_SETTING, OverBudget
+from dashboard.settings.computation import N_STOPS, STUDIES
 from dashboard.settings.equation import DECAY_STOPS, K_STOPS
-from dashboard.settings.experiment import N_STOPS, STUDIES
 from spdecore import BlowUp
 from spdecore.experiments.multilevel import OutOfReach
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from dashboard.settings.experiment import VIEWS
+from dashboard.settings.computation import VIEWS
 
 from .claims import Claim, Kind, Verdict
 from .equations import Additive

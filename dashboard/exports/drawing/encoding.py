@@ -12,22 +12,22 @@ from PIL import Image
 
 from dashboard.exports.drawing.marks import INK, MUTED
 from dashboard.exports.drawing.slide import STYLE, Slide, lay_out
-from dashboard.exports.resting import last_frame
 from dashboard.exports.scene import Scene
+from dashboard.exports.static_rendering import last_frame
 from dashboard.page.shades import SHADES
 from dashboard.views.field import Movie
 from dashboard.views.palette import AMBER, BLUE, GREEN, GREY, PURPLE, VERMILION
 
 PNG_DPI, GIF_DPI = 150, 75
-FILM_MS, REST_MS = 5200, 1000
-"""How long a GIF runs, and then rests on its last frame."""
-_DRAWING = threading.Lock()
+ANIMATION_MS, FINAL_PAUSE_MS = 5200, 1000
+"""How long a GIF runs, and how long it then pauses on its last frame."""
+_MATPLOTLIB_LOCK = threading.Lock()
 """matplotlib's settings and fonts are shared by all threads."""
 
 
 def encode(scene: Scene, format: str) -> bytes:
     file, view = io.BytesIO(), scene.view
-    with _DRAWING, matplotlib.style.context(["default", STYLE]):
+    with _MATPLOTLIB_LOCK, matplotlib.style.context(["default", STYLE]):
         if isinstance(view, Movie) and view.heat and format != "gif" and scene.position is None:
             scene = replace(scene, view=replace(view, heat=last_frame(view.heat)))
         slide = lay_out(scene)
@@ -42,37 +42,39 @@ def encode(scene: Scene, format: str) -> bytes:
 
 def _write_gif(slide: Slide, palette: Image.Image, file: io.BytesIO) -> None:
     first, *rest = (
-        frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in _film(slide)
+        frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in _frames(slide)
     )
-    pause = min(200, round(FILM_MS / max(1, len(rest)), -1))  # a GIF counts in hundredths
-    durations = [pause] * len(rest) + [REST_MS]
+    pause = min(200, round(ANIMATION_MS / max(1, len(rest)), -1))  # a GIF counts in hundredths
+    durations = [pause] * len(rest) + [FINAL_PAUSE_MS]
     first.save(
         file, "GIF", save_all=True, append_images=rest, duration=durations if rest else 0, loop=0
     )
 
 
-def _film(slide: Slide) -> Iterator[Image.Image]:
-    """Each frame. What stands still is drawn once."""
+def _frames(slide: Slide) -> Iterator[Image.Image]:
+    """Render each frame. The static background is drawn only once."""
     figure, canvas = slide.figure, slide.canvas
     figure.set_dpi(GIF_DPI)
-    for mover in slide.movers:
-        mover.artist.set_visible(False)
+    for part in slide.animated:
+        part.artist.set_visible(False)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    for mover in slide.movers:
-        mover.artist.set_visible(True)
+    for part in slide.animated:
+        part.artist.set_visible(True)
     for frame in range(1 if slide.t is None else len(slide.t)):
         canvas.restore_region(background)
         slide.move(frame)
-        for mover in slide.movers:
-            figure.draw_artist(mover.artist)
+        for part in slide.animated:
+            figure.draw_artist(part.artist)
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def _palette(shades: str) -> Image.Image:
-    """The same colours for every frame, so that none flickers: our inks' tints, and the map's."""
-    inks = np.array([to_rgb(c) for c in (INK, MUTED, GREY, VERMILION, GREEN, BLUE, PURPLE, AMBER)])
-    tints = 1 - np.linspace(0.1, 1, 10)[:, None, None] * (1 - inks)
+    """One palette for all frames, against flicker: tints of the lines, and the colour map."""
+    line_colours = np.array(
+        [to_rgb(c) for c in (INK, MUTED, GREY, VERMILION, GREEN, BLUE, PURPLE, AMBER)]
+    )
+    tints = 1 - np.linspace(0.1, 1, 10)[:, None, None] * (1 - line_colours)
     heat = [to_rgb(SHADES[shades][round(i)]) for i in np.linspace(0, 255, 160)]
     colours = np.vstack([np.ones(3), tints.reshape(-1, 3), heat])
     palette = Image.new("P", (1, 1))

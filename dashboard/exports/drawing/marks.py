@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from dashboard.exports.resting import landmark_place, middle_slice, tag_place
+from dashboard.exports.static_rendering import landmark_place, middle_slice, tag_place
 from dashboard.page.shades import CURSORS, SHADES
 from dashboard.views.chart import Axis, Chart, Series
 from dashboard.views.field import Picture
@@ -28,14 +28,14 @@ _MARKERS = {
 
 
 @dataclass(frozen=True)
-class Mover:
-    """Something drawn, and the function that sets it to a frame."""
+class AnimatedArtist:
+    """A matplotlib artist, and the function that updates it to a frame."""
 
     artist: Artist
     move: Callable[[int], object]
 
 
-def draw_chart(axes: Axes, chart: Chart) -> list[Mover]:
+def draw_chart(axes: Axes, chart: Chart) -> list[AnimatedArtist]:
     _set_axes(axes, chart.x, chart.y)
     axes.grid(color=GRID, linewidth=1)
     axes.spines[["top", "right"]].set_visible(False)
@@ -45,16 +45,16 @@ def draw_chart(axes: Axes, chart: Chart) -> list[Mover]:
         axes.axvline(landmark.x, color=MUTED, linewidth=1, alpha=0.6)
         x, y, ha, va = landmark_place(chart, landmark)
         axes.text(x, y, landmark.label, ha=ha, va=va, color=MUTED, size=SMALL, in_layout=False)
-    return [mover for series in chart.series for mover in _draw_series(axes, series)]
+    return [part for series in chart.series for part in _draw_series(axes, series)]
 
 
-def draw_picture(axes: Axes, picture: Picture) -> list[Mover]:
+def draw_picture(axes: Axes, picture: Picture) -> list[AnimatedArtist]:
     """A space-time picture gets a cursor that rises with time. A cube is cut through its middle."""
     levels, x, y, scale = middle_slice(picture), picture.x, picture.y, picture.scale
     rows, columns = levels.shape[-2:]
     dx, dy = (x.high - x.low) / (columns - 1) / 2, (y.high - y.low) / (rows - 1) / 2
     image = axes.imshow(
-        _at(levels, -1, still=2),
+        _at(levels, -1, static_ndim=2),
         cmap=ListedColormap(list(SHADES[picture.shades])),
         vmin=0,
         vmax=255,
@@ -75,7 +75,7 @@ def draw_picture(axes: Axes, picture: Picture) -> list[Mover]:
     )
     bar.ax.spines[:].set_visible(False)
     if levels.ndim == 3:
-        return [Mover(image, lambda frame: image.set_data(levels[frame]))]
+        return [AnimatedArtist(image, lambda frame: image.set_data(levels[frame]))]
 
     cursor = axes.axhline(y.high, color=CURSORS[picture.shades])
     times = np.linspace(y.low, y.high, rows)
@@ -83,7 +83,7 @@ def draw_picture(axes: Axes, picture: Picture) -> list[Mover]:
     def move_cursor(frame: int) -> None:
         cursor.set(ydata=[times[frame]] * 2, visible=times[frame] < y.high)
 
-    return [Mover(cursor, move_cursor)]
+    return [AnimatedArtist(cursor, move_cursor)]
 
 
 def line_style(series: Series) -> dict[str, Any]:
@@ -101,9 +101,9 @@ def line_style(series: Series) -> dict[str, Any]:
     }
 
 
-def _draw_series(axes: Axes, series: Series) -> list[Mover]:
+def _draw_series(axes: Axes, series: Series) -> list[AnimatedArtist]:
     x, y, low, high, colour = series.x, series.y, series.low, series.high, series.look.colour
-    movers = []
+    animated = []
     if low is not None and high is not None:
         if series.band:
 
@@ -114,14 +114,14 @@ def _draw_series(axes: Axes, series: Series) -> list[Mover]:
             (band,) = axes.fill(
                 *outline(-1).T, color=colour, alpha=0.2 * series.opacity, linewidth=0
             )
-            movers.append(Mover(band, lambda frame: band.set_xy(outline(frame))))
+            animated.append(AnimatedArtist(band, lambda frame: band.set_xy(outline(frame))))
         else:
             axes.vlines(x, low, high, color=colour, linewidth=2)
     (line,) = axes.plot(x, _at(y, -1), solid_capstyle="butt", **line_style(series))
-    movers.append(Mover(line, lambda frame: line.set_ydata(_at(y, frame))))
+    animated.append(AnimatedArtist(line, lambda frame: line.set_ydata(_at(y, frame))))
     if series.tag:
         _tag(axes, series)
-    return movers
+    return animated
 
 
 def _tag(axes: Axes, series: Series) -> None:
@@ -139,14 +139,14 @@ def _tag(axes: Axes, series: Series) -> None:
     )
 
 
-def _at(values: Array, frame: int, still: int = 1) -> Array:
-    """One frame of values that have more axes than a `still` one."""
-    return values[frame] if values.ndim > still else values
+def _at(values: Array, frame: int, static_ndim: int = 1) -> Array:
+    """One frame of the values. Values with only `static_ndim` axes are the same in all."""
+    return values[frame] if values.ndim > static_ndim else values
 
 
 def _set_axes(axes: Axes, x: Axis, y: Axis) -> None:
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
-    for ruler, axis in ((axes.xaxis, x), (axes.yaxis, y)):
-        ruler.set_ticks([value for value, _ in axis.ticks], [text for _, text in axis.ticks])
+    for drawn_axis, axis in ((axes.xaxis, x), (axes.yaxis, y)):
+        drawn_axis.set_ticks([value for value, _ in axis.ticks], [text for _, text in axis.ticks])
     axes.minorticks_off()
     axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=x.label, ylabel=y.label)

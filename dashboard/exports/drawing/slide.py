@@ -16,14 +16,14 @@ from dashboard.exports.drawing.marks import (
     MUTED,
     RULE,
     SMALL,
-    Mover,
+    AnimatedArtist,
     draw_chart,
     draw_picture,
     line_style,
 )
-from dashboard.exports.resting import what_is_shown
 from dashboard.exports.scene import Scene
 from dashboard.exports.screen import frame_at, to_fixed
+from dashboard.exports.static_rendering import title_suffix
 from dashboard.views.chart import Chart, Report, Table
 from dashboard.views.field import Movie
 from dashboard.views.words import clock_decimals
@@ -46,7 +46,7 @@ STYLE = {
 }
 _MARGIN, _LINE = 0.25, 0.33
 """In inches: around the slide, and from one line of small type to the next."""
-_LETTERS_AN_INCH = 7.9
+_LETTERS_PER_INCH = 7.9
 _LEGEND_LINE, _SWATCH_LETTERS = 0.42, 7
 """A line of a legend in inches, and the width of a swatch and its gaps in letters."""
 
@@ -55,30 +55,30 @@ _LEGEND_LINE, _SWATCH_LETTERS = 0.42, 7
 class Slide:
     figure: Figure
     canvas: FigureCanvasAgg
-    movers: list[Mover]
+    animated: list[AnimatedArtist]
     t: Array | None
 
     def move(self, frame: int) -> None:
-        for mover in self.movers:
-            mover.move(frame)
+        for part in self.animated:
+            part.move(frame)
 
 
 def lay_out(shown: Scene | Report | Movie) -> Slide:
-    """The slide at the scene's frame. Its layout is settled, so nothing shifts between frames."""
+    """The slide at the scene's frame. Its layout is fixed, so nothing shifts between frames."""
     scene = shown if isinstance(shown, Scene) else Scene(shown)
     view = scene.view
     heat = view.heat if isinstance(view, Movie) and not view.differences else None
     alone = heat is not None and (heat.aspect or 1) < 1.3
     figure = Figure(SQUARE if alone else WIDE, layout="constrained")
     canvas = FigureCanvasAgg(figure)
-    foot = _foot(figure, scene)
+    footer = _add_footer(figure, scene)
     if isinstance(view, Report):
-        t, movers = view.chart.t, _report(figure, view, foot)
+        t, animated = view.chart.t, _report(figure, view, footer)
     else:
-        t, movers = view.t, _movie(figure, view, foot)
+        t, animated = view.t, _movie(figure, view, footer)
     if t is not None:
-        movers.append(_clock(figure, t))
-    slide = Slide(figure, canvas, movers, t)
+        animated.append(_clock(figure, t))
+    slide = Slide(figure, canvas, animated, t)
     slide.move(-1 if t is None or scene.position is None else frame_at(scene.position, len(t)))
     figure.draw_without_rendering()
     figure.draw_without_rendering()  # axes of a fixed shape need a second pass
@@ -86,78 +86,84 @@ def lay_out(shown: Scene | Report | Movie) -> Slide:
     return slide
 
 
-def _foot(figure: Figure, scene: Scene) -> float:
+def _add_footer(figure: Figure, scene: Scene) -> float:
     """Add a strip below for the scene's notes and pinned legend, and return its height."""
     width, height = figure.get_size_inches()
-    lines = [line for note in scene.notes for line in textwrap.wrap(note, _letters(figure))]
+    lines = [
+        line for note in scene.notes for line in textwrap.wrap(note, _letters_per_line(figure))
+    ]
     text = "\n".join(lines)
     figure.text(_MARGIN, _MARGIN, text, size=SMALL, color=INK, transform=figure.dpi_scale_trans)
-    foot = _LINE * len(lines)
+    footer = _LINE * len(lines)
     if scene.pinned:
-        foot += _legend(figure, *scene.pinned, _MARGIN + foot)
-    figure.set_size_inches(width, height + foot)
-    return foot
+        footer += _legend(figure, *scene.pinned, _MARGIN + footer)
+    figure.set_size_inches(width, height + footer)
+    return footer
 
 
-def _letters(figure: Figure) -> int:
+def _letters_per_line(figure: Figure) -> int:
     """How many fit on a line of small type."""
-    return int(_LETTERS_AN_INCH * (figure.get_figwidth() - 2 * _MARGIN))
+    return int(_LETTERS_PER_INCH * (figure.get_figwidth() - 2 * _MARGIN))
 
 
-def _report(figure: Figure, report: Report, foot: float) -> list[Mover]:
+def _report(figure: Figure, report: Report, footer: float) -> list[AnimatedArtist]:
     if report.summary.columns:
         left = _table(figure, report.summary, report.chart)
-        _surround(figure, report.title, report.caption, foot, right=left - _MARGIN)
+        _add_texts(figure, report.title, report.caption, footer, right=left - _MARGIN)
     else:
-        _surround(figure, report.title, report.caption, foot, legend=(report.summary, report.chart))
+        _add_texts(
+            figure, report.title, report.caption, footer, legend=(report.summary, report.chart)
+        )
     return draw_chart(figure.add_subplot(), report.chart)
 
 
-def _movie(figure: Figure, movie: Movie, foot: float) -> list[Mover]:
+def _movie(figure: Figure, movie: Movie, footer: float) -> list[AnimatedArtist]:
     labelled = movie.differences or movie.curves
-    _surround(
+    _add_texts(
         figure,
-        "One path" + what_is_shown(movie),
+        "One path" + title_suffix(movie),
         movie.caption,
-        foot,
+        footer,
         legend=(movie.legend, labelled) if movie.legend and labelled else None,
     )
     parts = [part for part in (movie.curves, movie.heat, movie.history, movie.differences) if part]
-    movers = []
+    animated = []
     for axes, part in zip(figure.subplots(1, len(parts), squeeze=False)[0], parts, strict=True):
-        movers += draw_chart(axes, part) if isinstance(part, Chart) else draw_picture(axes, part)
-    return movers
+        animated += draw_chart(axes, part) if isinstance(part, Chart) else draw_picture(axes, part)
+    return animated
 
 
-def _surround(
+def _add_texts(
     figure: Figure,
     title: str,
     caption: str,
-    foot: float,
+    footer: float,
     legend: tuple[Table, Chart] | None = None,
     right: float | None = None,
 ) -> None:
-    """Write above and below, and leave the plots the room between, up to `right` inches."""
+    """Add the title, caption and legend. The plots go between them, up to `right` inches."""
     width, height = figure.get_size_inches()
     inches = figure.dpi_scale_trans
     figure.text(_MARGIN, height - 0.55, title, size=24, weight="bold", transform=inches)
     sentences = re.sub(r"(?<!\.) ", "\u00a0", caption)  # a line breaks only after a full stop
-    lines = textwrap.wrap(sentences, _letters(figure), break_on_hyphens=False)
-    bottom = _MARGIN + foot
+    lines = textwrap.wrap(sentences, _letters_per_line(figure), break_on_hyphens=False)
+    bottom = _MARGIN + footer
     figure.text(_MARGIN, bottom, "\n".join(lines), size=SMALL, color=MUTED, transform=inches)
     bottom += _LINE * len(lines)
     if legend:
         bottom += _legend(figure, *legend, bottom)
     left, right = _MARGIN - 0.1, right or width - _MARGIN
-    room = (left / width, bottom / height, (right - left) / width, (height - 0.7 - bottom) / height)
-    figure.set_layout_engine("constrained", rect=room, w_pad=0.1, h_pad=0.1, wspace=0.04)
+    area = (left / width, bottom / height, (right - left) / width, (height - 0.7 - bottom) / height)
+    figure.set_layout_engine("constrained", rect=area, w_pad=0.1, h_pad=0.1, wspace=0.04)
 
 
-def _clock(figure: Figure, t: Array) -> Mover:
+def _clock(figure: Figure, t: Array) -> AnimatedArtist:
     width, height = figure.get_size_inches()
     clock = figure.text(1 - _MARGIN / width, 1 - 0.55 / height, "", ha="right")
     decimals = clock_decimals(t[-1])
-    return Mover(clock, lambda frame: clock.set_text(f"t = {to_fixed(t[frame], decimals)}"))
+    return AnimatedArtist(
+        clock, lambda frame: clock.set_text(f"t = {to_fixed(t[frame], decimals)}")
+    )
 
 
 def _swatch(chart: Chart, label: str) -> dict[str, Any]:
@@ -171,8 +177,8 @@ def _legend(figure: Figure, table: Table, chart: Chart, bottom: float) -> float:
     labels = [f"{name}:" for name in table.columns] + [" ".join(row) for row in table.rows]
     widths = [len(label) + _SWATCH_LETTERS for label in labels]
     across = max(1, len(labels))
-    if sum(widths) > 1.1 * _letters(figure):
-        across = max(1, _letters(figure) // max(widths))
+    if sum(widths) > 1.1 * _letters_per_line(figure):
+        across = max(1, _letters_per_line(figure) // max(widths))
     order = sorted(range(len(labels)), key=lambda i: i % across)  # matplotlib fills by columns
     legend = figure.legend(
         [handles[i] for i in order],

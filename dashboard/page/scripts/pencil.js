@@ -60,18 +60,18 @@ function extend({ pointerId, clientX, clientY }) {
 }
 
 /**
- * The shown component at t = 0. What is zero within the film's rounding is zero.
+ * The shown component at t = 0. What is zero within the animation's rounding is zero.
  * @param {Point} point
  */
 function shownAt({ x, y }) {
   const { levels, scale } = movie.heat ?? {};
   const lines = movie.curves?.series.filter((series) => series.width);
-  const film = levels ?? lines.at(movie.shown && movie.shown - movie.components.length).y;
-  const { low, step } = levels ? { low: scale.low, step: (scale.high - scale.low) / 255 } : film;
-  const last = film.shape.at(-1) - 1;
+  const animation = levels ?? lines.at(movie.shown && movie.shown - movie.components.length).y;
+  const { low, step } = levels ? { low: scale.low, step: (scale.high - scale.low) / 255 } : animation;
+  const last = animation.shape.at(-1) - 1;
   /** @type {(at: number, of: (index: number) => number) => number} */
   const along = (at, of) => between(of(Math.floor(at * last)), of(Math.ceil(at * last)), (at * last) % 1);
-  const level = along(y, (row) => along(x, (column) => unpack(film)[row * (last + 1) + column]));
+  const level = along(y, (row) => along(x, (column) => unpack(animation)[row * (last + 1) + column]));
   const value = low + step * level;
   return Math.abs(value) < 0.51 * step ? 0 : value;
 }
@@ -143,7 +143,7 @@ client.on("page", showButtons);
 client.on("field", ({ status }) => status.state === "working" || wipe());
 
 watchField((next) => {
-  const subject = (film) => `${client.value("example")} ${Boolean(film.heat)} ${film.shown}`;
+  const subject = (animation) => `${client.value("example")} ${Boolean(animation.heat)} ${animation.shown}`;
   const isNew = movie?.subject !== subject(next);
   movie = { ...next, subject: subject(next) };
   $("#pencil").hidden = Boolean(movie.heat?.z);

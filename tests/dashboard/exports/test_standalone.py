@@ -108,7 +108,7 @@ def test_a_bad_grid_is_refused_with_its_cause(page, grid, message):
     assert not page.exists()
 
 
-def test_a_grid_too_large_is_refused_after_a_few_films_and_the_old_file_stays(page, computed):
+def test_a_grid_too_large_is_refused_after_a_few_pictures_and_the_old_file_stays(page, computed):
     page.write_text("old")
     grid = {"N": [], "k": np.linspace(0.001, 0.01, 20), "decay": np.linspace(0, 2, 10)}
     with pytest.raises(ValueError, match=r"about [\d.]+ MB.*fewer values of k or decay"):
@@ -140,11 +140,11 @@ def test_heat_maps_are_thinned_only_when_they_must_be_and_the_page_says_so(page,
     settings = settings_of("example=bump-2d&N=8&embed=field")
     export_page(settings, page, ONE_POINT)
     assert shape() == [65, 65, 65]
-    assert "film is thinned" not in page.read_text("utf-8")
+    assert "animation is thinned" not in page.read_text("utf-8")
     monkeypatch.setattr(standalone, "MOST_BYTES", page.stat().st_size)
     export_page(settings, page, ONE_POINT)
     assert shape() == [65, 33, 33]
-    assert "film is thinned" in page.read_text("utf-8")
+    assert "animation is thinned" in page.read_text("utf-8")
 
 
 def test_typed_text_cannot_end_a_script(page):

@@ -14,7 +14,7 @@ from PIL import Image
 from dashboard.address import read_query
 from dashboard.exports import stills
 from dashboard.exports.drawing.slide import STYLE, lay_out
-from dashboard.exports.resting import last_frame
+from dashboard.exports.static_rendering import last_frame
 from dashboard.plans import field_plan, plot_plan
 
 FIELDS = {
@@ -116,22 +116,22 @@ def test_a_faded_heat_map_gets_all_the_colours_and_keeps_its_values():
     def values(heat):
         return heat.scale.low + (heat.scale.high - heat.scale.low) / 255 * heat.levels[-1]
 
-    film = view("square").heat
-    still = last_frame(film)
-    assert np.ptp(film.levels[-1]) < 128
+    animation = view("square").heat
+    still = last_frame(animation)
+    assert np.ptp(animation.levels[-1]) < 128
     assert np.ptp(still.levels) == pytest.approx(255)
-    np.testing.assert_allclose(values(still), values(film), atol=1e-12)
+    np.testing.assert_allclose(values(still), values(animation), atol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["curves", "square", "ensemble"])
 def test_a_gif_moves_within_fixed_axes(name):
     shown = view(name)
-    film = frames(shown)
-    assert len(film) == len(shown.t if name in FIELDS else shown.chart.t)
-    moved = (film != film[0]).any(axis=(0, 3))
+    animation = frames(shown)
+    assert len(animation) == len(shown.t if name in FIELDS else shown.chart.t)
+    moved = (animation != animation[0]).any(axis=(0, 3))
     assert moved[100:400, 150:450].mean() > 0.02
     assert not moved[:, :70].any()  # the ordinate's label and ticks
-    assert (film[:, 0, 0] == 255).all()
+    assert (animation[:, 0, 0] == 255).all()
 
 
 def test_the_gif_of_a_study_has_one_frame():

@@ -53,11 +53,11 @@ def test_the_explicit_scheme_fails_at_two_and_crank_nicolson_rings():
         def spikes(**changes):
             return abs(np.diff(rings.solve(**changes).u[0, -1], 2)).max()
 
-        film = rings.solve(frames=17).coefficients[0, :, -2]  # the block holds only odd modes
+        animation = rings.solve(frames=17).coefficients[0, :, -2]  # the block holds only odd modes
         smooth = replace(rings.settings.problem, initial="exp(-30*(x - 0.5)^2)")
         z = last_rate(rings)
-        rings.says("flip over at every step", (film[1:] * film[:-1] < 0).all())
-        rings.says("near −1", film[1] / film[0] < -0.98)
+        rings.says("flip over at every step", (animation[1:] * animation[:-1] < 0).all())
+        rings.says("near −1", animation[1] / animation[0] < -0.98)
         rings.says(f"keeps {100 * ((z - 2) / (z + 2)) ** rings.settings.M:.0f} %")
         gone = max(spikes(scheme="euler"), spikes(problem=smooth)) < spikes() / 100
         rings.says("Choose Euler, or a smooth start, and the spikes are gone", gone)

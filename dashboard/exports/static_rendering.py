@@ -1,4 +1,4 @@
-"""What a figure without a player or sliders shows of a view, whichever library draws it."""
+"""Choices for static rendering that matplotlib and HoloViews share: slices, scales and labels."""
 
 from dataclasses import replace
 
@@ -16,16 +16,18 @@ def middle_slice(picture: Picture) -> Array:
     return levels[:, levels.shape[1] // 2] if levels.ndim == 4 else levels
 
 
-def what_is_shown(movie: Movie) -> str:
+def title_suffix(movie: Movie) -> str:
     """The end of a title: which component a heat map shows, and which slice."""
     if not (heat := movie.heat):
         return ""
-    cut = f", at z = {middle([heat.z.low, heat.z.high])}" if heat.z else ""
-    return f", component {heat.scale.label}" * bool(movie.components) + cut
+    suffix = f", component {heat.scale.label}" if movie.components else ""
+    if heat.z:
+        suffix += f", at z = {middle([heat.z.low, heat.z.high])}"
+    return suffix
 
 
 def last_frame(heat: Picture) -> Picture:
-    """A heat map of one frame with a scale of its own: on the film's, a faded field is all dark."""
+    """The last frame on its own colour scale. On the animation's, a decayed field is all dark."""
     values = heat.scale.low + (heat.scale.high - heat.scale.low) / 255 * heat.levels[-1:]
     shown = middle_slice(replace(heat, levels=values))
     scale, shades = colour_scale(heat.scale.label, shown)
@@ -34,8 +36,9 @@ def last_frame(heat: Picture) -> Picture:
 
 
 def landmark_place(chart: Chart, landmark: Landmark) -> tuple[float, float, str, str]:
-    """Where its label stands on a logarithmic x axis, and how it is aligned. Errors fall, so the
-    corners at the lower left and the upper right are empty.
+    """The position and alignment of a vertical line's label, on a logarithmic x axis.
+
+    Errors fall from left to right, so the lower left and upper right corners are free.
     """
     x, y = chart.x, chart.y
     within = min(max(landmark.x, x.low), x.high)
@@ -48,7 +51,7 @@ def landmark_place(chart: Chart, landmark: Landmark) -> tuple[float, float, str,
 
 
 def tag_place(series: Series) -> tuple[float, float]:
-    """Where a slope's tag starts if it stands above the line, and else where it ends."""
+    """Where a slope's label starts if it is above the line, or ends if it is below."""
     if series.tag_above:
         return series.x[0], series.y[0]
     return np.sqrt(series.x[0] * series.x[-1]), np.sqrt(series.y[0] * series.y[-1])

@@ -8,7 +8,7 @@ from dashboard.settings.parameters import Ranges
 
 
 @dataclass(frozen=True)
-class Look:
+class Appearance:
     formula: bool = control(
         False, Switch(), "Show the scheme", "Typesets one step of the chosen scheme, and g′."
     )
@@ -27,6 +27,6 @@ class Look:
     embed: str = choice(
         "none",
         "Embed",
-        "Drops the page's chrome, and keeps one part or all of them.",
+        "Hides the page's header, and keeps one part or all of them.",
         {"none": "No", "field": "Field", "convergence": "Plot", "full": "Both"},
     )

@@ -23,7 +23,7 @@ VIEWS = {
 
 
 @dataclass(frozen=True)
-class Experiment:
+class Computation:
     N: int = control(
         32,
         Modes(2, (256, 128, 32), N_STOPS),

@@ -166,14 +166,17 @@ class _Search:
         return self._with_errors_of_given_sizes(time, space, steps)
 
     def _refine_for_unseen_data(self) -> bool:
-        """Raise the sizes, if they miss data that counts beside a solution of this size."""
+        """Raise the sizes, if they miss data that counts beside a solution of this size.
+
+        They rise a little at a time: beside a trial that missed the only source, anything counts.
+        """
         before = self.N, self.M
         self.size = self.probes.size(self.probes.trajectory(self.N, self.M))
         self.least_N, self.least_M = _least_sizes(self.problem, self.tolerance, self.size)
         if self.request.N is None:
-            self.N = max(self.N, self.least_N)
+            self.N = max(self.N, min(self.least_N, power_of_two(4 * self.N)))
         if self.request.M is None:
-            self.M = max(self.M, self.least_M)
+            self.M = max(self.M, min(self.least_M, 4 * self.M))
         if before == (self.N, self.M):
             return False
         self.last, self.best, self.space_error = None, None, math.inf
@@ -322,7 +325,7 @@ class _Search:
                 raise refusals.no_solution(Doubt.ILL_POSED, ILL_POSED)
             self.N = self.last[0]
             self._check_for_chaos(self.last[1], margin=0)
-        elif in_space and self.least_N == N:
+        elif in_space and self.least_N >= N:
             cause = refusals.narrow(in_space, "space")
         elif in_time:
             cause = refusals.narrow(in_time, "time")

@@ -24,7 +24,7 @@ from spdecore.support import Array, mesh
 
 _VARIABLES = (*POSITIONS, TIME)
 _TRIAL_STATE = np.array([0.37, 0.61, 0.83])
-"""The state at which a callable f or g is sampled."""
+"""The state at which a callable f or g is sampled, and a function of both state and place."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ def _state_free_parts(expression: sympy.Expr) -> Iterator[sympy.Expr]:
         else:
             for argument in expression.args:
                 yield from _state_free_parts(argument)
+            yield from _at_trial_state(expression)
         return
     groups: dict[tuple[sympy.Symbol, ...], list[sympy.Expr]] = {}
     for argument in expression.args:
@@ -96,6 +97,21 @@ def _state_free_parts(expression: sympy.Expr) -> Iterator[sympy.Expr]:
             yield from _state_free_parts(members[0])
         else:
             yield expression.func(*constants, *members)
+
+
+def _at_trial_state(call: sympy.Expr) -> Iterator[sympy.Expr]:
+    """A function such as exp(−u − 10⁶x²) has a peak that none of its state-free parts shows.
+
+    One that may have a pole is left out, since the solution may never come near the trial state.
+    """
+    unknowns = sorted((s for s in call.free_symbols if not _is_state_free(s)), key=str)
+    values = map(sympy.Float, np.resize(_TRIAL_STATE, len(unknowns)))
+    frozen = call.xreplace(dict(zip(unknowns, values, strict=True)))
+    real = {symbol: sympy.Dummy(real=True) for symbol in frozen.free_symbols}
+    divisors = [p.base.xreplace(real) for p in frozen.atoms(sympy.Pow) if not p.exp.is_positive]
+    may_have_pole = frozen.has(sympy.log, sympy.tan) or not all(d.is_positive for d in divisors)
+    if _variables_of(frozen) and not may_have_pole and not frozen.has(sympy.I):
+        yield frozen
 
 
 def _landmarks(problem: Problem, expression: sympy.Expr) -> dict[sympy.Symbol, list[float]]:

@@ -55,10 +55,35 @@ def test_a_small_share_of_a_term_counts_where_the_rest_decays_or_cancels(terms, 
     assert end(problem, backend="numpy").mean() == pytest.approx(mean, rel=0.01)
 
 
+def test_a_trial_that_misses_the_only_source_does_not_make_every_detail_count():
+    f = "1000*cos(pi*x)*(t < 0.1) + 100*exp(-((x - 0.37)/0.001)^2)*(t < 0.1)"
+    problem = Problem(k=1, f=f, boundary="neumann", T=3)
+    solution = sc.solve(problem, "etd", tolerance=0.05, frames=2, backend="numpy")
+    assert solution.u[0, -1].mean() == pytest.approx(0.01 * np.pi**0.5, rel=0.05)
+    assert solution.N <= 4096
+
+
 def test_a_spike_of_small_area_counts_by_its_norm_unless_it_diffuses():
     problem = Problem(k=1e-9, initial="sin(pi*x) + exp(-((x - 0.37)/0.001)^2)")
     assert sc.solve(problem, tolerance=0.02).at(0.37)[0, -1] == pytest.approx(1.916, rel=0.02)
     assert sc.solve(replace(problem, k=0.05), tolerance=0.02).N <= 64
+
+
+@pytest.mark.parametrize(
+    ("f", "is_narrow"),
+    [
+        ("exp(-u - ((x - 0.37)/0.001)^2)", True),
+        ("1/(1 + u^2 + ((x - 0.37)/0.001)^4)", True),
+        ("max(u - 1000*abs(x - 0.37), 0)", True),
+        ("sin(u + x)", False),
+        ("u > x", False),
+        ("sqrt(u - x)", False),
+        ("1/(u - x)", False),
+    ],
+)
+def test_a_peak_is_found_inside_a_function_of_the_state(f, is_narrow):
+    found = narrowest(survey(Problem(k=1, f=f, initial=5)).in_space, 0.01)
+    assert (found is not None and found.width < 0.01) == is_narrow
 
 
 def test_a_short_pulse_is_noted_and_then_felt():

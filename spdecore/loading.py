@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-from spdecore.experiments import Curve, Study
+from spdecore.experiments import NORMS, REFINEMENTS, Curve, Study
 from spdecore.solving import Solution
 from spdecore.storage import Unreadable, fields, tables
 from spdecore.support import suffix_of
@@ -13,8 +13,12 @@ from spdecore.support import suffix_of
 
 def _study(file: IO[bytes]) -> Study:
     record = tables.read_csv(file)
-    curves = {scheme: Curve(**curve) for scheme, curve in record.pop("curves").items()}
-    return Study(**record, curves=curves)
+    refinement, norm = REFINEMENTS[record["vary"]], NORMS[record.pop("norm")]
+    curves = {
+        scheme: Curve(**curve, abscissa=refinement.abscissa(curve["levels"], curve["cost"]))
+        for scheme, curve in record.pop("curves").items()
+    }
+    return Study(**record, norm=norm, curves=curves)
 
 
 _READERS: dict[str, Callable[[IO[bytes]], Solution | Study]] = {

@@ -15,23 +15,22 @@ from dashboard.plans import (
     MOST_NORMALS,
     STUDY_SEED,
     ErrorPlan,
-    observable_of,
     page_ladders,
+    study_plan,
     with_modes,
+    with_square,
 )
 from dashboard.settings import SCHEME_LABELS, Settings
-from dashboard.views.beside import SQUARE_LABEL
+from dashboard.views.beside import SQUARE_LABEL, second_name
 from spdecore.experiments import (
-    Experiment,
+    REFINEMENTS,
     Ladder,
     Moments,
     make_ladder,
     running_totals,
-    square_ladder,
 )
 from spdecore.printing import ProblemPrinter
 from spdecore.schemes import Scheme
-from spdecore.solving import Backend
 
 SUFFIXES = (".csv", ".svg", ".png")
 _METHOD = ("scheme", "own", "space")
@@ -103,9 +102,10 @@ def run(arguments: argparse.Namespace) -> None:
         if output.is_picture(str(path)):
             files.append((str(path), partial(output.write_picture, plan.report(moments))))
         else:
-            suffix = "square" if study.vary == "effort" else "modes"
-            beside = path.with_stem(f"{path.stem}-{suffix}")  # a file holds one study
-            files += [*((str(beside), other.save) for other in others), (str(path), study.save)]
+            for other in others:  # a file holds one study
+                beside = path.with_stem(f"{path.stem}-{second_name(study, other)}")
+                files.append((str(beside), other.save))
+            files.append((str(path), study.save))
     output.write_all(files)
 
 
@@ -118,20 +118,15 @@ def _plan(settings: Settings, arguments: argparse.Namespace) -> ErrorPlan:
             )
     if arguments.ladder and arguments.levels:
         raise ValueError("--ladder and --levels both choose the levels: give one of them.")
-    ladders = _ladders(settings, arguments)
-    pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
     seed = STUDY_SEED if arguments.seed is None else settings.seed
-    experiment = Experiment(
-        settings.problem, pairs, seed, Backend.AUTO, settings.coupled, observable_of(settings)
-    )
-    unit = settings.against if settings.vary == "effort" else ""
-    return ErrorPlan(experiment, settings.paths, (settings.vary, unit), ladders)
+    return study_plan(settings, _ladders(settings, arguments), seed)
 
 
 def _ladders(settings: Settings, arguments: argparse.Namespace) -> tuple[Ladder, ...]:
     """The page's ladders, with whatever the flags put in their place."""
     problem, vary, reference = settings.problem, settings.vary, arguments.reference
-    N, space = settings.N if vary == "time" else None, settings.space
+    refinement, space = REFINEMENTS[vary], settings.space
+    N = settings.N if refinement.fixes_N else None
     words = [*(arguments.schemes or settings.curve_names)]
     if arguments.scheme or arguments.own:
         words.append(settings.scheme)
@@ -143,10 +138,10 @@ def _ladders(settings: Settings, arguments: argparse.Namespace) -> tuple[Ladder,
         if reference is None:
             reference, undamped = page.sizes, undamped or page.undamped
     ladder = make_ladder(problem, vary, levels, schemes, N, reference, "theory", space, undamped)
-    if vary == "effort" and not arguments.levels:
+    if refinement.has_step_rule and not arguments.levels:
         ladder = ladder.up_to(MOST_NORMALS[settings.ladder])
-    if vary == "effort" and settings.square:
-        return ladder, square_ladder(ladder, levels)
+    if refinement.has_step_rule and settings.square:
+        return with_square(ladder, levels)
     return with_modes(ladder)
 
 
@@ -181,4 +176,4 @@ def _print_tables(plan: ErrorPlan, moments: Moments) -> None:
     study, *others = plan.studies(moments)
     print(study)
     for other in others:
-        print(f"\n{SQUARE_LABEL if study.vary == 'effort' else 'On modes'}\n{other}")
+        print(f"\n{SQUARE_LABEL if other.space == study.space else 'On modes'}\n{other}")

@@ -16,6 +16,7 @@ from dashboard.plans import BatchedPlan, Plan, Planned, field_plan, plot_plan, w
 from dashboard.plans.limits import work_seconds
 from dashboard.plans.pool import Pool, Task, rank_for
 from dashboard.settings import Settings
+from dashboard.views.beside import second_name
 from dashboard.views.chart import Report
 from dashboard.views.field import Movie
 from spdecore import Solution, Study
@@ -45,8 +46,7 @@ class _Result:
         if not self.planned.plan.is_study:
             return {}
         main, *others = self.planned.plan.studies(self.measured)
-        name = "square" if main.vary == "effort" else "modes"
-        return dict(zip(("", name), (main, *others), strict=False))
+        return {"": main} | {second_name(main, other): other for other in others}
 
 
 async def download(

@@ -193,10 +193,10 @@ def _study(
 ) -> Iterator[str]:
     yield _call(
         f"{name} = sc.convergence",
-        vary=ladder.vary,
+        vary=ladder.refinement.name,
         levels=list(levels),
         schemes=schemes,
-        N=settings.N if ladder.vary == "time" else None,
+        N=settings.N if ladder.refinement.fixes_N else None,
         rule=None if ladder.rule == "theory" else ladder.rule,
         reference=ladder.sizes,
         undamped=ladder.undamped or None,

@@ -5,11 +5,17 @@ leaves a plan equal leaves its picture alone.
 """
 
 from dashboard.plans.field import FRAMES, CheckPlan, FieldPlan, field_plan, run_of
-from dashboard.plans.ladders import MOST_NORMALS, effort_levels, page_ladders, with_modes
+from dashboard.plans.ladders import (
+    MOST_NORMALS,
+    effort_levels,
+    page_ladders,
+    with_modes,
+    with_square,
+)
 from dashboard.plans.limits import OverBudget
 from dashboard.plans.multilevel import MultilevelPlan
 from dashboard.plans.plan import BatchedPlan, Plan, Planned, with_cost
-from dashboard.plans.plot import STUDY_SEED, AveragePlan, ErrorPlan, observable_of, plot_plan
+from dashboard.plans.plot import STUDY_SEED, AveragePlan, ErrorPlan, plot_plan, study_plan
 
 __all__ = [
     "FRAMES",
@@ -26,10 +32,11 @@ __all__ = [
     "Planned",
     "effort_levels",
     "field_plan",
-    "observable_of",
     "page_ladders",
     "plot_plan",
     "run_of",
+    "study_plan",
     "with_cost",
     "with_modes",
+    "with_square",
 ]

@@ -1,57 +1,62 @@
-"""The ladders of the page's studies: the library's rules, within what a waiting room allows."""
+"""The runs of the page's studies: the library's rules, within the time that a class can wait."""
 
 from collections.abc import Sequence
 
 from dashboard.settings import GALLERY, Settings, is_fitted
 from spdecore import Scheme
-from spdecore.equation import SPACES
-from spdecore.experiments import (
-    Ladder,
-    effort_ladders,
-    fitted_effort_levels,
-    fitted_modes_ladder,
-    make_ladder,
-    modes_ladder,
-    steps_for_stable_drift,
-    time_ladder,
-)
+from spdecore.experiments import Ladder, LadderPlanner
 
 MOST_NORMALS = {"live": 2**20, "full": 2**25}
+"""The most normal variables in one path of a study of effort."""
 SECONDS_A_PATH = {"live": 0.15, "full": 2.5}
-"""What a study's reference may take."""
+"""How long one path of a study's reference may take."""
 
 
 def page_ladders(settings: Settings, schemes: Sequence[str | Scheme] = ()) -> tuple[Ladder, ...]:
     """The study's ladder, and then that of Euler at M = N², or of the modes beside differences."""
-    problem, N, exhibit = settings.problem, settings.N, GALLERY[settings.example]
-    fitted, live = is_fitted(settings), SECONDS_A_PATH["live"]
-    methods = schemes or settings.plotted, settings.space
-    if settings.vary == "effort":
-        levels, most = effort_levels(settings), MOST_NORMALS[settings.ladder]
-        return effort_ladders(problem, levels, most, settings.square, *methods)
-    if settings.vary == "time":
-        fewest_steps = steps_for_stable_drift(problem, N) if fitted else exhibit.fewest_steps
-        return (time_ladder(problem, N, fewest_steps, live, *methods),)
-    if fitted:
-        return with_modes(fitted_modes_ladder(problem, settings.vary, N, live, *methods))
-    return with_modes(modes_ladder(problem, settings.vary, exhibit.levels, *methods))
+    schemes = schemes or settings.plotted
+    planner = LadderPlanner(settings.problem, SECONDS_A_PATH["live"], schemes, settings.space)
+    return _LADDERS[settings.vary](planner, settings)
+
+
+def with_square(ladder: Ladder, levels: Sequence[int]) -> tuple[Ladder, ...]:
+    """A study of effort, and Euler at M = N² to compare with it."""
+    return ladder, ladder.with_same_reference(levels, "euler", ladder.space, "square")
 
 
 def with_modes(ladder: Ladder) -> tuple[Ladder, ...]:
-    """A study of differences in space has its last scheme beside it, on modes."""
-    if ladder.vary != "space" or SPACES[ladder.space].is_spectral:
+    """A study of differences in space, and its last scheme on modes. Other studies stay alone."""
+    if not ladder.refinement.shares_steps or ladder.reference.space == ladder.space:
         return (ladder,)
     *_, (name, scheme) = ladder.schemes.items()
-    levels, undamped = ladder.runs[name], ladder.undamped
-    return ladder, make_ladder(
-        ladder.problem, "space", levels, scheme, reference=ladder.sizes, undamped=undamped
-    )
+    return ladder, ladder.with_same_reference(ladder.runs[name], scheme, ladder.reference.space)
 
 
 def effort_levels(settings: Settings) -> Sequence[int]:
     """Raises a ValueError where too few levels are stable."""
-    exhibit, is_live = GALLERY[settings.example], settings.ladder == "live"
+    example, is_live = GALLERY[settings.example], settings.ladder == "live"
     if not is_fitted(settings):
-        return exhibit.levels if is_live else exhibit.full_levels
-    finest = settings.N if is_live else 2 * settings.N
-    return fitted_effort_levels(settings.problem, finest, SECONDS_A_PATH[settings.ladder])
+        return example.levels if is_live else example.full_levels
+    planner = LadderPlanner(settings.problem, SECONDS_A_PATH[settings.ladder])
+    return planner.effort_levels(settings.N if is_live else 2 * settings.N)
+
+
+def _in_effort(planner: LadderPlanner, settings: Settings) -> tuple[Ladder, ...]:
+    levels = effort_levels(settings)
+    ladder = planner.in_effort(levels).up_to(MOST_NORMALS[settings.ladder])
+    return with_square(ladder, levels) if settings.square else (ladder,)
+
+
+def _in_time(planner: LadderPlanner, settings: Settings) -> tuple[Ladder, ...]:
+    fewest_steps = None if is_fitted(settings) else GALLERY[settings.example].fewest_steps
+    return (planner.in_time(settings.N, fewest_steps),)
+
+
+def _in_modes(planner: LadderPlanner, settings: Settings) -> tuple[Ladder, ...]:
+    levels: Sequence[int] = GALLERY[settings.example].levels
+    if is_fitted(settings):
+        levels = planner.modes_levels(settings.vary, settings.N)
+    return with_modes(planner.in_modes(settings.vary, levels))
+
+
+_LADDERS = {"effort": _in_effort, "time": _in_time, "space": _in_modes, "noise": _in_modes}

@@ -88,7 +88,7 @@ def _begin(plan: MultilevelPlan, stop: Stop) -> Iterator[Multilevel]:
 
 
 def _measure(batch: Batch, stop: Stop) -> Iterator[Sample]:
-    yield batch.measure(stop)
+    yield batch.sample(stop)
 
 
 def _after(state: Multilevel, samples: list[Sample]) -> Multilevel:

@@ -1,6 +1,6 @@
 """The plans of the second plot: an average over paths, a study or a budget."""
 
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import aclosing
 from dataclasses import dataclass, field
 
@@ -20,10 +20,12 @@ from dashboard.views.words import counted
 from spdecore import BlowUp, Problem, Scheme, Study
 from spdecore.equation import components
 from spdecore.experiments import (
+    L2,
     Experiment,
     Ladder,
+    Measure,
     Moments,
-    Observable,
+    WeakError,
     budget_pairs,
     read_budget,
     read_study,
@@ -35,6 +37,11 @@ from spdecore.support import Stop
 
 STUDY_SEED = 0
 """A study is an average, so new noise leaves it as it is."""
+_MEASURES: dict[str, Callable[[Settings], Measure]] = {
+    "error": lambda settings: L2,
+    "weak": lambda settings: WeakError(settings.observable),
+}
+"""The views that are convergence studies, and what each measures."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class AveragePlan(Plan):
 
     @property
     def seconds(self) -> float:
-        return self.solves * self.paths * seconds_with_formulas(self.problem, [self.run])
+        return self.paths * seconds_with_formulas(self.problem, [self.run]) if self.solves else 0
 
     @property
     def compiling_seconds(self) -> float:
@@ -67,7 +74,9 @@ class AveragePlan(Plan):
 
     @property
     def frames(self) -> int:
-        return 2 if self.view == "spectrum" else 33 if self.problem.dim == 1 else 17
+        if self.view == "spectrum":
+            return 2
+        return 33 if self.problem.dim == 1 else 17
 
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
         if self.view == "wiener":
@@ -93,8 +102,10 @@ class ErrorPlan(BatchedPlan):
 
     experiment: Experiment
     paths: int
-    layout: tuple[str, ...]
-    """The view, the study, its unit of effort and its ladder."""
+    layout: tuple[str, int]
+    """The kind of plot, and its number of studies. Equal experiments can differ in these."""
+    in_seconds: bool = False
+    """Whether effort is shown in seconds, and not in normal variables."""
     ladders: tuple[Ladder, ...] = field(compare=False, default=())
 
     @property
@@ -159,63 +170,63 @@ class ErrorPlan(BatchedPlan):
         return [read_study(ladder, self.experiment, moments, self.paths) for ladder in self.ladders]
 
     def report(self, moments: Moments) -> Report:
-        if not self.ladders:
-            return budget_report(
-                read_budget(self.experiment, moments), self.experiment.pairs[0].run
-            )
-        study, *beside = self.studies(moments)
-        ladder = self.ladders[0]
-        planned = [
-            ladder.cost(run) if ladder.vary == "effort" else level
-            for runs in ladder.runs.values()
-            for level, run in runs.items()
-        ]
-        return study_report(study, beside[0] if beside else None, "seconds" in self.layout, planned)
+        if not self.is_study:
+            budget = read_budget(self.experiment, moments)
+            return budget_report(budget, self.experiment.pairs[0].run)
+        study, *others = self.studies(moments)
+        second = others[0] if others else None
+        return study_report(study, second, self.in_seconds, self.ladders[0].abscissae)
 
 
 def _batch(experiment: Experiment, paths: range, stop: Stop) -> Iterator[Moments]:
     if paths.start == 0:
-        yield from experiment.measure_in_turn(paths, stop)
+        yield from experiment.sample_by_pair(paths, stop)
     else:
-        yield experiment.measure(paths, stop)
-
-
-def observable_of(settings: Settings) -> Observable | None:
-    """What makes a study's errors weak ones."""
-    return Observable(settings.problem, settings.observable) if settings.view == "weak" else None
+        yield experiment.sample(paths, stop)
 
 
 def plot_plan(settings: Settings) -> AveragePlan | ErrorPlan | MultilevelPlan:
     """Raises OverBudget."""
     if settings.view == "multilevel":
         return multilevel_plan(settings)
-    problem, run, paths = settings.problem, run_of(settings), settings.paths
-    if settings.view not in ("error", "weak", "budget"):
-        schemes = settings.plotted if settings.view == "stability" else ()
-        average = AveragePlan(settings.view, problem, run, settings.seed, paths, schemes)
-        kept = average.solves * 3 * paths * average.frames
-        numbers = limits.numbers(problem, run, kept)
-        limits.check("This view", average.seconds, numbers, "the paths, N or M")
-        return average
-
+    problem, run = settings.problem, run_of(settings)
     if settings.view == "budget":
-        experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED, Backend.AUTO)
-        plan = ErrorPlan(experiment, paths, ("budget",))
+        experiment = Experiment(problem, budget_pairs(problem, run), STUDY_SEED)
+        plan, remedy = ErrorPlan(experiment, settings.paths, ("budget", 0)), "the paths, N or K"
+    elif settings.view in _MEASURES:
+        plan = study_plan(settings, _ladders(settings))
+        remedy = "the paths or N" if plan.ladders[0].refinement.fixes_N else "the paths"
     else:
-        try:
-            ladders = page_ladders(settings)
-        except ValueError as error:
-            # The library's remedy names an argument for which the page has no control.
-            error.args = (str(error).replace("lower the levels", "choose another plot"),)
-            raise
-        pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
-        phi = observable_of(settings)
-        experiment = Experiment(problem, pairs, STUDY_SEED, Backend.AUTO, settings.coupled, phi)
-        unit = settings.against if settings.vary == "effort" else ""
-        plan = ErrorPlan(experiment, paths, (settings.vary, unit, str(len(ladders))), ladders)
-    largest = max(pair.reference.G for pair in experiment.pairs) ** problem.dim
-    lower = "the paths or N" if settings.vary == "time" else "the paths"
-    if settings.view == "budget":
-        lower = "the paths, N or K"
-    limits.check("This plot", plan.seconds, 64 * components(problem) * largest, lower)
+        return _average_plan(settings, run)
+    points = max(pair.reference.G for pair in plan.experiment.pairs) ** problem.dim
+    limits.check("This plot", plan.seconds, 64 * components(problem) * points, remedy)
+    return plan
+
+
+def study_plan(
+    settings: Settings, ladders: tuple[Ladder, ...], seed: int = STUDY_SEED
+) -> ErrorPlan:
+    """One experiment for all the ladders, so that they share the runs of their reference."""
+    pairs = tuple(dict.fromkeys(pair for ladder in ladders for pair in ladder.pairs))
+    measure = _MEASURES.get(settings.view, _MEASURES["error"])(settings)
+    experiment = Experiment(settings.problem, pairs, seed, Backend.AUTO, settings.coupled, measure)
+    in_seconds = ladders[0].refinement.has_step_rule and settings.against == "seconds"
+    return ErrorPlan(experiment, settings.paths, (settings.vary, len(ladders)), in_seconds, ladders)
+
+
+def _ladders(settings: Settings) -> tuple[Ladder, ...]:
+    try:
+        return page_ladders(settings)
+    except ValueError as error:
+        # The library's remedy names an argument for which the page has no control.
+        error.args = (str(error).replace("lower the levels", "choose another plot"),)
+        raise
+
+
+def _average_plan(settings: Settings, run: Run) -> AveragePlan:
+    schemes = settings.plotted if settings.view == "stability" else ()
+    plan = AveragePlan(settings.view, settings.problem, run, settings.seed, settings.paths, schemes)
+    frames_kept = 3 * plan.paths * plan.frames if plan.solves else 0
+    numbers = limits.numbers(plan.problem, run, frames_kept)
+    limits.check("This view", plan.seconds, numbers, "the paths, N or M")
     return plan

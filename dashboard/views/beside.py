@@ -1,4 +1,4 @@
-"""What stands beside a study's curves: true errors, unfitted levels, and a second study."""
+"""What is drawn with a study's curves: true errors, unfitted levels, and a second study."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ SQUARE_LABEL, SQUARE_LOOK = "Euler at M = N²", Look(VERMILION, "dotted", "trian
 
 @dataclass(frozen=True)
 class Entry:
-    """A curve as the legend knows it."""
+    """A curve with its label and its style."""
 
     label: str
     look: Look
@@ -41,6 +41,11 @@ def entries(study: Study, second: Study | None) -> list[Entry]:
         *(replace(entry, label=f"{entry.label}, differences") for entry in found),
         Entry(f"{curve.scheme.label}, modes", look, key_of(name), curve),
     ]
+
+
+def second_name(study: Study, second: Study) -> str:
+    """One word for the second study, by which files name it."""
+    return "square" if second.space == study.space else "modes"
 
 
 def closed_forms(study: Study, shown: list[Entry]) -> Iterator[Series]:
@@ -71,8 +76,8 @@ def limited_levels(study: Study, entry: Entry, x: Array, hover: list[str]) -> It
     shown = curve.limited & (curve.error > study.rounding) & (x > 0)
     if shown.any():
         look = replace(entry.look, colour=GREY, hollow=True)
-        words = list(compress(hover, shown))
-        yield Series(x[shown], curve.error[shown], look, 0, scheme=entry.key, hover=words)
+        texts = list(compress(hover, shown))
+        yield Series(x[shown], curve.error[shown], look, 0, scheme=entry.key, hover=texts)
 
 
 def upper_bounds(entry: Entry, x: Array, hover: list[str]) -> Iterator[Series]:
@@ -81,12 +86,12 @@ def upper_bounds(entry: Entry, x: Array, hover: list[str]) -> Iterator[Series]:
     if curve.upper is not None and curve.unresolved.any():
         shown = curve.unresolved & np.isfinite(curve.upper) & (x > 0)
         look = Look(entry.look.colour, marker="inverted_triangle", size=11, hollow=True)
-        words = [text for text, kept in zip(hover, shown, strict=True) if kept]
-        yield Series(x[shown], curve.upper[shown], look, 0, scheme=entry.key, hover=words)
+        texts = [text for text, kept in zip(hover, shown, strict=True) if kept]
+        yield Series(x[shown], curve.upper[shown], look, 0, scheme=entry.key, hover=texts)
 
 
-def key_to(shown: list[Entry]) -> Iterator[str]:
-    """The caption's words for these marks."""
+def explanations(shown: list[Entry]) -> Iterator[str]:
+    """The caption's explanations of these marks."""
     curves = [entry.curve for entry in shown]
     if any(curve.unresolved.any() for curve in curves):
         yield "▽: an upper bound."

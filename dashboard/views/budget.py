@@ -36,7 +36,7 @@ def budget_report(budget: Budget, run: Run) -> Report:
 
     series = []
     for part, error in errors.items():
-        colour = GREY if part == "total" else PURPLE if part in largest else AMBER
+        colour = _colour(part, largest)
         x, y = _ORDER.index(part) + np.array([-0.3, 0.3]), np.full(2, min(error, 1.08 * highest))
         width = 3 if part in finite and part not in budget.limited else 0
         series.append(Series(x, y, Look(colour), width, low=0 * y, high=y, band=True))
@@ -70,6 +70,12 @@ def budget_report(budget: Budget, run: Run) -> Report:
     )
 
 
+def _colour(part: str, largest: list[str]) -> str:
+    if part == "total":
+        return GREY
+    return PURPLE if part in largest else AMBER
+
+
 def _interval(budget: Budget, part: str) -> tuple[float, float]:
     """The ends of a part's bar. Where none is claimed, both are the error itself."""
     if budget.interval is None or part in budget.limited:
@@ -78,7 +84,7 @@ def _interval(budget: Budget, part: str) -> tuple[float, float]:
 
 
 def _written(budget: Budget, part: str) -> str:
-    """The ± is the longer arm of the 95 % interval."""
+    """The ± is the distance to the further end of the 95 % interval."""
     error, (low, high) = budget.error[part], _interval(budget, part)
     if np.isinf(error):
         return "∞"

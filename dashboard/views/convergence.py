@@ -1,7 +1,7 @@
 """A study as a log-log plot, with its orders and its numbers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -10,26 +10,41 @@ from dashboard.views.beside import (
     Entry,
     closed_forms,
     entries,
-    key_to,
+    explanations,
     limited_levels,
     upper_bounds,
 )
 from dashboard.views.chart import Axis, Chart, Landmark, Report, Series, Table, log_axis
 from dashboard.views.palette import GREY, Look, looks_of
-from dashboard.views.reading import WIDE, read_study
+from dashboard.views.reading import WIDE, describe_study
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, fraction, rounded, sizes, with_space
 from spdecore import Study, examples
 from spdecore.equation import SPACES
-from spdecore.experiments import Curve, against, fitted, step_rules, written_order
+from spdecore.experiments import Curve
 from spdecore.support import Array
 from spdecore.theory import NO_FUNCTION, theory
 
-ABSCISSAE = {
-    "effort": "Effort: normal variables a path",
-    "time": "Time steps M (the step is h = T/M)",
-    "space": "Modes N",
-    "noise": "Noise modes K",
+
+@dataclass(frozen=True)
+class _Layout:
+    """How one kind of study is plotted."""
+
+    label: str
+    """Of the horizontal axis."""
+    grid_label: str = ""
+    """The same for finite differences, if it differs."""
+    margin: float = 0.1
+    ticks_at_doublings: bool = True
+    shows_finest_order: bool = True
+
+
+_LAYOUTS = {
+    "effort": _Layout("Effort: normal variables a path", margin=0.3, ticks_at_doublings=False),
+    # Errors in time vary too much between paths for a slope between two points.
+    "time": _Layout("Time steps M (the step is h = T/M)", shows_finest_order=False),
+    "space": _Layout("Modes N", "Grid points or modes N"),
+    "noise": _Layout("Noise modes K"),
 }
 _COLUMNS = ("Scheme", "N", "M", "K", "Error", "Standard error", "Normals", "Seconds")
 _UNTIMED = "A run no quicker than a finer one is only under Numbers."
@@ -39,25 +54,27 @@ _KNOWN = {"true_error": "True error", "limit": "As N → ∞"}
 def study_report(
     study: Study, second: Study | None = None, in_seconds: bool = False, planned: Sequence[int] = ()
 ) -> Report:
-    """`second` adds one curve: see `entries`. `planned` holds the axis while points arrive."""
+    """`second` adds one curve: see `entries`. `planned` fixes the axis before points arrive."""
     shown = entries(study, second)
     measured = [series for entry in shown for series in _series(study, entry, in_seconds)]
     slopes = [] if in_seconds else list(_slopes(study))
     exact = [] if in_seconds else list(closed_forms(study, shown))
     drawn = [series for series in measured if len(series.x)]
 
-    label = "Effort: seconds a path, on this machine" if in_seconds else ABSCISSAE[study.vary]
-    if study.vary == "space" and SPACES[study.space].has_own_grid:
-        label = "Grid points or modes N"
+    layout = _LAYOUTS[study.vary]
+    if in_seconds:
+        label = "Effort: seconds a path, on this machine"
+    elif layout.grid_label and SPACES[study.space].has_own_grid:
+        label = layout.grid_label
+    else:
+        label = layout.label
     # A run that blew up was not timed to its end.
     unstable = [entry for entry in shown if entry.curve.unstable.any() and not in_seconds]
     xs = [x for series in drawn for x in series.x]
     if not in_seconds:
         xs += [*planned, *(x for entry in unstable for x in entry.curve.abscissa)]
-    margin, counts = (0.3, False) if study.vary == "effort" else (0.1, True)
-    x = log_axis(label, xs or [1, 100], margin, counts)
-    title = "Strong error" if study.observable is None else "Weak error"
-    y, crosses = _crosses(_ordinate(f"{title} at time T", drawn + slopes + exact), unstable)
+    x = log_axis(label, xs or [1, 100], layout.margin, layout.ticks_at_doublings)
+    y, crosses = _crosses(_ordinate(study.measure.axis_label, drawn + slopes + exact), unstable)
     chart = Chart(
         x,
         y,
@@ -67,18 +84,20 @@ def study_report(
     )
 
     summary = [
-        ["Order" + " in normals" * in_seconds, "measured", "finest two", "predicted"],
+        ["Order in normals" if in_seconds else "Order", "measured", "finest two", "predicted"],
         *([entry.label, *_orders(study, entry.curve)] for entry in shown),
     ]
-    if study.vary == "time":  # errors in time vary too much between paths for a two-point slope
+    if not layout.shows_finest_order:
         summary = [[*row[:2], row[3]] for row in summary]
     return Report(
-        title=title,
+        title=study.measure.title,
         chart=chart,
         summary=Table(summary[0], summary[1:]),
         numbers=_numbers(shown),
-        caption=_caption(study, bool(slopes), [_UNTIMED] if in_seconds else list(key_to(shown))),
-        sentence=read_study(study, second, in_seconds),
+        caption=_caption(
+            study, bool(slopes), [_UNTIMED] if in_seconds else list(explanations(shown))
+        ),
+        sentence=describe_study(study, second, in_seconds),
     )
 
 
@@ -135,7 +154,7 @@ def _hover(entry: Entry) -> list[str]:
 def _series(study: Study, entry: Entry, in_seconds: bool) -> Iterator[Series]:
     curve, hover = entry.curve, _hover(entry)
     x = curve.seconds if in_seconds else curve.abscissa
-    shown = fitted(curve, study.rounding) & (x > 0)
+    shown = curve.fitted(study.rounding) & (x > 0)
     if in_seconds:
         shown &= _quicker_than_finer_runs(curve)
     low, high = None, None
@@ -172,13 +191,13 @@ def _slopes(study: Study) -> Iterator[Series]:
 
     def height_at_end(order: float) -> float:
         curve = study[by_order[order][-1]]
-        shown = fitted(curve, study.rounding)
+        shown = curve.fitted(study.rounding)
         logs = np.log([curve.abscissa[shown], curve.error[shown]])
         return float(np.interp(np.log(end), *logs))
 
     for order, names in by_order.items():
         curve = study[names[-1]]
-        shown = fitted(curve, study.rounding)
+        shown = curve.fitted(study.rounding)
         x, error = curve.abscissa[shown].astype(float), curve.error[shown]
         later = slice(min(len(x) // 2, len(x) - 2), None)
         heights = (error * x**order)[later]
@@ -207,17 +226,17 @@ def _orders(study: Study, curve: Curve) -> list[str]:
     predicted = "none" if curve.predicted is None else fraction(curve.predicted)
     if curve.order is None:
         return ["–", "–", predicted]
-    return [written_order(curve).replace("-", "−"), _finest_order(study, curve), predicted]
+    return [curve.written_order().replace("-", "−"), _finest_order(study, curve), predicted]
 
 
 def _finest_order(study: Study, curve: Curve) -> str:
-    """The order between the last two points, unless their error bars leave it wide open."""
-    last = np.flatnonzero(fitted(curve, study.rounding))[-2:]
-    run = np.diff(np.log(curve.abscissa[last]))[0]
-    order = -np.diff(np.log(curve.error[last]))[0] / run
+    """The order between the last two points, unless their error bars are too wide."""
+    last = np.flatnonzero(curve.fitted(study.rounding))[-2:]
+    span = np.diff(np.log(curve.abscissa[last]))[0]
+    order = -np.diff(np.log(curve.error[last]))[0] / span
     if curve.stderr is None or study.heavy_tails:
         return "uncertain"
-    width = spread(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / run
+    width = spread(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / span
     return "uncertain" if width > WIDE else f"{order:z.2f}".replace("-", "−")
 
 
@@ -226,7 +245,9 @@ def _numbers(shown: list[Entry]) -> Table:
     known = [n for n in _KNOWN if any(getattr(entry.curve, n) is not None for entry in shown)]
 
     def cell(values: Array | None, i: int) -> str:
-        return "–" if values is None else rounded(values[i]) if np.isfinite(values[i]) else "∞"
+        if values is None:
+            return "–"
+        return rounded(values[i]) if np.isfinite(values[i]) else "∞"
 
     rows = [
         [entry.label, *row, *(cell(getattr(entry.curve, name), i) for name in known)]
@@ -244,7 +265,9 @@ def _rows(curve: Curve) -> Iterator[list[str]]:
             yield [*counts, "blew up", "–", cost, "–"]
             continue
         stderr = "unknown" if curve.stderr is None else rounded(curve.stderr[i], 2)
-        measured = rounded(error) + " (unstable)" * bool(curve.unstable[i])
+        measured = rounded(error)
+        if curve.unstable[i]:
+            measured += " (unstable)"
         if curve.limited[i]:
             measured += " (limited)"
         if curve.unresolved[i] and curve.upper is not None:
@@ -255,20 +278,24 @@ def _rows(curve: Curve) -> Iterator[list[str]]:
 def _caption(study: Study, has_slopes: bool, marks: list[str]) -> str:
     noise = "" if study.coupled else ", on other noise"
     space = with_space(study.space)
-    paths = counted(study.paths, "path") + space + "," * (study.own_reference or bool(space))
-    doubt = "Bars and ±: 95\u00a0%." if study.paths > 1 else "One path gives no standard error."
+    paths = counted(study.paths, "path") + space
+    if study.own_reference or space:
+        paths += ","
+    uncertainty = (
+        "Bars and ±: 95\u00a0%." if study.paths > 1 else "One path gives no standard error."
+    )
     parts = [
-        "" if study.observable is None else f"Of the integral of {study.observable}.",
-        step_rules(study).replace(" = ", "\u00a0=\u00a0"),
-        f"{paths} {against(study)} at {sizes(*study.reference)}{noise}.",
-        "No bars: a few paths carry the errors." if study.heavy_tails else doubt,
+        study.measure.caption,
+        study.describe_step_rules().replace(" = ", "\u00a0=\u00a0"),
+        f"{paths} {study.describe_reference()} at {sizes(*study.reference)}{noise}.",
+        "No bars: a few paths carry the errors." if study.heavy_tails else uncertainty,
         *marks,
     ]
     if has_slopes and study.problem in (examples["wang-gan-1"], examples["wang-gan-2"]):
         parts.append("Predicted: the paper's bounds.")
     elif has_slopes:
         parts.append("Predicted: bounds that we derive from the paper's theorem.")
-    elif theory(study.problem).no_solution:  # a still has no sentence beneath it
+    elif theory(study.problem).no_solution:  # a static picture has no sentence beneath it
         parts.append(f"{NO_FUNCTION}.")
     elif study.coupled and all(curve.predicted is None for curve in study.values()):
         parts.append(f"The theorem guarantees no order {'for differences' if space else 'here'}.")

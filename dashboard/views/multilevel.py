@@ -35,10 +35,10 @@ def multilevel_report(estimate: Estimate) -> Report:
     rows = [
         [
             str(i),
-            *(f"{n:,}" for n in (own.N, own.M, own.paths)),
-            *map(rounded, (own.mean, own.variance)),
+            *(f"{n:,}" for n in (level.N, level.M, level.paths)),
+            *map(rounded, (level.mean, level.variance)),
         ]
-        for i, own in enumerate(estimate.levels)
+        for i, level in enumerate(estimate.levels)
     ]
     return Report(
         title="Multilevel",
@@ -51,7 +51,7 @@ def multilevel_report(estimate: Estimate) -> Report:
 
 
 def _decades(heights: list[float]) -> list[float]:
-    """Whole powers of ten around the heights, so that the axis rests while the paths come in."""
+    """Whole powers of ten around the heights, so that the axis rarely moves as paths arrive."""
     low, high = np.log10([min(heights), max(heights)])
     return [10 ** np.floor(low - 0.3), 10 ** np.ceil(high + 0.1)]
 
@@ -62,13 +62,15 @@ def _series(estimate: Estimate) -> list[Series]:
     means = np.abs([level.mean for level in levels])
     variances = np.array([level.variance for level in levels])
     plain = np.array([level.plain_variance for level in levels])
-    widths = np.array([spread(own.paths) * (own.variance / own.paths) ** 0.5 for own in levels])
+    widths = np.array(
+        [spread(level.paths) * (level.variance / level.paths) ** 0.5 for level in levels]
+    )
     rounding = _ROUNDING * means.max()
     hover = np.array(
         [
-            f"level {i}: N = {own.N}, M = {own.M:,}, {counted(own.paths, 'path')}\n"
-            f"mean {rounded(own.mean)}, variance {rounded(own.variance)}"
-            for i, own in enumerate(levels)
+            f"level {i}: N = {level.N}, M = {level.M:,}, {counted(level.paths, 'path')}\n"
+            f"mean {rounded(level.mean)}, variance {rounded(level.variance)}"
+            for i, level in enumerate(levels)
         ]
     )
 

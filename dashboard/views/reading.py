@@ -8,18 +8,18 @@ import numpy as np
 from dashboard.views.uncertainty import spread
 from dashboard.views.words import H_LAMBDA, counted, listed, rounded
 from spdecore import Study
-from spdecore.experiments import COINCIDE, FEW_PATHS, LETTERS, Curve, limited_note
+from spdecore.experiments import Curve, StudyDoubt
 from spdecore.support import Array
 from spdecore.theory import properties_of
 
 LEAST_GAP, LEAST_GAP_IN_SECONDS = 1.1, 1.25
-"""Errors closer than this factor count as level, however many paths there are. Timings waver."""
+"""Errors closer than this factor count as equal, however many paths there are. Timings vary."""
 WIDE = 0.2
 """An order whose 95 % interval is wider than this, either way, is called uncertain."""
 
 
 @dataclass(frozen=True)
-class _Standing:
+class _Ranking:
     leaders: list[str]
     """Their labels."""
     last: list[str]
@@ -27,21 +27,29 @@ class _Standing:
     """The largest error over the least."""
 
 
-def read_study(study: Study, second: Study | None = None, in_seconds: bool = False) -> str:
+def describe_study(study: Study, second: Study | None = None, in_seconds: bool = False) -> str:
     """`second` is the study of Euler at M = N², or of the modes beside differences."""
     if not any(len(curve.error) for curve in study.values()):
         return "No point has been measured yet."
-    measured = _measured(_stable(study), second and _stable(second), in_seconds)
-    caveat = "" if study.caveat == limited_note(study) else study.caveat
-    parts = [measured, caveat, limited_note(study, by_command=True)]
-    if COINCIDE in study.notes:
-        parts.insert(1, COINCIDE)
+    measured = _measured(_fitted_part(study), second and _fitted_part(second), in_seconds)
+    limit = study.note(StudyDoubt.LIMITED) or study.note(StudyDoubt.OVERDAMPED)
+    caveat = "" if study.caveat == limit else study.caveat
+    parts = [measured, study.note(StudyDoubt.COINCIDE), caveat, _with_command(study) or limit]
     sentences = " ".join(filter(None, parts))
     sentences = sentences.replace("hλ_N", H_LAMBDA)
     return sentences.replace(" = ", "\u00a0=\u00a0")
 
 
-def _stable(study: Study) -> Study:
+def _with_command(study: Study) -> str:
+    """The note on limited levels. The page cannot set a reference, so the remedy is a command."""
+    if (note := study.note(StudyDoubt.LIMITED)) is None:
+        return ""
+    N, M, K = study.refinement.finer_reference(*study.reference)
+    flag = " --undamped" if study.own_reference or study.undamped else ""
+    return f"{note.sentence} run spde converge with --reference {N} {M} {K}{flag}."
+
+
+def _fitted_part(study: Study) -> Study:
     """The study without the levels that no fit takes, and the schemes that have no others."""
 
     def left_out(curve: Curve) -> Array:
@@ -71,23 +79,25 @@ def _measured(study: Study, second: Study | None, in_seconds: bool) -> str:
             f"With other noise in the reference, the error stays {span}: "
             "it measures the gap between two different paths."
         )
+    unit = " in normal variables" if in_seconds else ""
     if second and second.space != study.space:
         clauses = [_spaces(study, second) or _orders(study)]
-    elif study.vary in ("space", "noise"):  # no race: the schemes differ only in time
+    elif study.refinement.shares_steps:  # no ranking: the schemes differ only in time
         clauses = [_orders(study)]
-    elif study.heavy_tails or study.observable is not None:  # a few paths, or a sign, would decide
-        clauses = [_orders(study, " in normal variables" * in_seconds)]
+    elif study.heavy_tails or not study.measure.is_pathwise:
+        # No ranking either: a few paths, or a change of sign, would decide it.
+        clauses = [_orders(study, unit)]
     else:
-        # The table has the orders too, so they give way to a caveat.
-        then = "" if study.caveat else _orders(study, " in normal variables" * in_seconds)
+        # The table has the orders too, so a caveat takes their place.
+        detail = "" if study.caveat else _orders(study, unit)
         if second and "rk" in study:
-            then = _at_equal_steps(study, second)
-        clauses = [_race(study, in_seconds), then]
+            detail = _at_equal_steps(study, second)
+        clauses = [_compare_schemes(study, in_seconds), detail]
     sentence = "; ".join(filter(None, clauses)) or _orders(study)
     sentence = sentence or "there are too few points to compare"
-    doubt = max(curve.order_stderr or 0 for curve in study.values())
-    is_wide = spread(study.paths) * doubt > WIDE and not study.heavy_tails
-    if (study.paths < FEW_PATHS or is_wide) and not properties_of(study.problem).noiseless:
+    stderr = max(curve.order_stderr or 0 for curve in study.values())
+    is_wide = spread(study.paths) * stderr > WIDE and not study.heavy_tails
+    if (study.has_few_paths or is_wide) and not properties_of(study.problem).noiseless:
         sentence += f" (uncertain, from {counted(study.paths, 'path')})"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
@@ -121,7 +131,7 @@ def _at_equal_steps(study: Study, square: Study) -> str:
     )
 
 
-def _race(study: Study, in_seconds: bool) -> str:
+def _compare_schemes(study: Study, in_seconds: bool) -> str:
     """Who is ahead at the two ends of the range that all curves cover."""
     exact = [name for name, c in study.items() if len(c.error) and c.error.max() <= study.rounding]
     if exact:
@@ -132,60 +142,58 @@ def _race(study: Study, in_seconds: bool) -> str:
     start, end = max(x.min() for x in xs.values()), min(x.max() for x in xs.values())
     if start > end:
         return ""
-    if in_seconds:  # the coarse runs are over in microseconds, most of them spent on setting out
+    if in_seconds:  # the coarse runs are over in microseconds, most of them spent on set-up
         start = end
     gap = LEAST_GAP_IN_SECONDS if in_seconds else LEAST_GAP
-    coarse, fine = (_standing(study, xs, x, gap) for x in (start, end))
-    at_start, at_end = (_place(study.vary, x, in_seconds) for x in (start, end))
-    level = len(study)
-    if len(coarse.leaders) == len(fine.leaders) == level:
+    coarse, fine = (_ranking(study, xs, x, gap) for x in (start, end))
+    at_start, at_end = (_place(study, x, in_seconds) for x in (start, end))
+    count = len(study)
+    if len(coarse.leaders) == len(fine.leaders) == count:
         return "the schemes cannot be told apart " + (
             f"at {at_end}" if start == end else f"from {at_start} to {at_end}"
         )
-    if len(coarse.leaders) == level or (
-        set(coarse.leaders) & set(fine.leaders) and len(fine.leaders) < level
+    if len(coarse.leaders) == count or (
+        set(coarse.leaders) & set(fine.leaders) and len(fine.leaders) < count
     ):
         return _ahead(fine, at_end)
-    later = "the schemes are level" if len(fine.leaders) == level else _leading(fine)
+    later = "the schemes are level" if len(fine.leaders) == count else _leading(fine)
     return f"{_ahead(coarse, at_start)}, and at {at_end} {later}"
 
 
-def _standing(study: Study, xs: dict[str, Array], x: float, gap: float) -> _Standing:
-    errors, doubts = {}, {}
+def _ranking(study: Study, xs: dict[str, Array], x: float, gap: float) -> _Ranking:
+    errors, margins = {}, {}
     for key, curve in study.items():
         name, order = curve.scheme.label, np.argsort(xs[key])
         logs, error = np.log(xs[key][order]), np.maximum(curve.error[order], study.rounding)
         errors[name] = np.interp(np.log(x), logs, np.log(error))
-        doubts[name] = 0.0
+        margins[name] = 0.0
         if curve.stderr is not None:
             relative = np.interp(np.log(x), logs, curve.stderr[order] / error)
-            doubts[name] = spread(study.paths) * relative
+            margins[name] = spread(study.paths) * relative
     best, last = min(errors, key=errors.__getitem__), max(errors, key=errors.__getitem__)
     leaders = [
         name
         for name in errors
-        if errors[name] - errors[best] <= max(np.log(gap), np.hypot(doubts[name], doubts[best]))
+        if errors[name] - errors[best] <= max(np.log(gap), np.hypot(margins[name], margins[best]))
     ]
     trailing = [name for name in errors if errors[last] - errors[name] < 0.02]
-    return _Standing(leaders, trailing, float(np.exp(errors[last] - errors[best])))
+    return _Ranking(leaders, trailing, float(np.exp(errors[last] - errors[best])))
 
 
-def _leading(standing: _Standing) -> str:
-    return f"{listed(standing.leaders)} {'is' if len(standing.leaders) == 1 else 'are'} ahead"
+def _leading(ranking: _Ranking) -> str:
+    return f"{listed(ranking.leaders)} {'is' if len(ranking.leaders) == 1 else 'are'} ahead"
 
 
-def _ahead(standing: _Standing, place: str) -> str:
-    factor = rounded(standing.factor, 2 + (standing.factor > 99))
-    behind = f"the error of {listed(standing.last)} is {factor} times as large"
-    return f"{_leading(standing)} at {place}, where {behind}"
+def _ahead(ranking: _Ranking, place: str) -> str:
+    factor = rounded(ranking.factor, 3 if ranking.factor > 99 else 2)
+    behind = f"the error of {listed(ranking.last)} is {factor} times as large"
+    return f"{_leading(ranking)} at {place}, where {behind}"
 
 
-def _place(vary: str, x: float, in_seconds: bool) -> str:
+def _place(study: Study, x: float, in_seconds: bool) -> str:
     if in_seconds:
         return f"{rounded(1000 * x, 2)} ms a path"
-    if vary == "effort":
-        return f"{x:,} normal variables"
-    return f"{LETTERS[vary]} = {x:,}"
+    return study.refinement.describe_abscissa(x)
 
 
 def _orders(study: Study, unit: str = "") -> str:
@@ -193,11 +201,10 @@ def _orders(study: Study, unit: str = "") -> str:
     for name, curve in study.items():
         if curve.order is not None:
             groups.setdefault(f"{curve.order:z.2f}".replace("-", "−"), []).append(name)
-    kind = "order" if study.observable is None else "weak order"
     parts = [f"{order} for {_names(study, names)}" for order, names in groups.items()]
-    if COINCIDE in study.notes:
+    if study.note(StudyDoubt.COINCIDE):
         parts = list(groups)
-    return f"the measured {kind}{unit} is {', '.join(parts)}" if parts else ""
+    return f"the measured {study.measure.order_name}{unit} is {', '.join(parts)}" if parts else ""
 
 
 def _names(study: Study, schemes: list[str]) -> str:

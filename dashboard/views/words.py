@@ -8,11 +8,11 @@ from spdecore.experiments import listed as listed
 
 H_LAMBDA = "hλɴ"
 """hλ_N. Unicode has no capital N as a subscript, and a small capital comes nearest."""
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_RAISED)
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -32,17 +32,17 @@ def fraction(value: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def clock_decimals(T: float) -> int:
-    """Enough to tell a film's frames apart."""
+    """Enough to tell an animation's frames apart."""
     size = math.floor(math.log10(T))
     return max(4, 2 - size) if T < 0.5 else min(2, max(0, 3 - size))
 
 
 def with_space(space: str) -> str:
-    """The end of a caption. Modes go without saying."""
+    """The end of a caption. The default, modes, is not mentioned."""
     return "" if SPACES[space].is_spectral else f", by {SPACES[space].label}"
 
 

@@ -1,10 +1,11 @@
-"""Many runs on the same Brownian paths, compared: `convergence` and `error_budget`."""
+"""Many runs on the same Brownian paths, compared: `convergence`, `error_budget`, `expectation`."""
 
 from spdecore.experiments.budget import Budget, budget_pairs, error_budget, read_budget
-from spdecore.experiments.caveats import COINCIDE, FEW_PATHS, LETTERS, limited_note, listed
-from spdecore.experiments.convergence import convergence, running_totals
+from spdecore.experiments.caveats import listed
+from spdecore.experiments.convergence import convergence, run_study, running_totals
 from spdecore.experiments.corrections import Batch, Sample
 from spdecore.experiments.curves import read_study
+from spdecore.experiments.doubts import StudyDoubt
 from spdecore.experiments.estimate import Estimate
 from spdecore.experiments.expectation import (
     MAX_SECONDS,
@@ -13,61 +14,51 @@ from spdecore.experiments.expectation import (
     finish_multilevel,
 )
 from spdecore.experiments.ladder import Ladder, make_ladder
-from spdecore.experiments.levels import (
-    effort_ladders,
-    fitted_effort_levels,
-    fitted_modes_ladder,
-    modes_ladder,
-    square_ladder,
-    time_ladder,
-)
+from spdecore.experiments.levels import LadderPlanner
+from spdecore.experiments.measures import L2, NORMS, Measure, StrongError, WeakError
+from spdecore.experiments.moments import Moments
 from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
-from spdecore.experiments.sampling import Experiment, Moments
-from spdecore.experiments.steps import default_steps, steps_for_stable_drift
-from spdecore.experiments.study import Curve, Study, against, fitted, step_rules, written_order
+from spdecore.experiments.refinements import REFINEMENTS
+from spdecore.experiments.sampling import Experiment
+from spdecore.experiments.steps import default_steps
+from spdecore.experiments.study import Curve, Study
 from spdecore.experiments.tails import HEAVY_TAILS, few_carry
 
 __all__ = [
-    "COINCIDE",
-    "FEW_PATHS",
     "HEAVY_TAILS",
-    "LETTERS",
+    "L2",
     "MAX_SECONDS",
+    "NORMS",
+    "REFINEMENTS",
     "Batch",
     "Budget",
     "Curve",
     "Estimate",
     "Experiment",
     "Ladder",
+    "LadderPlanner",
+    "Measure",
     "Moments",
     "Multilevel",
     "Observable",
     "Sample",
+    "StrongError",
     "Study",
-    "against",
+    "StudyDoubt",
+    "WeakError",
     "begin_multilevel",
     "budget_pairs",
     "convergence",
     "default_steps",
-    "effort_ladders",
     "error_budget",
     "expectation",
     "few_carry",
     "finish_multilevel",
-    "fitted",
-    "fitted_effort_levels",
-    "fitted_modes_ladder",
-    "limited_note",
     "listed",
     "make_ladder",
-    "modes_ladder",
     "read_budget",
     "read_study",
+    "run_study",
     "running_totals",
-    "square_ladder",
-    "step_rules",
-    "steps_for_stable_drift",
-    "time_ladder",
-    "written_order",
 ]

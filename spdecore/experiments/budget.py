@@ -1,6 +1,6 @@
 """`error_budget`: which of the four approximations makes the error at one resolution."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,25 +8,25 @@ import numpy as np
 from spdecore.equation import Problem
 from spdecore.experiments.caveats import listed
 from spdecore.experiments.convergence import running_totals
-from spdecore.experiments.curves import ROUNDING, is_limited, widened
-from spdecore.experiments.intervals import strong_interval
+from spdecore.experiments.curves import is_limited, widened
+from spdecore.experiments.doubts import StudyDoubt
+from spdecore.experiments.moments import Moments
 from spdecore.experiments.references import (
-    TOLERANCE,
+    LIMITING_FACTOR,
     UNDAMPED,
     Pair,
     coarser,
     modes_factor,
     overdamped,
     pair_in_modes,
-    strong_estimate,
 )
-from spdecore.experiments.sampling import Experiment, Moments
+from spdecore.experiments.sampling import Experiment
 from spdecore.experiments.steps import affordable_stable_steps, steps_for_stable_drift
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import Scheme, scheme_of
 from spdecore.solving import LARGEST_SEED, choose_backend, is_unstable, steps_for_stable_scheme
 from spdecore.stepping import Run, make_run
-from spdecore.support import Array, checks
+from spdecore.support import Array, Gravity, Note, checks
 from spdecore.theory import captured_share, eigenvalue_range, inconsistency, properties_of, theory
 
 PARTS = ("time", "aliasing", "space", "noise", "total")
@@ -52,7 +52,7 @@ class Budget:
     reference: tuple[int, int, int]
     notes: tuple[str, ...] = ()
     heavy_tails: bool = False
-    """Whether a few paths carry the errors, so that `stderr` is no guide to them."""
+    """Whether a few paths dominate the errors, so that `stderr` is no guide to them."""
     limited: tuple[str, ...] = ()
     """The parts that their references may put off by more than a fifth."""
     interval: Mapping[str, tuple[float, float]] | None = None
@@ -87,10 +87,10 @@ def error_budget(
 def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
     """Two runs for each of `PARTS`, which differ in that respect alone.
 
-    Long steps would damp the modes that a run lacks, and few noise modes would not stir them. So
+    Long steps would damp the modes that a run lacks, and few noise modes would not excite them. So
     the parts in space are measured with short steps, and with N and K both fine. Where that would
     still lose a fifth of them, they take undamped steps instead, and more modes.
-    Differences have a single grid, so here they lend their eigenvalues to a run on a finer one.
+    Differences have a single grid, so here a run on a finer grid takes their eigenvalues.
     """
     M, most = run.M, min(16 * run.G**2, _MOST_VALUES // (4 * run.G) ** problem.dim)
     while _stiffness(problem, run) > _SHORT_STEP * M and most >= 2 * M:
@@ -102,9 +102,8 @@ def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
     best = replace(fine, scheme="rk", M=max(M, 16 * run.M))
     if _loses_a_fifth(problem, run, fine):
         M = run.M
-        while (
-            max(_UNDAMPED_STEPS // problem.dim**2, 4 * steps_for_stable_drift(problem, modes)) > M
-        ):
+        fewest = max(_UNDAMPED_STEPS // problem.dim**2, 4 * steps_for_stable_drift(problem, modes))
+        while fewest > M:
             M *= 2
         factor = modes_factor(problem, max(run.N, run.K), M)
         modes = factor * max(run.N, run.K)
@@ -125,18 +124,17 @@ def _loses_a_fifth(problem: Problem, run: Run, fine: Run) -> bool:
     if _stiffness(problem, run) > _DAMPED * fine.M:
         return True
     share = captured_share(problem, max(run.N, run.K), fine)
-    return share is not None and 0 < share < TOLERANCE**-2
+    return share is not None and 0 < share < LIMITING_FACTOR**-2
 
 
 def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     """The parts that have been measured so far."""
-    problem, measured = experiment.problem, list(range(len(moments.mean)))
+    problem, measure, rounding = experiment.problem, experiment.measure, moments.rounding
+    measured = list(range(moments.pairs_measured))
     pairs, parts = experiment.pairs, PARTS[: len(measured)]
-    error, covariance = moments.errors(measured)
-    rounding = ROUNDING * np.sqrt(moments.size)
-    # An error at the level of rounding has no tail worth a warning.
-    heavy_tails = moments.heavy([i for i in measured if error[i] > rounding])
-    estimate = np.array([strong_estimate(pairs[i], *moments.evidence_of(i)) for i in measured])
+    error, stderr, _ = measure.errors(moments.samples, measured)
+    heavy_tails = moments.has_heavy_tails([i for i in measured if error[i] > rounding])
+    estimate = np.array([measure.estimate(pairs[i], moments.evidence[i]) for i in measured])
     estimate[[overdamped(problem, pairs[i].reference) for i in measured]] = np.inf
     no_solution = theory(problem).no_solution
     infinite = np.isin(parts, _UNBOUNDED) & bool(no_solution)
@@ -147,14 +145,13 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     def by_part(values: Array) -> dict[str, float]:
         return dict(zip(parts, np.where(infinite, np.inf, values).tolist(), strict=True))
 
-    stderr, interval = None, None
-    if covariance is not None:
-        stderr = error * np.sqrt(np.diag(covariance))
-        ends = widened(*strong_interval(error, stderr, moments.paths), error, estimate)
+    interval = None
+    if stderr is not None and not heavy_tails:
+        ends = widened(*measure.interval(error, stderr, moments.paths), error, estimate)
         low, high = map(by_part, ends)
-        interval = None if heavy_tails else {part: (low[part], high[part]) for part in parts}
+        interval = {part: (low[part], high[part]) for part in parts}
     reference = pairs[-1].reference
-    notes = [no_solution, HEAVY_TAILS if heavy_tails else "", *_doubts(experiment)]
+    notes = [no_solution, HEAVY_TAILS if heavy_tails else None, *_scheme_notes(experiment)]
     notes += [_zero(problem, error), _limited(limited)]
     return Budget(
         error=by_part(error),
@@ -168,28 +165,34 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
     )
 
 
-def _doubts(experiment: Experiment) -> tuple[str, ...]:
+def _scheme_notes(experiment: Experiment) -> Iterator[Note]:
     """What is wrong with the scheme itself."""
     problem, run = experiment.problem, experiment.pairs[0].run
-    doubts = [inconsistency(problem, scheme_of(run.scheme), N=run.N, K=run.K)]
+    if reason := inconsistency(problem, scheme_of(run.scheme), N=run.N, K=run.K):
+        yield Note(StudyDoubt.INCONSISTENT, Gravity.WRONG, reason)
     if is_unstable(problem, run):
-        cure = f" M = {M} will do." if (M := steps_for_stable_scheme(problem, run)) > run.M else ""
-        doubts.append(f"The steps are unstable: they amplify modes that A damps.{cure}")
-    return tuple(filter(None, doubts))
+        sentence = "The steps are unstable: they amplify modes that A damps."
+        if (M := steps_for_stable_scheme(problem, run)) > run.M:
+            yield Note(StudyDoubt.UNSTABLE, Gravity.WRONG, sentence, f"M = {M} will do.", M=M)
+        else:
+            yield Note(StudyDoubt.UNSTABLE, Gravity.WRONG, sentence)
 
 
-def _zero(problem: Problem, error: Array) -> str:
-    if not error.any() and properties_of(problem).stays_zero:
-        return "The solution starts at 0, where f and g vanish, and so it stays there."
-    return ""
+def _zero(problem: Problem, error: Array) -> Note | None:
+    if error.any() or not properties_of(problem).stays_zero:
+        return None
+    sentence = "The solution starts at 0, where f and g vanish, and so it stays there."
+    return Note(StudyDoubt.ZERO, Gravity.REMARK, sentence)
 
 
-def _limited(parts: tuple[str, ...]) -> str:
+def _limited(parts: tuple[str, ...]) -> Note | None:
     if not parts:
-        return ""
-    return (
-        f"The finer runs are not fine enough, so {listed(parts)} may be off by over a fifth: "
-        "refine the run, or measure the error with a study that has a finer reference."
+        return None
+    return Note(
+        StudyDoubt.LIMITED,
+        Gravity.INACCURATE,
+        f"The finer runs are not fine enough, so {listed(parts)} may be off by over a fifth:",
+        "refine the run, or measure the error with a study that has a finer reference.",
     )
 
 

@@ -6,9 +6,11 @@ from contextlib import closing, suppress
 
 from spdecore.equation import Problem
 from spdecore.experiments.curves import read_study
-from spdecore.experiments.ladder import make_ladder
+from spdecore.experiments.ladder import Ladder, make_ladder
+from spdecore.experiments.measures import L2, Measure, WeakError
+from spdecore.experiments.moments import Moments
 from spdecore.experiments.observables import Observable
-from spdecore.experiments.sampling import Experiment, Moments
+from spdecore.experiments.sampling import Experiment
 from spdecore.experiments.study import Study
 from spdecore.schemes import Scheme
 from spdecore.solving import LARGEST_SEED, Backend, choose_backend, spread
@@ -69,14 +71,28 @@ def convergence(
         raise ValueError(f"stop is {stop!r}: give a threading.Event.")
     if coupled not in (True, False):
         raise ValueError(f"coupled is {coupled!r}: give True or False.")
-    phi = None if observable is None else Observable(problem, observable)
+    measure: Measure = L2
+    if observable is not None:
+        Observable(problem, observable).warn_of_doubts()
+        measure = WeakError(observable)
     backend = choose_backend(problem, backend)
-    experiment = Experiment(problem, ladder.pairs, seed, backend, coupled, phi)
+    experiment = Experiment(problem, ladder.pairs, seed, backend, coupled, measure)
+    return run_study(ladder, experiment, paths, progress, stop, executor)
 
-    moments = None
-    arrivals = running_totals(experiment, paths, executor, stop, by_point=progress is not None)
-    with closing(arrivals), suppress(Stopped):
-        for moments in arrivals:
+
+def run_study(
+    ladder: Ladder,
+    experiment: Experiment,
+    paths: int,
+    progress: Callable[[Study], object] | None = None,
+    stop: Stop | None = None,
+    executor: Executor | None = None,
+) -> Study:
+    """Run an experiment on a ladder's pairs. The other arguments are those of `convergence`."""
+    moments = Moments()
+    totals = running_totals(experiment, paths, executor, stop, by_pair=progress is not None)
+    with closing(totals), suppress(Stopped):
+        for moments in totals:
             if progress is not None:
                 progress(read_study(ladder, experiment, moments, paths))
     return read_study(ladder, experiment, moments, paths)
@@ -87,16 +103,16 @@ def running_totals(
     paths: int,
     executor: Executor | None = None,
     stop: Stop | None = None,
-    by_point: bool = False,
+    by_pair: bool = False,
 ) -> Generator[Moments, None, None]:
-    """The moments after each batch of paths; `by_point`, after each pair of the first batch too."""
+    """The moments after each batch of paths; `by_pair`, after each pair of the first batch too."""
     batches = experiment.batches(paths)
     total = None
-    if by_point and executor is None:
-        for total in experiment.measure_in_turn(next(batches), stop):
+    if by_pair and executor is None:
+        for total in experiment.sample_by_pair(next(batches), stop):
             yield total
     threads = experiment.backend != Backend.NUMPY
-    with closing(spread(experiment.measure, batches, executor, threads, stop)) as results:
+    with closing(spread(experiment.sample, batches, executor, threads, stop)) as results:
         for moments in results:
             total = moments if total is None else total + moments
             yield total

@@ -103,7 +103,7 @@ class Batch:
     seconds: float
     """The work foreseen."""
 
-    def measure(self, stop: Stop | None = None) -> Sample:
+    def sample(self, stop: Stop | None = None) -> Sample:
         first = self.level * _PATHS_A_LEVEL
         paths = range(first + self.paths.start, first + self.paths.stop)
         try:

@@ -73,6 +73,7 @@ def begin_multilevel(
     """Check the arguments of `expectation`, and plan its first batch."""
     scheme = make_run(problem, scheme, 1).scheme
     phi = Observable(problem, observable)
+    phi.warn_of_doubts()
     tolerance = checks.within("tolerance", tolerance, 1e-50, 1e50)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     max_seconds = checks.positive("max_seconds", max_seconds)
@@ -94,7 +95,7 @@ def finish_multilevel(
     with suppress(Stopped):
         while batches := state.pending:
             threads = state.backend != Backend.NUMPY and len(batches) > 1
-            with closing(spread(Batch.measure, batches, executor, threads, stop)) as samples:
+            with closing(spread(Batch.sample, batches, executor, threads, stop)) as samples:
                 for sample in samples:
                     state = state.after(sample)
                     if progress is not None:

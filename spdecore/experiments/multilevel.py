@@ -4,7 +4,7 @@ It is a value that says which batches it wants next:
 
     while state.pending:
         for batch in state.pending:
-            state = state.after(batch.measure())
+            state = state.after(batch.sample())
 
 The batches may be measured anywhere, in any order, as long as `after` gets them in theirs.
 """

@@ -39,9 +39,13 @@ class Observable:
     def __post_init__(self) -> None:
         if not isinstance(self.text, str):
             raise ValueError(f'observable is {reprlib.repr(self.text)}: give text, such as "u^2".')
-        found = self.doubts
+        parsed_formulas(
+            self.text, scope_of(self.problem, "observable")
+        )  # raises if it is no formula
+
+    def warn_of_doubts(self) -> None:
         if level := _level_of_user():
-            for doubt in found:
+            for doubt in self.doubts:
                 warnings.warn(f"In observable, {doubt}", stacklevel=level)
 
     @property
@@ -70,7 +74,7 @@ class Observable:
         unit = np.linspace(0, 1, cells + 1)
         functions = space_of(problem).functions(N).at(unit)
         functions[abs(functions) < 1e-12 * abs(functions).max()] = (
-            0  # so that sqrt(u) has a value at a wall
+            0  # so that sqrt(u) has a value on the boundary
         )
         weights = np.r_[0.5, np.ones(cells - 1), 0.5] * domain.side / cells
         axes = domain.stretched(unit)
@@ -98,11 +102,11 @@ class Observable:
         return pointwise_components(self.problem)
 
     def _check(self, values: Array, u: Array) -> None:
-        """A state above 100 may overflow a formula that is sound. A smaller one shows a gap."""
-        gaps = ~np.isfinite(values) & (abs(u).max(axis=0) < 100)
-        if gaps.any():
+        """Raise where the formula is undefined. At a state above 100, it may only overflow."""
+        undefined = ~np.isfinite(values) & (abs(u).max(axis=0) < 100)
+        if undefined.any():
             pairs = zip(STATES, u, strict=False)
-            where = ", ".join(f"{name} = {state[gaps][0]:.3g}" for name, state in pairs)
+            where = ", ".join(f"{name} = {state[undefined][0]:.3g}" for name, state in pairs)
             raise ValueError(
                 f"The observable {self.text} has no finite value at a point with {where}: define "
                 "it on the whole domain and its boundary, as in sqrt(abs(u)) or log(1 + u^2)."
@@ -110,12 +114,12 @@ class Observable:
 
 
 def _level_of_user() -> int | None:
-    """The stack level of the line that called the library, seen from `__post_init__`.
+    """The stack level of the line that called the library, seen from `warn_of_doubts`.
 
     It is None for the page and the command, which show the doubts in their own way.
     """
-    frame, level = sys._getframe(3), 3  # past __post_init__ and __init__
-    while frame.f_back and _package_of(frame) in ("spdecore", "dataclasses"):
+    frame, level = sys._getframe(2), 2
+    while frame.f_back and _package_of(frame) == "spdecore":
         frame, level = frame.f_back, level + 1
     return None if _package_of(frame) == "dashboard" else level
 

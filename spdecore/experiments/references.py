@@ -1,4 +1,4 @@
-"""The reference of a study, and how much of each measured error is the reference's doing.
+"""The reference of a study, and how much of each measured error comes from the reference.
 
 A study measures ‖Y − R‖, where the reference R stands in for the solution X. To estimate R − X,
 the reference is computed twice more, each time coarser: R₁ and R₂. The differences δ₁ = R₁ − R and
@@ -24,7 +24,7 @@ Milstein's correction is left out on purpose. Where the step does not resolve th
 correction adds a variance that depends on K, and that would pass for an error of the noise.
 """
 
-TOLERANCE = 1.2
+LIMITING_FACTOR = 1.2
 """A level is limited by its reference if the true error may differ from it by this factor."""
 _RATIOS = (1 / 4, 0.9)
 """The least and the most that one refinement of the reference is taken to leave of its error."""
@@ -33,8 +33,8 @@ _SIGNIFICANT = 3
 _MOST_SECONDS = 0.02
 """A default reference gets more modes only while one path of it is quicker than this."""
 _SLOW_REFERENCE, _SLOW_IF_ADDITIVE = 0.22, 0.1
-"""Runge-Kutta gives way as the reference where its error is above this share of the finest level's.
-It does so sooner for additive noise, where Milstein's correction is 0 and nothing is lost."""
+"""Undamped steps replace a Runge-Kutta reference whose error is above this share of the finest
+level's. The share is lower for additive noise, where no Milstein correction is lost."""
 
 
 class Pair(NamedTuple):
@@ -62,15 +62,13 @@ class Pair(NamedTuple):
         return self.twin if self.is_damped else (self.run, self.reference)
 
 
-class Evidence(NamedTuple):
+class StrongEvidence(NamedTuple):
     """What a pair's further runs show, on each path or on average. NaN stands for a blow-up."""
 
     square: Array
-    """‖Y − R‖², and with an observable `gap` is φ(Y) − φ(R)."""
-    gap: Array
-    square_change: Array
-    """How much larger those two are for the twin."""
-    gap_change: Array
+    """‖Y − R‖²"""
+    change: Array
+    """How much larger that is for the twin."""
     along: Array
     """⟨Y − R, δ₁⟩"""
     first: Array
@@ -78,9 +76,19 @@ class Evidence(NamedTuple):
     second: Array
     product: Array
     """⟨δ₁, δ₂⟩"""
-    first_gap: Array
-    """φ(R₁) − φ(R), and `second_gap` is φ(R₂) − φ(R₁)."""
-    second_gap: Array
+
+
+class WeakEvidence(NamedTuple):
+    """The same for an observable φ."""
+
+    bias: Array
+    """φ(Y) − φ(R)"""
+    change: Array
+    first: Array
+    second: Array
+    first_bias: Array
+    """φ(R₁) − φ(R), and `second_bias` is φ(R₂) − φ(R₁)."""
+    second_bias: Array
 
 
 def coarser(
@@ -125,9 +133,8 @@ def modes_factor(
         return factor
     while factor < most:
         modes = 2 * factor * finest
-        if seconds(problem, [Run(UNDAMPED, modes, M, modes, modes)]) > max(
-            _MOST_SECONDS, most_seconds
-        ):
+        cost = seconds(problem, [Run(UNDAMPED, modes, M, modes, modes)])
+        if cost > max(_MOST_SECONDS, most_seconds):
             break
         if (missing_variance(problem, factor * finest) or 0) <= missing / most:
             break
@@ -136,22 +143,26 @@ def modes_factor(
 
 
 def needs_undamped(problem: Problem, finest: Run, reference: Run) -> bool:
-    """Whether the noise is so rough that a Runge-Kutta reference lacks much of what levels lack."""
+    """Whether the noise is so rough that a Runge-Kutta reference is little better than a level."""
     if noise_modes(problem).decay() >= problem.dim + 1:
         return False
-    holds_modes = finest.N == reference.N
-    level, own = (linear_error(problem, run, holds_modes) for run in (finest, reference))
+    keeps_modes = finest.N == reference.N
+    of_level, of_reference = (
+        linear_error(problem, run, keeps_modes) for run in (finest, reference)
+    )
     share = _SLOW_IF_ADDITIVE if properties_of(problem).additive else _SLOW_REFERENCE
-    return level is not None and own is not None and own > share * level
+    if of_level is None or of_reference is None:
+        return False
+    return of_reference > share * of_level
 
 
 def overdamped(problem: Problem, reference: Run) -> bool:
-    """Whether each of the reference's steps all but erases even the slowest mode."""
+    """Whether each of the reference's steps nearly erases even the slowest mode."""
     slowest = eigenvalues(problem, min(2, reference.N), reference.space).min()
     return reference.scheme != UNDAMPED and slowest * problem.T > reference.M
 
 
-def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
+def strong_estimate(pair: Pair, mean: StrongEvidence, stderr: StrongEvidence) -> float:
     """The error that a perfect reference would show. It is infinite if that cannot be told.
 
     The part of R − X that lies along δ₁ continues by the regression of δ₁ on δ₂. The rest is new
@@ -163,34 +174,34 @@ def strong_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
     with np.errstate(all="ignore"):
         cosine = np.nan_to_num(mean.product / np.sqrt(mean.first * mean.second), nan=0.5)
     slope = ratio * np.clip(cosine, 0, 1)
-    own = mean.first * ratio**2 / (1 - ratio**2) * (1 + slope) / (1 - slope)
-    square = mean.square + _from_steps(pair, mean.square_change, stderr.square_change)
-    square += 2 * mean.along * slope / (1 - slope) + own
+    of_reference = mean.first * ratio**2 / (1 - ratio**2) * (1 + slope) / (1 - slope)
+    square = mean.square + _effect_of_steps(pair, mean.change, stderr.change)
+    square += 2 * mean.along * slope / (1 - slope) + of_reference
     return np.inf if np.isnan(square) else float(np.sqrt(np.maximum(square, 0)))
 
 
-def weak_estimate(pair: Pair, mean: Evidence, stderr: Evidence) -> float:
+def weak_estimate(pair: Pair, mean: WeakEvidence, stderr: WeakEvidence) -> float:
     """The same for the mean of φ(Y) − φ(X), with its sign."""
-    if not pair.coarser or np.isnan(mean.first_gap):
+    if not pair.coarser or np.isnan(mean.first_bias):
         return np.inf
-    bias = mean.gap + _from_steps(pair, mean.gap_change, stderr.gap_change)
-    if abs(mean.first_gap) > _SIGNIFICANT * stderr.first_gap:
+    bias = mean.bias + _effect_of_steps(pair, mean.change, stderr.change)
+    if abs(mean.first_bias) > _SIGNIFICANT * stderr.first_bias:
         ratio = _ratio(mean)
-        resolved = abs(mean.second_gap) > _SIGNIFICANT * stderr.second_gap
-        if resolved and mean.first_gap * mean.second_gap > 0:
-            ratio = min(float(mean.first_gap / mean.second_gap), _RATIOS[1])
-        bias += mean.first_gap * ratio / (1 - ratio)
+        resolved = abs(mean.second_bias) > _SIGNIFICANT * stderr.second_bias
+        if resolved and mean.first_bias * mean.second_bias > 0:
+            ratio = min(float(mean.first_bias / mean.second_bias), _RATIOS[1])
+        bias += mean.first_bias * ratio / (1 - ratio)
     return np.inf if np.isnan(bias) else float(bias)
 
 
-def _ratio(mean: Evidence) -> float:
+def _ratio(mean: StrongEvidence | WeakEvidence) -> float:
     """‖δ₁‖ / ‖δ₂‖. Where R₂ blew up, a slow order of ¼ in time is assumed."""
     if not mean.second > 0:
         return 0.7
     return float(np.clip(np.sqrt(mean.first / mean.second), *_RATIOS))
 
 
-def _from_steps(pair: Pair, change: Array, stderr: Array) -> float:
+def _effect_of_steps(pair: Pair, change: Array, stderr: Array) -> float:
     """What M → ∞ would add to a measurement. A change within the sampling error counts for less."""
     if pair.is_damped and abs(change) > _SIGNIFICANT * stderr:
         return float(change)

@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from spdecore.equation import SPACES, Problem
-from spdecore.experiments.intervals import strong_interval, weak_interval
+from spdecore.experiments.measures import L2, NORMS, Measure, StrongError, WeakError
+from spdecore.experiments.refinements import REFINEMENTS, Refinement
 from spdecore.schemes import SCHEMES, Scheme
 from spdecore.storage import record_of, tables
-from spdecore.support import Array, student_quantile
+from spdecore.support import Array, Note, student_quantile
 
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FEW_PATHS = 8
+"""With fewer paths, the errors and the orders are called uncertain."""
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +78,16 @@ class Curve:
             if getattr(self, marks) is None:
                 object.__setattr__(self, marks, np.zeros(len(self.levels), bool))
 
+    def fitted(self, rounding: float) -> Array:
+        """True at the levels that enter the fit."""
+        return (self.error > rounding) & ~self.unstable & ~self.unresolved & ~self.limited
+
+    def written_order(self) -> str:
+        """The order, with its ± if it has one. That is rounded up, so that it still holds."""
+        if self.order_margin is None:
+            return f"{self.order:z.2f}"
+        return f"{self.order:z.2f} ± {math.ceil(100 * self.order_margin - 1e-6) / 100:z.2f}"
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study(Mapping[str, Curve]):
@@ -100,7 +113,7 @@ class Study(Mapping[str, Curve]):
     own_reference: bool = False
     """Whether each scheme is its own reference, rather than Runge-Kutta."""
     heavy_tails: bool = False
-    """Whether a few paths carry the errors. The standard errors then give no 95 % interval."""
+    """Whether a few paths dominate the errors. The standard errors then give no 95 % interval."""
     resolving_steps: float | None = None
     """In a study in time, the M at which hλ_N = 1."""
     space: str = "spectral"
@@ -109,6 +122,8 @@ class Study(Mapping[str, Curve]):
     undamped: bool = False
     """Whether the reference takes a step that damps no mode. In a study in space or in noise, all
     runs then take that step, and so the schemes' curves coincide."""
+    norm: StrongError = L2
+    """The norm of a strong error."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Study.__init__(self, **state)
@@ -126,12 +141,28 @@ class Study(Mapping[str, Curve]):
     def _with_intervals(self, curve: Curve) -> Curve:
         if curve.interval is not None or curve.stderr is None:
             return curve
-        interval = strong_interval if self.observable is None else weak_interval
         margin = None
-        if curve.order_stderr is not None and fitted(curve, self.rounding).sum() > 2:
+        if curve.order_stderr is not None and curve.fitted(self.rounding).sum() > 2:
             margin = student_quantile(self.paths - 1, 0.975) * curve.order_stderr
-        ends = interval(curve.error, curve.stderr, self.paths)
+        ends = self.measure.interval(curve.error, curve.stderr, self.paths)
         return replace(curve, interval=ends, order_margin=margin)
+
+    @property
+    def refinement(self) -> Refinement:
+        return REFINEMENTS[self.vary]
+
+    @property
+    def measure(self) -> Measure:
+        return self.norm if self.observable is None else WeakError(self.observable)
+
+    @property
+    def has_few_paths(self) -> bool:
+        return self.paths < _FEW_PATHS
+
+    def note(self, kind: str) -> Note | None:
+        """The first note of one kind. Files from before version 3 do not keep the kinds."""
+        typed = (note for note in self.notes if isinstance(note, Note))
+        return next((note for note in typed if note.kind == kind), None)
 
     def __getitem__(self, scheme: str) -> Curve:
         return self.curves[scheme]
@@ -147,6 +178,11 @@ class Study(Mapping[str, Curve]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv file for `load`. Of a callable, only the name is kept."""
+        if NORMS.get(self.norm.name) != self.norm:
+            raise ValueError(
+                f"A file cannot describe a norm of your own, such as {self.norm.name}: "
+                "pickle the study, or save its to_frame()."
+            )
         tables.save(self._record(), path)
 
     def to_frame(self) -> Any:
@@ -154,74 +190,64 @@ class Study(Mapping[str, Curve]):
         return tables.frame(self._record())
 
     def _record(self) -> dict[str, Any]:
-        return record_of(self) | {
-            "curves": {scheme: record_of(curve) for scheme, curve in self.items()}
-        }
+        curves = {scheme: record_of(curve) for scheme, curve in self.items()}
+        return record_of(self) | {"curves": curves, "norm": self.norm.name}
 
     def __repr__(self) -> str:
         N, M, K = self.reference
-        kind = "Strong error" if self.observable is None else f"Weak error of {self.observable}"
+        heading = self.measure.heading
         if not SPACES[self.space].is_spectral:
-            kind += f" with {SPACES[self.space].label}"
+            heading += f" with {SPACES[self.space].label}"
+        paths = "1 path" if self.paths == 1 else f"{self.paths} paths"
         lines = [
-            f"{kind} by {self.vary}: {self.paths} path{'s' * (self.paths != 1)}, "
-            f"{against(self)} at N = {N}, M = {M}, K = {K}"
+            f"{heading} by {self.vary}: {paths}, "
+            f"{self.describe_reference()} at N = {N}, M = {M}, K = {K}"
         ]
-        lines += filter(None, [step_rules(self)])
+        if rules := self.describe_step_rules():
+            lines.append(rules)
         for curve in self.values():
             lines += ["", f"{curve.scheme.label}: {_orders(curve)}", *_table(curve)]
-        return "\n".join([*lines, *([""] if self.notes else []), *self.notes])
+        if self.notes:
+            lines += ["", *self.notes]
+        return "\n".join(lines)
 
+    def describe_reference(self) -> str:
+        """What the runs are measured against, such as "against Runge-Kutta"."""
+        if self.undamped and self.own_reference:
+            same_space = "one undamped step for all schemes, against a run"
+            spectral = "one undamped step for all schemes, against modes"
+        elif self.undamped:
+            same_space, spectral = "against undamped steps", "against undamped steps on modes"
+        elif self.own_reference:
+            same_space = "each scheme against itself"
+            spectral = "each scheme against its spectral form"
+        else:
+            same_space, spectral = "against Runge-Kutta", "against spectral Runge-Kutta"
+        return same_space if self.refinement.reference_space(self.space) == self.space else spectral
 
-def fitted(curve: Curve, rounding: float) -> Array:
-    """True at the levels that enter the fit."""
-    return (curve.error > rounding) & ~curve.unstable & ~curve.unresolved & ~curve.limited
-
-
-def written_order(curve: Curve) -> str:
-    """A fitted order, with its ± if it has one. That is rounded up, so that it still holds."""
-    if curve.order_margin is None:
-        return f"{curve.order:z.2f}"
-    return f"{curve.order:z.2f} ± {math.ceil(100 * curve.order_margin - 1e-6) / 100:z.2f}"
-
-
-def against(study: Study) -> str:
-    spectral = study.space != reference_space(study.vary, study.space)
-    if study.undamped and study.own_reference:
-        return f"one undamped step for all schemes, against {'modes' if spectral else 'a run'}"
-    if study.undamped:
-        return f"against undamped steps{' on modes' if spectral else ''}"
-    if study.own_reference:
-        return f"each scheme against {'its spectral form' if spectral else 'itself'}"
-    return f"against {'spectral ' * spectral}Runge-Kutta"
-
-
-def reference_space(vary: str, space: str) -> str:
-    """Where N varies, both spaces are measured against one solution: the spectral one."""
-    return space if vary in ("time", "noise") else "spectral"
-
-
-def step_rules(study: Study) -> str:
-    """Each scheme's rule for M in a study of effort: "M = N³ for Euler, N² for the others."."""
-    groups: dict[str, list[str]] = {}
-    rounded_up = False
-    for curve in study.values():
-        if (p := curve.step_exponent) is not None:
-            rule = "N" + f"{p:.3g}".translate(_RAISED) if p == int(p) else f"N^{p:.3g}"
-            groups.setdefault(rule, []).append(curve.scheme.label)
-            rounded_up |= not np.allclose(curve.M, curve.N ** float(p))
-    if not groups:
-        return ""
-    whom = {rule: " and ".join(names) for rule, names in groups.items()}
-    *_, last = groups
-    if len(groups[last]) > 1 and sum(map(len, groups.values())) == len(study):
-        whom[last] = "the others" if len(groups) > 1 else "every scheme"
-    rules = ", ".join(f"{rule} for {names}" for rule, names in whom.items())
-    return f"M = {rules}{', rounded up to a power of two' * rounded_up}."
+    def describe_step_rules(self) -> str:
+        """In a study of effort, a sentence such as "M = N³ for Euler, N² for the others."."""
+        groups: dict[str, list[str]] = {}
+        rounded_up = False
+        for curve in self.values():
+            if (p := curve.step_exponent) is not None:
+                rule = "N" + f"{p:.3g}".translate(_SUPERSCRIPTS) if p == int(p) else f"N^{p:.3g}"
+                groups.setdefault(rule, []).append(curve.scheme.label)
+                rounded_up |= not np.allclose(curve.M, curve.N ** float(p))
+        if not groups:
+            return ""
+        schemes = {rule: " and ".join(names) for rule, names in groups.items()}
+        *_, last = groups
+        if len(groups[last]) > 1 and sum(map(len, groups.values())) == len(self):
+            schemes[last] = "the others" if len(groups) > 1 else "every scheme"
+        rules = [f"{rule} for {names}" for rule, names in schemes.items()]
+        if rounded_up:
+            rules.append("rounded up to a power of two")
+        return f"M = {', '.join(rules)}."
 
 
 def _orders(curve: Curve) -> str:
-    measured = "no order" if curve.order is None else f"order {written_order(curve)}"
+    measured = "no order" if curve.order is None else f"order {curve.written_order()}"
     if curve.order_margin is not None:
         measured += " (95 %)"
     return measured + ("" if curve.predicted is None else f", predicted {curve.predicted:.3g}")
@@ -234,7 +260,7 @@ def _table(curve: Curve) -> Iterator[str]:
     yield header + "".join(f"{name:>11}" for name in known)
     for i, error in enumerate(curve.error):
         stderr = "" if curve.stderr is None else f"{curve.stderr[i]:.1e}"
-        shown, mark = f"{error:.3e}", "  unstable, not fitted" * bool(curve.unstable[i])
+        shown, mark = f"{error:.3e}", "  unstable, not fitted" if curve.unstable[i] else ""
         if not np.isfinite(error):
             shown, stderr = "blew up", ""
         elif curve.limited[i]:

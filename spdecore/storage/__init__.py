@@ -4,7 +4,7 @@ Old versions must keep loading. Nothing here pickles, so loading a file never ru
 """
 
 from spdecore.storage import fields, tables
-from spdecore.storage.beside import join_studies
+from spdecore.storage.joined import join_studies
 from spdecore.storage.record import Unreadable, record_of
 
 __all__ = ["Unreadable", "fields", "join_studies", "record_of", "tables"]

@@ -10,7 +10,7 @@ import numpy as np
 from spdecore.equation import SPACES, Problem, Space, components, is_system, space_of
 from spdecore.schemes import PAPER
 from spdecore.storage.record import (
-    WIDER,
+    EXTENDED_VERSION,
     Record,
     Unreadable,
     read_record,
@@ -21,7 +21,7 @@ from spdecore.storage.record import (
 from spdecore.support import Array, one_of, replacing, require, suffix_of, whole
 
 VERSION = 1
-WITH_TOLERANCE = 3
+TOLERANCE_VERSION = 3
 """The version of a solution whose sizes were chosen for a tolerance."""
 NETCDF_BYTES = 2**31 - 4
 """SciPy writes the size of a variable as a signed 32-bit number."""
@@ -29,8 +29,8 @@ NETCDF_BYTES = 2**31 - 4
 
 def save(solution: Record, path: str | os.PathLike[str]) -> None:
     write = {".npz": _write_npz, ".nc": _write_netcdf}[suffix_of(path, (".npz", ".nc"))]
-    with replacing(path) as draft:
-        write(solution, draft)
+    with replacing(path) as temporary:
+        write(solution, temporary)
 
 
 def dataset(solution: Record) -> Any:
@@ -45,7 +45,9 @@ def read_npz(file: IO[bytes]) -> Record:
     file.seek(0)
     with np.load(file, allow_pickle=False) as archive:
         text = str(archive["settings"]) if "settings" in archive else None
-        return _solution(read_record(text, "solution", WITH_TOLERANCE), archive["t"], archive["u"])
+        return _solution(
+            read_record(text, "solution", TOLERANCE_VERSION), archive["t"], archive["u"]
+        )
 
 
 def read_netcdf(file: IO[bytes]) -> Record:
@@ -57,7 +59,7 @@ def read_netcdf(file: IO[bytes]) -> Record:
         )
     file.seek(0)
     with netcdf_file(file, mmap=False) as netcdf:
-        record = read_record(getattr(netcdf, "settings", None), "solution", WITH_TOLERANCE)
+        record = read_record(getattr(netcdf, "settings", None), "solution", TOLERANCE_VERSION)
         u, axes = netcdf.variables["u"], _axes(record["problem"])
         if u.dimensions != axes:
             raise Unreadable(f"u has the axes {u.dimensions}, not {axes}. Open it with xarray.")
@@ -91,7 +93,8 @@ def _write_netcdf(solution: Record, path: Path) -> None:
 
 
 def _axes(problem: Problem) -> tuple[str, ...]:
-    return ("path", "t", *["component"] * is_system(problem), *"xyz"[: problem.dim])
+    component = ("component",) if is_system(problem) else ()
+    return ("path", "t", *component, *"xyz"[: problem.dim])
 
 
 def _points(solution: Record) -> dict[str, Any]:
@@ -113,9 +116,11 @@ def _record(solution: Record) -> str:
     settings["scheme"] = written_scheme(settings["scheme"])
     if solution["space"] != Space.name:
         settings["space"] = solution["space"]
-    version = VERSION if settings["scheme"] in PAPER and "space" not in settings else WIDER
+    version = (
+        VERSION if settings["scheme"] in PAPER and "space" not in settings else EXTENDED_VERSION
+    )
     if solution["tolerance"] is not None:
-        version, errors = WITH_TOLERANCE, solution["estimated_errors"]
+        version, errors = TOLERANCE_VERSION, solution["estimated_errors"]
         settings["tolerance"] = solution["tolerance"]
         settings["estimated_errors"] = {  # JSON has no infinity
             part: error if np.isfinite(error) else None for part, error in errors.items()

@@ -29,11 +29,11 @@ Record = dict[str, Any]
 
 _FORMULAS = ("f", "g", "initial", "dg")
 _INDEXED = re.compile(r"\w\s*[(\[{]+\s*(?:-?[\d.,]+|[xyz])\s*[)\]}]")
-WIDER = 2
+EXTENDED_VERSION = 2
 """The first version that holds grid values, other schemes, or the arguments below."""
-_LATER: Record = {"parameters": {}, "domain": (0, 1), "edges": None, "calculus": "ito"}
-_LATER_IN_NOISE = {"spectrum": None, "constant": False, "shared": True}
-"""With their defaults, which are not written."""
+_ADDED_TO_PROBLEM: Record = {"parameters": {}, "domain": (0, 1), "edges": None, "calculus": "ito"}
+_ADDED_TO_NOISE = {"spectrum": None, "constant": False, "shared": True}
+"""The arguments that version 2 added, with their defaults. A default is not written."""
 _FIRST_BASES = ("sine", "cosine", "fourier")
 _FIRST_BOUNDARIES = ("dirichlet", "neumann", "periodic")
 """All that version 1 can hold."""
@@ -45,7 +45,7 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Unsaved:
-    """Stands in a loaded problem for a callable, of which a file keeps only the name."""
+    """Takes the place of a callable in a loaded problem. A file keeps only its name."""
 
     name: str
 
@@ -71,14 +71,14 @@ def write_record(kind: str, version: int, problem: Problem, **settings: object) 
         "k": problem.k,
         **{name: _written(getattr(problem, name)) for name in _FORMULAS},
         "noise": {"decay": problem.noise.decay, "basis": problem.noise.basis}
-        | _changed(problem.noise, _LATER_IN_NOISE),
+        | _non_default(problem.noise, _ADDED_TO_NOISE),
         "T": problem.T,
         "dim": problem.dim,
         "boundary": problem.boundary,
-        **_changed(problem, _LATER),
+        **_non_default(problem, _ADDED_TO_PROBLEM),
     }
-    version = max(version, WIDER) if _is_wider(problem) else version
-    indexed = [name for name in _read_anew(problem) if not _is_stored(getattr(problem, name))]
+    version = max(version, EXTENDED_VERSION) if _needs_version_2(problem) else version
+    indexed = [name for name in _with_indices(problem) if not _is_stored(getattr(problem, name))]
     if indexed:
         described["indexed"] = indexed
     return json.dumps(
@@ -93,7 +93,7 @@ def read_record(text: str | bytes | None, kind: str, version: int) -> dict[str, 
         raise Unreadable(
             f"it lacks the settings of a {kind}. Give a file that {kind.title()}.save wrote."
         )
-    if record["version"] not in range(1, (version := max(version, WIDER)) + 1):
+    if record["version"] not in range(1, (version := max(version, EXTENDED_VERSION)) + 1):
         raise Unreadable(
             f"its format has version {record['version']!r}, and this spdecore reads "
             f"versions up to {version} of such a file. Update spdecore."
@@ -107,9 +107,9 @@ def read_record(text: str | bytes | None, kind: str, version: int) -> dict[str, 
         T=given["T"],
         dim=given["dim"],
         boundary=given["boundary"],
-        **{name: given[name] for name in _LATER if name in given},
+        **{name: given[name] for name in _ADDED_TO_PROBLEM if name in given},
     )
-    for name in sorted({*old} & {*_read_anew(problem)}):
+    for name in sorted({*old} & {*_with_indices(problem)}):
         warnings.warn(
             f"{name} is {getattr(problem, name)!r}, and the spdecore that first saved it read such "
             "brackets as a product: u*0 for u[0]. The numbers are as saved. Solve it again.",
@@ -128,19 +128,19 @@ def read_scheme(written: Any) -> str | Scheme:
     return checked_scheme("scheme", Scheme(**written) if isinstance(written, dict) else written)
 
 
-def _changed(owner: object, defaults: Mapping[str, object]) -> dict[str, Any]:
+def _non_default(owner: object, defaults: Mapping[str, object]) -> dict[str, Any]:
     values = {name: getattr(owner, name) for name in defaults}
     return {name: _written(value) for name, value in values.items() if value != defaults[name]}
 
 
-def _is_wider(problem: Problem) -> bool:
-    """Any other file keeps its version, so that older releases read it."""
+def _needs_version_2(problem: Problem) -> bool:
+    """Any other problem is saved as version 1, so that older releases can read it."""
     terms = [term for name in _FORMULAS for term in read(problem, name) if not is_callable(term)]
     return bool(
         partials(terms)
         or any(term.has(TIME) for term in terms)
-        or _changed(problem, _LATER)
-        or _changed(problem.noise, _LATER_IN_NOISE)
+        or _non_default(problem, _ADDED_TO_PROBLEM)
+        or _non_default(problem.noise, _ADDED_TO_NOISE)
         or problem.noise.basis not in _FIRST_BASES
         or problem.boundary not in _FIRST_BOUNDARIES
         or 0 in entries(problem.k)
@@ -148,7 +148,7 @@ def _is_wider(problem: Problem) -> bool:
     )
 
 
-def _read_anew(problem: Problem) -> Iterator[str]:
+def _with_indices(problem: Problem) -> Iterator[str]:
     """The terms with brackets like u[0], which are products unless a file calls them "indexed"."""
     for name in _FORMULAS:
         try:

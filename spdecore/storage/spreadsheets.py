@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
-from spdecore.storage.beside import BESIDE
+from spdecore.storage.joined import BESIDE
 from spdecore.storage.record import Unreadable
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -20,12 +20,14 @@ _MARKS = {
 
 
 def read_rows(data: bytes, columns: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row below the header, with its line. Empty rows and other columns are passed over.
+    """Each row below the header, with its line. Empty rows and other columns are skipped.
 
-    So are the rows of studies that stand beside the main one, unless the file holds no others.
+    So are the rows of further studies (see `joined`), unless the file holds no others.
     """
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    text = data.decode(encoding, errors="replace")  # what we wrote is ASCII in any code page
+    encoding = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "utf-8-sig"
+    )
+    text = data.decode(encoding, errors="replace")  # our own text is ASCII, in any code page
     wanted, missing = [column.lower() for column in columns], list(columns)
     for separator in ",;\t|":
         rows = _split(text, separator)
@@ -54,8 +56,8 @@ def read_rows(data: bytes, columns: Sequence[str]) -> Iterator[tuple[int, dict[s
     )
 
 
-def shows(cell: str, value: str | float | None) -> bool:
-    """Whether a cell is `value`, perhaps rounded or with other marks between its digits."""
+def cell_matches(cell: str, value: str | float | None) -> bool:
+    """Whether a cell is `value`, perhaps rounded or with other separators between its digits."""
     if value is None:
         return cell.lower() in ("", "nan", "na", "n/a")
     if isinstance(value, str):

@@ -52,25 +52,26 @@ class Theory:
 
     def order(self, scheme: str | Scheme, vary: str) -> float | None:
         """The predicted order of a study, if there is one."""
+        return self._orders(scheme).get(vary)
+
+    def _orders(self, scheme: str | Scheme) -> dict[str, float]:
+        """The orders that the theorem predicts, by the name of the study."""
         gamma, d = self.gamma, self.dim
         if self.known_as(scheme) is None:
-            return None
-        if self.needs_levy_areas and vary == "time":
-            return 0.5
-        if gamma is None or self.unmet_assumptions:
-            return None
-        if vary == "space":
-            return 2 * gamma
-        if vary == "noise":
-            return (self.decay - d + 2) / 2
-        if vary == "time":
+            return {}
+        orders = {}
+        if gamma is not None and not self.unmet_assumptions:
+            orders = {"space": 2 * gamma, "noise": (self.decay - d + 2) / 2}
             bound = min(2 * (gamma - d / 5), gamma)
             limit = self._limit_in_time(scheme) or bound
             # A limit above the theorem's bound would rank the less accurate scheme first.
-            return limit if limit <= bound + 1e-12 else None
-        if gamma < 2 * d / 5 - 1e-12:  # M = N² no longer keeps up with the error in space
-            return None
-        return 2 * gamma / (self.step_exponent(scheme) + d)
+            if limit <= bound + 1e-12:
+                orders["time"] = limit
+            if gamma >= 2 * d / 5 - 1e-12:  # else M = N² does not keep up with the error in space
+                orders["effort"] = 2 * gamma / (self.step_exponent(scheme) + d)
+        if self.needs_levy_areas:
+            orders["time"] = 0.5
+        return orders
 
     def known_as(self, scheme: str | Scheme) -> str | None:
         """The scheme of the paper that takes the same steps on this problem, if one does."""

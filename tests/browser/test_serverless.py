@@ -136,7 +136,7 @@ def test_one_file_is_the_whole_app(folder, open_page, tmp_path):
             field = download(screen, what, tmp_path).u[0, -1]
             assert field == pytest.approx(native_field(query), abs=1e-9)
         plan, study = plot_plan(native(query)), download(screen, "plot.csv", tmp_path)
-        expected = plan.studies(plan.experiment.measure(range(4)))[0]
+        expected = plan.studies(plan.experiment.sample(range(4)))[0]
         assert study["rk"].error == pytest.approx(expected["rk"].error, rel=1e-6)
         with page.expect_download() as arrival:
             page.click("[data-download='plot.png']")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from spdecore.experiments import finish_multilevel, fitted, read_budget, running_totals
+from spdecore.experiments import finish_multilevel, read_budget, running_totals
 
 from . import claims
 from .claims import CHANCE, Kind
@@ -97,7 +97,7 @@ def curve_claims(equation, study, scheme, printed_order):
     if curve.order is None or study.heavy_tails:
         yield from map(claims.marked, (Kind.ORDER, Kind.ORDER_INTERVAL))
         return
-    used = fitted(curve, study.rounding)
+    used = curve.fitted(study.rounding)
     truth, slack = claims.slope(curve.abscissa[used], np.array(truths)[used])
     slack += claims.reach(curve.order_stderr, study.paths)
     order, *margin = map(number, re.findall(r"−?\d+\.\d+", printed_order))

@@ -86,7 +86,7 @@ def test_a_worker_killed_midway_changes_no_number(client):
 
 def test_what_a_worker_returns_does_not_grow_with_its_paths(client):
     pairs = make_ladder(EXAMPLE, "effort", [1, 2], "rk").pairs
-    measure = Experiment(EXAMPLE, pairs, 0, "numba").measure
+    measure = Experiment(EXAMPLE, pairs, 0, "numba").sample
     few, many = client.get_executor().map(measure, [range(2), range(1024)])
     assert (few.paths, many.paths) == (2, 1024)
     assert len(pickle.dumps(many)) <= len(pickle.dumps(few)) + 8 < 1000

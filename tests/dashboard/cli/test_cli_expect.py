@@ -21,7 +21,7 @@ def test_a_tolerance_out_of_reach_names_its_cost_and_the_flag(capsys):
 
 def test_ctrl_c_prints_the_estimate_so_far(capsys, monkeypatch):
     def interrupted(state, progress, executor):
-        progress(state.after(state.pending[0].measure()).estimate())
+        progress(state.after(state.pending[0].sample()).estimate())
         raise KeyboardInterrupt
 
     monkeypatch.setattr(expect, "finish_multilevel", interrupted)

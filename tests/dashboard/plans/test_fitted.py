@@ -7,7 +7,7 @@ import spdecore as sc
 from dashboard.address import read_query
 from dashboard.plans import field_plan, page_ladders, run_of
 from spdecore.compiled.pointwise import formulas_loaded
-from spdecore.experiments import steps_for_stable_drift
+from spdecore.experiments.steps import steps_for_stable_drift
 
 
 def opened(query):

@@ -237,7 +237,7 @@ def test_replayed_tasks_give_each_value_once_and_run_each_job_once(ran, monkeypa
     monkeypatch.setattr(replay, "SHORT_SECONDS", 0)
     monkeypatch.setattr(time, "perf_counter", lambda: 0.0)
     batches = range(2, 4), range(4, 6)  # the first batch would add the jobs of its pilot
-    tasks = [lambda paths=paths: STUDY.measure_in_turn(paths) for paths in batches]
+    tasks = [lambda paths=paths: STUDY.sample_by_pair(paths) for paths in batches]
     results, sent = _through_workers(*tasks)
     assert (len(sent), len(ran)) == (2 * len(RUNS), 0)
     for task, values in zip(tasks, results, strict=True):
@@ -247,7 +247,7 @@ def test_replayed_tasks_give_each_value_once_and_run_each_job_once(ran, monkeypa
 
 def test_short_jobs_run_in_place(ran, monkeypatch):
     monkeypatch.setattr(replay, "SHORT_SECONDS", 1000)
-    ((moments,),), sent = _through_workers(lambda: iter([STUDY.measure(range(2, 4))]))
+    ((moments,),), sent = _through_workers(lambda: iter([STUDY.sample(range(2, 4))]))
     assert (len(sent), len(ran), moments.paths) == (0, len(RUNS), 2)
 
 
@@ -261,7 +261,7 @@ def test_a_task_is_cancelled_while_it_waits_for_a_worker(monkeypatch):
             waiting.set()
             await asyncio.Future()
 
-        values = with_replay(lambda: STUDY.measure_in_turn(range(2)), elsewhere)
+        values = with_replay(lambda: STUDY.sample_by_pair(range(2)), elsewhere)
         work = asyncio.ensure_future(anext(values))
         await waiting.wait()
         work.cancel()
@@ -269,4 +269,4 @@ def test_a_task_is_cancelled_while_it_waits_for_a_worker(monkeypatch):
         return work.cancelled()
 
     assert asyncio.run(cancelled())
-    assert STUDY.measure(range(2)).paths == 2
+    assert STUDY.sample(range(2)).paths == 2

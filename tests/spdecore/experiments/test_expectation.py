@@ -57,7 +57,7 @@ def test_any_executor_and_a_pickled_state_give_the_same_numbers():
         assert sc.expectation(LINEAR, "u^2", 0.02, seed=3, executor=pool) == alone
     state = begin_multilevel(LINEAR, "u^2", 0.02, 3, "rk", 60)
     while state.pending:
-        state = pickle.loads(pickle.dumps(state.after(state.pending[0].measure())))
+        state = pickle.loads(pickle.dumps(state.after(state.pending[0].sample())))
     assert state.estimate() == alone
 
 

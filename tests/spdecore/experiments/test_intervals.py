@@ -5,7 +5,9 @@ import pytest
 
 import spdecore as sc
 from spdecore.experiments.fitting import order_margin
-from spdecore.experiments.intervals import paths_needed, strong_interval
+from spdecore.experiments.intervals import strong_interval
+from spdecore.experiments.measures import L2
+from spdecore.experiments.pilot import paths_needed
 
 SCALAR = sc.Noise.scalar()
 WELLS = sc.Problem(0, "4*(u - u^3)", 0.7, noise=SCALAR, boundary="periodic", T=3)
@@ -46,8 +48,8 @@ def test_the_longer_upper_arm_mends_the_coverage_of_skewed_squares():
 def test_a_rare_event_needs_many_paths_even_where_the_terms_vary_little():
     rng = np.random.default_rng(0)
     bulk = rng.gamma(20, size=2000) / 20
-    assert paths_needed(bulk, weak=False) == 0
-    assert paths_needed(bulk + 20 * (np.arange(2000) % 200 == 0), weak=False) > 1000
+    assert paths_needed(bulk, L2) == 0
+    assert paths_needed(bulk + 20 * (np.arange(2000) % 200 == 0), L2) > 1000
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.experiments import COINCIDE, fitted
+from spdecore.experiments import StudyDoubt
 from spdecore.stepping import make_run
 from spdecore.theory import exact_error, true_error
 
@@ -37,7 +37,7 @@ def test_the_time_step_does_not_damp_the_errors_in_space_and_noise(vary, decay, 
     assert (abs(curve.error - curve.true_error) < 5 * curve.stderr + 0.05 * curve.error).all()
     assert abs(curve.order - order) < 5 * curve.order_stderr + 0.02
     assert list(study["euler"].error) == list(curve.error)
-    assert COINCIDE in study.notes
+    assert study.note(StudyDoubt.COINCIDE)
 
 
 def test_undamped_steps_agree_with_short_ones_on_a_nonlinear_multiplicative_equation(example):
@@ -87,7 +87,7 @@ def test_the_fit_leaves_limited_levels_out():
     problem = sc.Problem(1, g=1, noise=WHITE)
     study = sc.convergence(problem, levels=[2, 4, 8, 16], reference=(64, 4096, 64), schemes="rk")
     curve = study["rk"]
-    assert list(fitted(curve, study.rounding)) == [True, True, True, False]
+    assert list(curve.fitted(study.rounding)) == [True, True, True, False]
     assert curve.order == pytest.approx(
         -np.polyfit(*np.log([curve.cost[:3], curve.error[:3]]), 1)[0]
     )

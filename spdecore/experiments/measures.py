@@ -1,0 +1,359 @@
+"""What a study measures: a strong error in some norm, or the weak error of an observable.
+
+A measure takes one sample from each path. Its statistic turns the samples' mean into an error.
+For a new norm, subclass `StrongError` and write `squared_norm`.
+"""
+
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from spdecore.equation import Problem
+from spdecore.experiments.intervals import strong_interval, weak_interval
+from spdecore.experiments.moments import Sums
+from spdecore.experiments.observables import Observable
+from spdecore.experiments.references import (
+    Pair,
+    StrongEvidence,
+    WeakEvidence,
+    strong_estimate,
+    weak_estimate,
+)
+from spdecore.experiments.refinements import Refinement
+from spdecore.experiments.solved import SolvedPaths, l2_product
+from spdecore.stepping import Run
+from spdecore.support import Array, BlowUp, student_quantile
+from spdecore.theory import exact_bias, exact_error, limit_error, squared_norm, true_error
+
+
+class ClosedForms(NamedTuple):
+    """A pair's errors in closed form, where they are known. See `Curve` for the first three."""
+
+    exact: float | None = None
+    limit: float | None = None
+    true: float | None = None
+    """For a weak error, this and `expected` have a sign."""
+    expected: float | None = None
+    """What infinitely many paths would measure against the reference as it is computed."""
+
+
+class Errors(NamedTuple):
+    """The errors of some pairs. With a single path, the last two are None."""
+
+    value: Array
+    """For a weak error, it has a sign."""
+    stderr: Array | None
+    log_covariance: Array | None
+    """The covariance of the errors' logarithms, which the fit of an order needs."""
+
+
+@dataclass(frozen=True)
+class Measure(ABC):
+    """A kind of error: the times that it needs, its statistic, and its interval."""
+
+    title: ClassVar[str]
+    order_name: ClassVar[str] = "order"
+    is_pathwise: ClassVar[bool] = True
+    """Whether it compares single paths. If not, only their distribution matters."""
+    has_predicted_order: ClassVar[bool] = False
+    """Whether the paper's theorem is about this error."""
+
+    @property
+    def heading(self) -> str:
+        """The title, with what sets this error apart from others of its kind."""
+        return self.title
+
+    @property
+    def axis_label(self) -> str:
+        return f"{self.title} at time T"
+
+    @property
+    def caption(self) -> str:
+        """A sentence to print under the plot, if the labels do not say enough."""
+        return ""
+
+    def times(self, M: int) -> Array:
+        """The times at which runs are compared, as rising fractions of T. The last must be 1.
+
+        The coarsest level has M steps, so every level has a step at each multiple of 1/M.
+        """
+        return np.ones(1)
+
+    @abstractmethod
+    def sample(self, solved: SolvedPaths, pair: Pair, other: SolvedPaths | None = None) -> Array:
+        """One number for each path. The reference is solved on the `other` paths, if given."""
+
+    @abstractmethod
+    def statistic(self, mean: Array) -> tuple[Array, Array]:
+        """The error for a given mean of the samples, and its derivative by that mean."""
+
+    @abstractmethod
+    def interval(self, error: Array, stderr: Array, paths: int) -> tuple[Array, Array]:
+        """The ends of the 95 % interval of each error, from the sampling alone."""
+
+    @abstractmethod
+    def size(self, solved: SolvedPaths, pair: Pair) -> float:
+        """The reference's mean square in this measure's units: the scale of rounding errors."""
+
+    @abstractmethod
+    def evidence(self, solved: SolvedPaths, pair: Pair, sample: Array) -> tuple[Array, ...]:
+        """The quantities on each path from whose means `estimate` judges the reference."""
+
+    @abstractmethod
+    def estimate(self, pair: Pair, evidence: Sums) -> float:
+        """The error that a perfect reference would show. It is infinite if that is unknown."""
+
+    @abstractmethod
+    def study_fields(self) -> dict[str, Any]:
+        """The fields by which a `Study` remembers this measure."""
+
+    def closed_forms(self, problem: Problem, refinement: Refinement, pair: Pair) -> ClosedForms:
+        return ClosedForms()
+
+    def corrected(self, measured: float, true: float, expected: float, rounding: float) -> float:
+        """As `estimate`, from two of the `closed_forms`."""
+        return measured + true - expected
+
+    def unresolved(
+        self, error: Array, stderr: Array | None, nonzero: Array, paths: int, heavy_tails: bool
+    ) -> Array:
+        """True at those of the `nonzero` levels whose error cannot be told from 0."""
+        return np.zeros(len(error), bool)
+
+    def curve_fields(self, value: Array, high: Array | None) -> dict[str, Any]:
+        """The fields of a `Curve` that only an error with a sign has."""
+        return {}
+
+    def errors(self, samples: Sums, indices: list[int]) -> Errors:
+        """The errors of some pairs. Their variances follow from the delta method."""
+        value, slope = self.statistic(samples.mean[indices])
+        if samples.paths < 2:
+            return Errors(value, None, None)
+        covariance = samples.covariance[np.ix_(indices, indices)]
+        log_slope = np.divide(slope, value, out=np.zeros_like(value), where=abs(value) > 1e-150)
+        stderr = slope * np.sqrt(np.diag(covariance))
+        return Errors(value, stderr, covariance * np.outer(log_slope, log_slope))
+
+
+class StrongError(Measure):
+    """(E ‖Y − X‖²)^½, in the norm that a subclass defines."""
+
+    title = "Strong error"
+    name: ClassVar[str]
+    """Of the norm."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} in {self.name}"
+
+    @property
+    def axis_label(self) -> str:
+        return self.heading
+
+    @abstractmethod
+    def squared_norm(self, problem: Problem, Y: Array) -> Array:
+        """‖Y‖² for each path, from coefficients shaped (times, components, paths, N, …, N)."""
+
+    def inner_product(self, problem: Problem, a: Array, b: Array) -> Array:
+        """By the polarisation identity. For a norm that has none, this is an approximation."""
+        return (self.squared_norm(problem, a + b) - self.squared_norm(problem, a - b)) / 4
+
+    def sample(self, solved: SolvedPaths, pair: Pair, other: SolvedPaths | None = None) -> Array:
+        return self.squared_norm(solved.problem, solved.difference(pair.run, pair.reference, other))
+
+    def statistic(self, mean: Array) -> tuple[Array, Array]:
+        error = np.sqrt(mean)
+        return error, np.divide(0.5, error, out=np.zeros_like(error), where=mean > 1e-150)
+
+    def interval(self, error: Array, stderr: Array, paths: int) -> tuple[Array, Array]:
+        return strong_interval(error, stderr, paths)
+
+    def size(self, solved: SolvedPaths, pair: Pair) -> float:
+        return float(np.mean(self.squared_norm(solved.problem, solved.states(pair.reference))))
+
+    def evidence(self, solved: SolvedPaths, pair: Pair, sample: Array) -> StrongEvidence:
+        problem, unknown = solved.problem, np.full(len(sample), np.nan)
+        found = StrongEvidence(sample, _twin_change(self, solved, pair, sample), *[unknown] * 4)
+        if not pair.coarser:
+            return found
+        run, reference, once, twice = *pair.best, *pair.coarser
+        with suppress(BlowUp):
+            first = solved.difference(once, reference)
+            found = found._replace(
+                along=self.inner_product(problem, solved.difference(run, reference), first),
+                first=self.squared_norm(problem, first),
+            )
+            second = solved.difference(twice, reference) - first
+            found = found._replace(
+                second=self.squared_norm(problem, second),
+                product=self.inner_product(problem, first, second),
+            )
+        return found
+
+    def estimate(self, pair: Pair, evidence: Sums) -> float:
+        mean, stderr = StrongEvidence(*evidence.mean), StrongEvidence(*evidence.stderr)
+        return strong_estimate(pair, mean, stderr)
+
+    def study_fields(self) -> dict[str, Any]:
+        return {"norm": self}
+
+    def corrected(self, measured: float, true: float, expected: float, rounding: float) -> float:
+        if expected <= rounding:
+            return super().corrected(measured, true, expected, rounding)
+        return measured * true / expected
+
+
+class L2Error(StrongError):
+    """The strong error in L² at time T. It is the paper's, and the default."""
+
+    name, has_predicted_order = "L2", True
+
+    @property
+    def heading(self) -> str:
+        return self.title
+
+    @property
+    def axis_label(self) -> str:
+        return f"{self.title} at time T"
+
+    def squared_norm(self, problem: Problem, Y: Array) -> Array:
+        return l2_product(Y, Y)
+
+    def inner_product(self, problem: Problem, a: Array, b: Array) -> Array:
+        return l2_product(a, b)
+
+    def closed_forms(self, problem: Problem, refinement: Refinement, pair: Pair) -> ClosedForms:
+        run, reference, shares_steps = pair.run, pair.reference, refinement.shares_steps
+        if (exact := exact_error(problem, run, reference, shares_steps)) is None:
+            return ClosedForms()
+        limit = limit_error(problem, run.scheme, run.M) if refinement.fixes_N else None
+        true: float | None = exact
+        if not refinement.keeps_modes(run, reference):
+            true = true_error(problem, refinement.as_measured(run), in_time=not shares_steps)
+        return ClosedForms(exact, limit, true, exact_error(problem, run, reference, own=True))
+
+
+@dataclass(frozen=True)
+class WeakError(Measure):
+    """|E φ(Y) − E φ(X)| at time T, where φ is the integral of the observable."""
+
+    observable: str
+
+    title, order_name, is_pathwise = "Weak error", "weak order", False
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} of {self.observable}"
+
+    @property
+    def caption(self) -> str:
+        return f"Of the integral of {self.observable}."
+
+    def sample(self, solved: SolvedPaths, pair: Pair, other: SolvedPaths | None = None) -> Array:
+        # The reference's cells make φ the same function for every run.
+        values = solved.integrals(self.observable, pair.run, pair.reference.N + 1)
+        return values - self._target(other or solved, pair)
+
+    def statistic(self, mean: Array) -> tuple[Array, Array]:
+        return mean, np.ones_like(mean)
+
+    def interval(self, error: Array, stderr: Array, paths: int) -> tuple[Array, Array]:
+        return weak_interval(error, stderr, paths)
+
+    def size(self, solved: SolvedPaths, pair: Pair) -> float:
+        return float(np.mean(self._target(solved, pair) ** 2))
+
+    def evidence(self, solved: SolvedPaths, pair: Pair, sample: Array) -> WeakEvidence:
+        unknown = np.full(len(sample), np.nan)
+        found = WeakEvidence(sample, _twin_change(self, solved, pair, sample), *[unknown] * 4)
+        if not pair.coarser:
+            return found
+        (_, reference), (once, twice) = pair.best, pair.coarser
+        with suppress(BlowUp):
+            first = solved.difference(once, reference)
+            middle = self._target(solved, pair, once)
+            found = found._replace(
+                first=l2_product(first, first),
+                first_bias=middle - self._target(solved, pair, reference),
+            )
+            second = solved.difference(twice, reference) - first
+            found = found._replace(
+                second=l2_product(second, second),
+                second_bias=self._target(solved, pair, twice) - middle,
+            )
+        return found
+
+    def estimate(self, pair: Pair, evidence: Sums) -> float:
+        return weak_estimate(pair, WeakEvidence(*evidence.mean), WeakEvidence(*evidence.stderr))
+
+    def study_fields(self) -> dict[str, Any]:
+        return {"observable": self.observable}
+
+    def closed_forms(self, problem: Problem, refinement: Refinement, pair: Pair) -> ClosedForms:
+        run, reference, shares_steps = pair.run, pair.reference, refinement.shares_steps
+        if Observable(problem, self.observable).expression != squared_norm(problem):
+            return ClosedForms()
+        if (exact := exact_error(problem, run, reference, shares_steps, weak=True)) is None:
+            return ClosedForms()
+        limit = limit_error(problem, run.scheme, run.M, weak=True) if refinement.fixes_N else None
+        if refinement.keeps_modes(run, reference):
+            true = exact_bias(problem, run, reference)
+        else:
+            true = true_error(problem, refinement.as_measured(run), not shares_steps, weak=True)
+        expected = exact_bias(problem, run, reference, own=True)
+        if expected is not None and pair.extrapolate and reference.M % 2 == 0:
+            half = exact_bias(problem, run, replace(reference, M=reference.M // 2), own=True)
+            expected = 2 * expected - (half or 0)
+        return ClosedForms(exact, limit, true, expected)
+
+    def unresolved(
+        self, error: Array, stderr: Array | None, nonzero: Array, paths: int, heavy_tails: bool
+    ) -> Array:
+        """Of several levels with no bias, one or two differ from 0 by chance.
+
+        So no level counts as resolved unless some level passes a far stricter test than the 95 %
+        one. That test is stricter still where heavy tails skew the sample.
+        """
+        if stderr is None:
+            return nonzero
+        strict = student_quantile(paths - 1, 0.9999)
+        if heavy_tails:
+            strict *= 1 + 2 / np.sqrt(paths)
+        if not (error > strict * stderr)[nonzero].any():
+            return nonzero
+        return nonzero & (error <= student_quantile(paths - 1, 0.975) * stderr)
+
+    def curve_fields(self, value: Array, high: Array | None) -> dict[str, Any]:
+        return {"bias": value, "upper": np.full(len(value), np.inf) if high is None else high}
+
+    def _target(self, solved: SolvedPaths, pair: Pair, reference: Run | None = None) -> Array:
+        """φ(X) on each path, from the pair's reference or from another one.
+
+        The reference's own weak error, of order h, can exceed that of a good scheme. Richardson's
+        extrapolation, from a run with half the steps, removes it.
+        """
+        reference, cells = reference or pair.reference, pair.reference.N + 1
+        values = solved.integrals(self.observable, reference, cells)
+        if not pair.extrapolate or reference.M % 2:
+            return values
+        half = replace(reference, M=reference.M // 2)
+        return 2 * values - solved.integrals(self.observable, half, cells)
+
+
+def _twin_change(measure: Measure, solved: SolvedPaths, pair: Pair, sample: Array) -> Array:
+    """How much larger the sample is for the pair's twin. It is NaN if the twin blows up."""
+    if not pair.twin:
+        return np.zeros(len(sample))
+    run, reference = pair.twin
+    try:
+        return measure.sample(solved, Pair(run, reference)) - sample
+    except BlowUp:
+        return np.full(len(sample), np.nan)
+
+
+L2 = L2Error()
+NORMS: dict[str, StrongError] = {L2.name: L2}
+"""The norms that a saved file can name."""

@@ -1,7 +1,7 @@
 """Stochastic PDEs by spectral Galerkin: Euler, Milstein, and Wang and Gan's Runge-Kutta scheme.
 
-The names below are the public interface. The rooms behind them may change. Each is entered by its
-`__init__`, and uses only those listed after it:
+The names below are the public interface. The packages behind them may change. Each is imported
+through its `__init__`, and uses only those listed after it:
 
     experiments   many runs compared: convergence, the error budget and multilevel means
     solving       the time loop, and `Solution`
@@ -9,6 +9,7 @@ The names below are the public interface. The rooms behind them may change. Each
     compiled      the step, made fast
     stepping      the step, and the Brownian paths
     storage       results as files
+    printing      problems and schemes as text and as TeX
     equation      `Problem`, its noise and its waves
     schemes       the rules for one step
     formulas      text, read into expressions

@@ -15,27 +15,27 @@ class _Faults(Contract):
             output.print_error(fault, bold=False)
 
 
-class Doors(_Faults):
-    """From outside a room of `package`, every import reads `from package.room import ...`."""
+class PublicInterfaces(_Faults):
+    """From outside a subpackage, every import reads `from package.subpackage import ...`."""
 
     package = fields.StringField()
 
     def faults(self, graph):
-        for room in graph.find_children(self.package):
-            inside = graph.find_descendants(room)
+        for child in graph.find_children(self.package):
+            inside = graph.find_descendants(child)
             for module in inside:
-                for importer in graph.find_modules_that_directly_import(module) - inside - {room}:
+                for importer in graph.find_modules_that_directly_import(module) - inside - {child}:
                     for line in graph.get_import_details(importer=importer, imported=module):
-                        if not line["line_contents"].startswith(f"from {room} import "):
-                            yield f"{importer}:{line['line_number']}: import this from {room}"
+                        if not line["line_contents"].startswith(f"from {child} import "):
+                            yield f"{importer}:{line['line_number']}: import this from {child}"
 
 
-class NoCircles(_Faults):
-    """No module imports itself by way of others, not even lazily or for its annotations."""
+class NoCycles(_Faults):
+    """No module imports itself through others, not even lazily or for its annotations."""
 
     def faults(self, graph):
         imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
         try:
             graphlib.TopologicalSorter(imports).prepare()
-        except graphlib.CycleError as circle:
-            yield " -> ".join(reversed(circle.args[1]))
+        except graphlib.CycleError as cycle:
+            yield " -> ".join(reversed(cycle.args[1]))

@@ -1,4 +1,4 @@
-"""Each package shows its plan in one listing. import-linter holds the rest: see pyproject.toml."""
+"""The layout of the source tree. import-linter checks the imports: see pyproject.toml."""
 
 from pathlib import Path
 
@@ -15,13 +15,13 @@ def test_a_package_has_at_most_eight_loose_files(package):
 
 
 @pytest.mark.parametrize("package", PACKAGES)
-def test_each_folder_of_tests_is_a_room(package):
+def test_each_folder_of_tests_matches_a_subpackage(package):
     tested = {file.parent.name for file in (ROOT / "tests" / package).glob("*/test_*.py")}
-    assert tested <= {door.parent.name for door in (ROOT / package).glob("*/__init__.py")}
+    assert tested <= {init.parent.name for init in (ROOT / package).glob("*/__init__.py")}
 
 
 @pytest.mark.parametrize("package", PACKAGES)
-def test_the_manual_names_every_room(package):
+def test_the_manual_names_every_subpackage(package):
     manual = (ROOT / "docs/code.md").read_text("utf-8")
-    rooms = [door.parent.name for door in (ROOT / package).glob("*/__init__.py")]
-    assert [room for room in rooms if f"`{room}/`" not in manual] == []
+    names = [init.parent.name for init in (ROOT / package).glob("*/__init__.py")]
+    assert [name for name in names if f"`{name}/`" not in manual] == []

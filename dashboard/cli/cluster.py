@@ -14,7 +14,7 @@ CONNECT_SECONDS = 10
 
 @contextmanager
 def _no_logs() -> Iterator[None]:
-    """Dask and Tornado log a traceback for each batch that is cut off, as by Ctrl-C."""
+    """Dask and Tornado log a traceback for each batch that is cancelled, as by Ctrl-C."""
     logging.disable(logging.ERROR)
     try:
         yield
@@ -24,7 +24,7 @@ def _no_logs() -> Iterator[None]:
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
-    """Connect to a scheduler. The cluster's own failures come out as ConnectionError."""
+    """Connect to a scheduler. The cluster's own failures are raised as ConnectionError."""
     distributed = require("distributed", "--scheduler", '"dask[distributed]"')
     try:
         # A client that fails on a malformed address hangs when it is closed.

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     suffix_of(arguments.page, _SUFFIXES)
     settings = flags.read_settings(arguments)
     grid = {
-        key: [_stop(settings, key, text) for text in texts]
+        key: [_slider_value(settings, key, text) for text in texts]
         for key in SLIDERS
         if (texts := getattr(arguments, f"grid_{key}"))
     }
@@ -80,19 +80,19 @@ def _export_live(arguments: argparse.Namespace) -> None:
 
 
 def _lessons(folder: Path) -> Path:
-    """A page outlives this command, so a lesson that cannot be read stops it."""
+    """A lesson that cannot be read is an error, since it could not be corrected in the page."""
     if not folder.is_dir():
         raise ValueError(f"--lessons is {folder}, which is not a folder: give one with .md files.")
-    lessons, troubles = read_folder(folder)
-    if troubles:
-        raise ValueError(" ".join(troubles))
+    lessons, errors = read_folder(folder)
+    if errors:
+        raise ValueError(" ".join(errors))
     for lesson in lessons.values():
         for note in lesson.notes:
             print(f"Note: {note}", file=sys.stderr)
     return folder
 
 
-def _stop(settings: Settings, key: str, text: str) -> float:
+def _slider_value(settings: Settings, key: str, text: str) -> float:
     try:
         return CONTROLS[key].kind.read(text, settings.dim)
     except ValueError as remedy:

@@ -37,7 +37,7 @@ BATCH_RANGES: dict[str, Kind] = {
 
 
 def add_settings(parser: argparse.ArgumentParser, keys: Iterable[str], **helps: str) -> None:
-    """A link, and a flag for each key. `helps` replaces the page's words where they do not fit."""
+    """A link, and a flag for each key. `helps` replaces the page's help texts where needed."""
     parser.add_argument(
         "link", nargs="?", metavar="LINK", help="A share link, in quotes. Flags override it."
     )

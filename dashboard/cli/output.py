@@ -1,4 +1,4 @@
-"""What a command leaves behind: its files, and a progress bar meanwhile."""
+"""A command's output files, and its progress bar."""
 
 import argparse
 import sys
@@ -14,14 +14,14 @@ from dashboard.views.field import Movie
 from spdecore.support import SavedBeside, check_writable, replacing, suffix_of
 
 
-def add_output(parser: argparse.ArgumentParser, words: str) -> None:
+def add_output(parser: argparse.ArgumentParser, help_text: str) -> None:
     parser.add_argument(
         "-o",
         "--output",
         action="append",
         default=[],
         metavar="FILE",
-        help=f"{words} Repeat the flag for several files.",
+        help=f"{help_text} Repeat the flag for several files.",
     )
 
 
@@ -44,16 +44,16 @@ def write_picture(view: Movie | Report, path: str) -> None:
 
 
 def write_all(files: Iterable[tuple[str, Callable[[str], None]]]) -> None:
-    """Write each path by its function. A file that is held open does not stop the others."""
-    held = []
+    """Write each path by its function. A locked file does not stop the others."""
+    locked = []
     for path, write in files:
         try:
             write(path)
             announce(path)
-        except SavedBeside as trouble:
-            held.append(str(trouble))
-    if held:
-        raise SavedBeside(" ".join(held))
+        except SavedBeside as error:
+            locked.append(str(error))
+    if locked:
+        raise SavedBeside(" ".join(locked))
 
 
 def announce(path: str | Path) -> None:

@@ -1,4 +1,4 @@
-"""An argument parser that lets a value start with a minus, and complains in one line."""
+"""An argument parser that lets a value start with a minus, and reports an error in one line."""
 
 import argparse
 import difflib

@@ -70,8 +70,8 @@ def _use_lessons(folder: Path) -> None:
     if not folder.is_dir():
         raise ValueError(f"--lessons is {folder}, which is not a folder: give one with .md files.")
     os.environ[FOLDER_SETTING] = str(folder.resolve())
-    for trouble in find_lessons()[1]:
-        print(f"A lesson is left out. {trouble}", file=sys.stderr)
+    for error in find_lessons()[1]:
+        print(f"A lesson is left out. {error}", file=sys.stderr)
 
 
 def _public_hosts(address: str | bool) -> list[str]:
@@ -98,7 +98,7 @@ async def _serve(arguments: argparse.Namespace, hosts: list[str], prefix: str) -
     except OSError as error:
         reason = "is in use" if error.errno == errno.EADDRINUSE else f"failed ({error.strerror})"
         raise OSError(f"Port {port} {reason}: choose another with --port, or --port 0.") from None
-    signal.signal(signal.SIGINT, on_ctrl_c)  # Panel's handler stops the loop under asyncio's feet
+    signal.signal(signal.SIGINT, on_ctrl_c)  # Panel's handler stops the loop while asyncio runs it
     gc.freeze()  # as in app_hooks.py
     route = prefix + launch.ROUTE
     own, *public = (f"http://{host}:{server.port}{route}" for host in ["localhost", *hosts])

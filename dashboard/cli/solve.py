@@ -1,4 +1,4 @@
-"""`spde solve`: the page's moving field, for any number of paths."""
+"""`spde solve`: the page's animated field, for any number of paths."""
 
 import argparse
 import threading
@@ -91,7 +91,7 @@ def _given_sizes(arguments: argparse.Namespace, settings: Settings) -> dict[str,
 
 
 def _print_verdict(solution: Solution, run: Run, settings: Settings) -> None:
-    """Last, since it takes longer than one path did. The notes stand in the solution's own text."""
+    """Printed last, because it takes longer than one path. The solution has printed its notes."""
     verdict = CheckPlan(solution.problem, run, settings.seed, settings.chaotic).judge(
         solution, most={}
     )

@@ -1,7 +1,7 @@
-"""What a page and Python say to each other, whatever carries it.
+"""The messages between a page and Python, independent of how they are transported.
 
-A carrier, such as a websocket or a notebook's kernel, makes one `Session` a page. It hands it a
-`Pool` to compute on, a way to send, and each message that arrives.
+A transport, such as a websocket or a notebook's kernel, makes one `Session` for each page. It gives
+the session a `Pool` to compute on, a function that sends, and each message that arrives.
 """
 
 from dashboard.conversation.decisions import decide

@@ -1,4 +1,4 @@
-"""The files that a visitor can take away, made by a worker from what is on their screen."""
+"""The files that a visitor can download, made by a worker from what is on their screen."""
 
 import base64
 import tempfile
@@ -86,7 +86,7 @@ def _shown(channel: Channel, format: str) -> _Result:
 
 
 async def _pinned(pool: Pool, visitor: object, card: str, pin: Pin) -> _Result:
-    """Compute pinned curves again. No server keeps them, so they outlast a lost connection."""
+    """Compute pinned curves again. No server keeps them, so that they survive a lost connection."""
     planned = await pool.read(visitor, _pinned_plan, card, pin)
     if isinstance(planned.plan, BatchedPlan):
         return _Result(planned, await planned.plan.measure_all(planned, pool, visitor))

@@ -16,7 +16,7 @@ from dashboard.settings import Settings
 
 
 class Visitor(Protocol):
-    """What a service may know of whoever asks."""
+    """The part of a `Session` that a service may use."""
 
     pool: Pool
     settings: Settings
@@ -24,12 +24,12 @@ class Visitor(Protocol):
 
 
 async def _lessons(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    titles, troubles = await visitor.pool.aside(list_lessons)
+    titles, troubles = await visitor.pool.in_thread(list_lessons)
     return encode({"titles": titles, "parts": in_parts(titles), "troubles": troubles})
 
 
 async def _lesson(visitor: Visitor, details: Mapping[str, Any]) -> str:
-    lesson, troubles = await visitor.pool.aside(find_lesson, str(details["name"]))
+    lesson, troubles = await visitor.pool.in_thread(find_lesson, str(details["name"]))
     return encode({"lesson": lesson, "troubles": troubles})
 
 

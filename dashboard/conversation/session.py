@@ -1,11 +1,11 @@
 """One visitor: their settings, and the answers to what their page asks.
 
-The page sends `{"id", "address"}` to start afresh from an address, `{"id", "changes"}` for moved
+The page sends `{"id", "address"}` to start again from an address, `{"id", "changes"}` for moved
 controls, and `{"action", "channel"}` to stop or resume work. It is answered with the page's state,
 and then with each picture as it becomes ready. `{"id", "service", "details"}` asks one of
-`services` for something else, and `{"action": "ping"}` whether anyone is there.
+`services` for something else, and `{"action": "ping"}` whether the session is alive.
 
-The first request over each line also has `"resume"`: the address that the page last showed. So a
+The first request over each connection also has `"resume"`: the page's last address. So a
 new session takes over from a lost one, and an old one repeats what may not have arrived.
 """
 
@@ -24,10 +24,10 @@ from dashboard.plans.pool import Pool, TooSlow, WorkerLost
 from dashboard.settings import Complaint, Settings
 from spdecore import BlowUp
 
-MOST_ERRANDS = 4
+MOST_SERVICE_CALLS = 4
 PLOT_FIRST_SECONDS = 2
 """How long the field's check waits for the plot's first points."""
-_IMPOSED = {"imposed": True}
+_FROM_PYTHON = {"imposed": True}
 _log = logging.getLogger(__name__)
 
 
@@ -39,17 +39,17 @@ class Session:
         connected: Callable[[], bool],
         on_change: Callable[[Settings], None] = lambda settings: None,
     ) -> None:
-        """`on_change` hears of the settings whenever the page itself has changed them."""
+        """`on_change` is called with the settings whenever the page itself has changed them."""
         self.pool, self.settings = pool, Settings.of()
         self.channels = {name: Channel(name, pool, self, send) for name in ("field", "plot")}
-        self.channels["trust"] = Channel("trust", pool, self, send, self._pictures_first)
+        self.channels["trust"] = Channel("trust", pool, self, send, self._wait_for_pictures)
         self._send, self._connected, self._on_change = send, connected, on_change
-        self._imposed: Settings | None = None
+        self._python_settings: Settings | None = None
         self._state = ""
-        """What the page was last told, as JSON."""
+        """The state that was last sent, as JSON."""
         self._requests: asyncio.Queue[Mapping[str, Any]] = asyncio.Queue(maxsize=32)
         self._serving: asyncio.Task[None] | None = None
-        self._errands: set[asyncio.Task[None]] = set()
+        self._service_calls: set[asyncio.Task[None]] = set()
 
     def receive(self, request: Mapping[str, Any]) -> None:
         """Take a message from the page."""
@@ -57,21 +57,21 @@ class Session:
             self._send({"channel": "pong"})
         elif not self._requests.full():  # the page waits for each answer, so it never fills this
             self._requests.put_nowait(request)
-            self._wake()
+            self._start_serving()
 
-    def impose(self, settings: Settings) -> None:
+    def set_settings(self, settings: Settings) -> None:
         """Change the settings from Python's side. Of several at once, the last counts."""
-        self._imposed = settings
+        self._python_settings = settings
         if self._requests.empty():
             self._requests.put_nowait({"action": "wake"})
-        self._wake()
+        self._start_serving()
 
-    def _wake(self) -> None:
+    def _start_serving(self) -> None:
         if self._serving is None or self._serving.done():
             self._serving = asyncio.create_task(self._serve())
 
-    async def _pictures_first(self) -> bool:
-        """Wait for both pictures to appear, and tell whether there is a field to check."""
+    async def _wait_for_pictures(self) -> bool:
+        """Wait for both pictures to appear, and return whether there is a field to check."""
         field, plot = self.channels["field"], self.channels["plot"]
         await field.answered.wait()
         with suppress(TimeoutError):
@@ -87,61 +87,61 @@ class Session:
                     request = await asyncio.wait_for(self._requests.get(), timeout=1)
                 except TimeoutError:
                     continue
-                await self._catch_up()
-                with self._excusing(request):
+                await self._apply_python_settings()
+                with self._answering_errors(request):
                     await self._answer(request)
-                await self._catch_up()
+                await self._apply_python_settings()
         finally:
             for channel in self.channels.values():
                 channel.follow(None)
-            for errand in self._errands:
-                errand.cancel()
+            for call in self._service_calls:
+                call.cancel()
 
-    async def _catch_up(self) -> None:
-        while (settings := self._imposed) is not None:
-            self._imposed = None
-            with self._excusing(_IMPOSED):
-                await self._move(settings, _IMPOSED)
+    async def _apply_python_settings(self) -> None:
+        while (settings := self._python_settings) is not None:
+            self._python_settings = None
+            with self._answering_errors(_FROM_PYTHON):
+                await self._change(settings, _FROM_PYTHON)
 
     @contextmanager
-    def _excusing(self, request: Mapping[str, Any]) -> Iterator[None]:
+    def _answering_errors(self, request: Mapping[str, Any]) -> Iterator[None]:
         """The page is answered even if our own code fails."""
         try:
             yield
         except (TooSlow, WorkerLost) as error:
-            self._tell_unchanged(request, f"That change was not made. {error}")
+            self._send_unchanged(request, f"That change was not made. {error}")
         except Exception:
             _log.exception("A request failed")
-            self._tell_unchanged(request, "That change failed; the log has the cause.")
+            self._send_unchanged(request, "That change failed; the log has the cause.")
 
-    def _tell_unchanged(self, request: Mapping[str, Any], reason: str) -> None:
+    def _send_unchanged(self, request: Mapping[str, Any], reason: str) -> None:
         """Repeat the last state with a complaint, without reading the visitor's formulas."""
         state = json.loads(self._state) if self._state else page_state(Settings.of())
-        self._tell_state(request, encode(state | {"complaints": [Complaint("", reason)]}))
+        self._send_state(request, encode(state | {"complaints": [Complaint("", reason)]}))
 
     async def _answer(self, request: Mapping[str, Any]) -> None:
         if "service" in request:
-            errand = asyncio.create_task(self._run_errand(request))
-            self._errands.add(errand)
-            errand.add_done_callback(self._errands.discard)
+            call = asyncio.create_task(self._call_service(request))
+            self._service_calls.add(call)
+            call.add_done_callback(self._service_calls.discard)
         elif request.get("action") == "stop":
             await self.channels[request["channel"]].stop()
         elif request.get("action") == "resume":
             self.channels[request["channel"]].resume()
         elif "action" not in request:
             before = self.settings
-            await self._move(before, request)
-            if self.settings != before and self._imposed is None:
+            await self._change(before, request)
+            if self.settings != before and self._python_settings is None:
                 self._on_change(self.settings)
 
-    async def _move(self, settings: Settings, request: Mapping[str, Any]) -> None:
+    async def _change(self, settings: Settings, request: Mapping[str, Any]) -> None:
         decision = await self._decide(settings, request)
         self.settings, self._state = decision.settings, decision.state
         for name, plan in decision.plans.items():
             if "resume" in request:
                 self.channels[name].repeat()
             self.channels[name].follow(plan)
-        self._tell_state(request, decision.state)
+        self._send_state(request, decision.state)
 
     async def _decide(self, settings: Settings, request: Mapping[str, Any]) -> Decision:
         # Without its id, the same request from two visitors is recognised as the same.
@@ -151,11 +151,11 @@ class Session:
         except TooSlow as error:
             return await self.pool.read(self, decide_without_formulas, settings, asked, str(error))
 
-    async def _run_errand(self, request: Mapping[str, Any]) -> None:
+    async def _call_service(self, request: Mapping[str, Any]) -> None:
         """A service runs beside the requests that follow it, since a download may take a while."""
         answer: dict[str, object] = {"channel": "service", "id": request.get("id")}
         try:
-            if len(self._errands) > MOST_ERRANDS:
+            if len(self._service_calls) > MOST_SERVICE_CALLS:
                 raise ValueError("Several requests are under way already. Wait for them to end.")
             answer["body"] = await SERVICES[request["service"]](self, request.get("details", {}))
         except (ValueError, BlowUp, WorkerLost) as error:
@@ -165,7 +165,7 @@ class Session:
             answer["error"] = "That failed; the log has the cause."
         self._send(answer)
 
-    def _tell_state(self, request: Mapping[str, Any], state: str) -> None:
+    def _send_state(self, request: Mapping[str, Any], state: str) -> None:
         keys = {name: channel.key for name, channel in self.channels.items()}
         cause = {key: request[key] for key in ("id", "imposed") if key in request}
         self._send({"channel": "page", **cause, "keys": keys, "body": state})

@@ -13,6 +13,7 @@ from bokeh.embed import json_item
 from bokeh.models import Plot
 from bokeh.resources import Resources
 
+from dashboard.adapters.holoviews import has_default_columns, is_extension_loaded
 from dashboard.exports import elements
 from dashboard.views.convergence import study_report
 from dashboard.views.field import movie
@@ -54,11 +55,9 @@ def plot(result: Solution | Study | Estimate) -> Any:
 
 def _display_composed(figure: Any) -> Any:
     """Display a composition of our plots, unless the user has loaded HoloViews' own display."""
-    if getattr(hv.extension, "_loaded", False) or not any(
-        figure.traverse(elements.is_spdecore_element)
-    ):
+    if is_extension_loaded() or not any(figure.traverse(elements.is_spdecore_element)):
         return None
-    if isinstance(figure, hv.Layout) and figure._max_cols == hv.Layout()._max_cols:
+    if isinstance(figure, hv.Layout) and has_default_columns(figure):
         figure = figure.clone().cols(2)  # more would not fit a cell
     return _display(figure, repr(figure)), {}
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import panel as pn
 import param
-from param.parameterized import _syncing, resolve_ref, resolve_value
+from param.parameterized import resolve_ref, resolve_value
 
+from dashboard.adapters.param import keeping_links
 from dashboard.address import write_query
-from dashboard.notebook import backstage
-from dashboard.notebook.carriers import KernelFrame, PanelFrame
-from dashboard.notebook.parameters import changed, opening, parameters, values_of
-from dashboard.notebook.views import Views
+from dashboard.notebook import background_loop
+from dashboard.notebook.frames import Frames
+from dashboard.notebook.parameters import changed, initial_settings, parameters, values_of
+from dashboard.notebook.transports import KernelFrame, PanelFrame
 from dashboard.plans import BatchedPlan, FieldPlan, field_plan, plot_plan
 from dashboard.settings import CONTROLS
 from spdecore import Problem, Solution, Study
@@ -42,66 +43,68 @@ class Explorer(_Settings):
     def __init__(
         self, start: Problem | str | None = None, /, *, height: int = HEIGHT, **settings: Any
     ) -> None:
-        chosen = opening(start, {key: resolve_value(value) for key, value in settings.items()})
+        chosen = initial_settings(
+            start, {key: resolve_value(value) for key, value in settings.items()}
+        )
         followed = {key: value for key, value in settings.items() if resolve_ref(value)}
         super().__init__(problem=chosen.problem, **values_of(chosen) | followed)
-        self._views, self._height = Views(chosen, self._mirror), height
-        self._mirrored = values_of(chosen)
+        self._frames, self._height = Frames(chosen, self._update_parameters), height
+        self._shown_values = values_of(chosen)
         self._lock = threading.RLock()
-        self.param.watch(self._take, list(CONTROLS), onlychanged=False)
+        self.param.watch(self._on_parameters, list(CONTROLS), onlychanged=False)
 
     @property
     def solution(self) -> Solution:
         """The path on the screen, by the chosen scheme."""
-        return _solution(replace(field_plan(self._views.settings), compare=False))
+        return _solution(replace(field_plan(self._frames.settings), compare=False))
 
     @property
     def study(self) -> Study | None:
         """The study on the screen, once it has ended or been stopped. None in any other view."""
-        plan = plot_plan(self._views.settings)
+        plan = plot_plan(self._frames.settings)
         if not (isinstance(plan, BatchedPlan) and plan.is_study):
             return None
-        return plan.studies(backstage.wait_for(self._views.measured(plan)))[0]
+        return plan.studies(background_loop.wait_for(self._frames.measured(plan)))[0]
 
     @property
     def url(self) -> str:
         """These settings in a tab of their own, for a browser on the kernel's machine."""
-        return f"{backstage.server_address()}?{write_query(self._views.settings)}"
+        return f"{background_loop.server_address()}?{write_query(self._frames.settings)}"
 
-    def _take(self, *events: param.parameterized.Event) -> None:
-        """Parameters were set. A bad value is undone before any other watcher hears of it."""
+    def _on_parameters(self, *events: param.parameterized.Event) -> None:
+        """Parameters were set. A bad value is undone before any other watcher sees it."""
         with self._lock:
             asked = {event.name: event.new for event in events}
-            if all(value == self._mirrored[key] for key, value in asked.items()):
+            if all(value == self._shown_values[key] for key, value in asked.items()):
                 return
             try:
-                self._views.impose(changed(self._views.settings, asked))
+                self._frames.set_settings(changed(self._frames.settings, asked))
             except ValueError:
-                with param.discard_events(self), _syncing(self, asked):
-                    self.param.update({key: self._mirrored[key] for key in asked})
+                with param.discard_events(self), keeping_links(self, asked):
+                    self.param.update({key: self._shown_values[key] for key in asked})
                 raise
-            self._mirror()
+            self._update_parameters()
 
-    def _mirror(self) -> None:
-        """Make the parameters say what the settings say, and keep the widgets that they follow."""
+    def _update_parameters(self) -> None:
+        """Copy the settings to the parameters, and keep their links to widgets."""
         with self._lock:
-            settings = self._views.settings
-            self._mirrored = values_of(settings)
-            values = self._mirrored | {"problem": settings.problem}
-            news = {key: value for key, value in values.items() if getattr(self, key) != value}
-            with param.edit_constant(self), _syncing(self, news):
-                self.param.update(news)
+            settings = self._frames.settings
+            self._shown_values = values_of(settings)
+            values = self._shown_values | {"problem": settings.problem}
+            updates = {key: value for key, value in values.items() if getattr(self, key) != value}
+            with param.edit_constant(self), keeping_links(self, updates):
+                self.param.update(updates)
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return PanelFrame(self._views, self._height)
+        return PanelFrame(self._frames, self._height)
 
     def __repr__(self) -> str:
-        return f"Explorer({write_query(self._views.settings)!r})"
+        return f"Explorer({write_query(self._frames.settings)!r})"
 
     __str__ = __repr__
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> Any:
-        bundle, metadata = KernelFrame(self._views, self._height)._repr_mimebundle_() or ({}, {})
+        bundle, metadata = KernelFrame(self._frames, self._height)._repr_mimebundle_() or ({}, {})
         return bundle | {"text/plain": repr(self), "text/html": _WITHOUT_WIDGETS}, metadata
 
     def _repr_html_(self) -> str:

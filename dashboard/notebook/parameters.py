@@ -7,6 +7,7 @@ from typing import Any
 
 import param
 
+from dashboard.adapters.param import UncheckedString
 from dashboard.address import split_query
 from dashboard.settings import (
     CONTROLS,
@@ -38,15 +39,8 @@ def parameters() -> dict[str, param.Parameter]:
         elif isinstance(kind, Switch):
             made[key] = param.Boolean(default=value, **common)
         else:
-            made[key] = _Text(default=value, **common)
+            made[key] = UncheckedString(default=value, **common)
     return made
-
-
-class _Text(param.String):
-    """Also takes a number, an entry for each component, or parameters by name."""
-
-    def _validate(self, value: object) -> None:
-        pass
 
 
 def values_of(settings: Settings) -> dict[str, Any]:
@@ -67,12 +61,12 @@ def changed(settings: Settings, values: Mapping[str, object]) -> Settings:
     return settings
 
 
-def opening(start: Problem | str | None, values: Mapping[str, object]) -> Settings:
-    """The settings of a problem or a link, with `values` laid over them."""
+def initial_settings(start: Problem | str | None, values: Mapping[str, object]) -> Settings:
+    """The settings of a problem or a link, overridden by `values`."""
     if isinstance(start, Problem):
         if "example" in values:
             raise ValueError("An example would replace the problem: give only one of the two.")
-        return changed(_holding(start), values)
+        return changed(_settings_for(start), values)
     if not isinstance(start, str | None):
         raise ValueError(
             f"An Explorer starts from a Problem or a link, not a {type(start).__name__}."
@@ -83,7 +77,7 @@ def opening(start: Problem | str | None, values: Mapping[str, object]) -> Settin
     return changed(Settings.of(), {**texts, **values})
 
 
-def _holding(problem: Problem) -> Settings:
+def _settings_for(problem: Problem) -> Settings:
     """Settings with exactly this problem, from the nearest example that can be changed into it."""
     texts = {key: CONTROLS[key].kind.write(value) for key, value in preset(problem).items()}
 
@@ -96,8 +90,8 @@ def _holding(problem: Problem) -> Settings:
         settings, complaints = Settings.of(example).changed(texts)
         if not (differ := _differences(problem, settings.problem)):
             return settings
-        said = " ".join(complaint.message for complaint in complaints)
-        reasons.append(said or f"It has no setting for this {' and '.join(differ)}.")
+        refusal = " ".join(complaint.message for complaint in complaints)
+        reasons.append(refusal or f"It has no setting for this {' and '.join(differ)}.")
     raise ValueError(
         f"The page cannot hold this problem. {reasons[0]} Solve it with spdecore.solve, and draw "
         "the result with dashboard.plot."
@@ -105,7 +99,7 @@ def _holding(problem: Problem) -> Settings:
 
 
 def _differences(one: Problem, other: Problem) -> list[str]:
-    """The fields that differ, by more than a number's being written as a formula."""
+    """The fields that differ, apart from a number that is written as a formula."""
     alike = (*FORMULAS, "edges") if preset(one) == preset(other) else ()
     names = [entry.name for entry in fields(one) if entry.name not in alike]
     return [name for name in names if getattr(one, name) != getattr(other, name)]

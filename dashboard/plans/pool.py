@@ -89,8 +89,8 @@ class Pool(Protocol):
         """
         return function(*arguments)
 
-    async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
-        """A short call in this process. It must not read a visitor's formulas."""
+    async def in_thread(self, function: Callable[..., T], *arguments: Any) -> T:
+        """A short call in a thread of this process. It must not read a visitor's formulas."""
 
 
 async def results_in_order(

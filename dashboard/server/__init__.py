@@ -1,1 +1,1 @@
-"""Panel's side of the app, which carries the conversations, and the processes that compute."""
+"""The Panel server: its websocket, its HTTP handlers, and the worker processes."""

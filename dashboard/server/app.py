@@ -1,4 +1,4 @@
-"""The Panel app: the page, and the wire that ties it to a `Session`."""
+"""The Panel app: the page, and the component that connects it to a `Session`."""
 
 import asyncio
 import contextvars
@@ -10,15 +10,16 @@ import jinja2
 import panel as pn
 from panel.io.resources import LOCAL_DIST, get_env
 
+from dashboard.adapters.panel import MessageComponent
 from dashboard.conversation import DOWNLOADS, Session
 from dashboard.page.html import live_template
 from dashboard.server.pool import shared_pool
 
 
-class Wire(pn.custom.JSComponent):
-    """Carries messages both ways over the visitor's websocket."""
+class Wire(MessageComponent):
+    """Sends and receives messages over the visitor's websocket. served.js looks for this name."""
 
-    _esm = Path(__file__).with_name("wire.js").read_text("utf-8")
+    SCRIPT = Path(__file__).with_name("wire.js").read_text("utf-8")
 
     def __init__(self) -> None:
         super().__init__(width=0, height=0, margin=0)
@@ -26,24 +27,23 @@ class Wire(pn.custom.JSComponent):
         self._session: Session | None = None
         self._outbox: list[dict[str, object]] = []
 
-    async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
-        """A coroutine, so that it runs on the event loop: Bokeh gives plain callbacks a thread."""
+    def receive(self, data: Any) -> None:
         self._session = self._session or Session(shared_pool(), self._post, self._connected)
         # Outside this document's context, Panel sends each answer under the document's lock.
         contextvars.Context().run(self._session.receive, data)
 
     def _post(self, message: dict[str, object]) -> None:
-        """Messages of one turn of the loop share an envelope, which costs more than they do."""
+        """Batch the messages of one event-loop iteration: each send has a high fixed cost."""
         if not self._outbox:
             asyncio.get_running_loop().call_soon(self._flush)
         self._outbox.append(message)
 
     def _flush(self) -> None:
         messages, self._outbox = self._outbox, []
-        self._send_msg({"messages": messages})
+        self.send({"messages": messages})
 
     def _connected(self) -> bool:
-        """Bokeh itself would tell of a closed tab only half a minute on."""
+        """Bokeh itself would report a closed tab only half a minute later."""
         return bool(self._context.session and self._context.session.connection_count)
 
 

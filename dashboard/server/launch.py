@@ -12,6 +12,7 @@ from bokeh.server.util import bind_sockets
 from panel.io.server import get_server
 from tornado.ioloop import IOLoop
 
+from dashboard.adapters.bokeh import tornado_application
 from dashboard.page.sharing import ORIGIN_SETTING
 from dashboard.server import web
 from dashboard.server.app import create_app
@@ -55,7 +56,7 @@ def start(
         loop=IOLoop.current(),
         location=False,
     )
-    web.adapt(server, server._tornado.applications[ROUTE])
+    web.adapt(server, tornado_application(server).applications[ROUTE])
     server.start()
     IOLoop.current().add_callback(shared_pool)
     return server

@@ -28,12 +28,13 @@ REPLACING_SECONDS = 3
 """The processor time that a new worker takes to start."""
 TICK_SECONDS = 0.25
 SHARE, BURST_SECONDS = 0.15, 1.5
-"""In company, a visitor's long tasks keep their rank for this share of a core, after a burst."""
+"""When others are present, a visitor's long tasks keep their rank up to this share of a core.
+A burst of so many seconds is allowed first."""
 _BURSTS = {Rank.FIELD: 3 * BURST_SECONDS, Rank.FIRST_POINTS: 2 * BURST_SECONDS}
 """The same for short tasks, so that a visitor's own study does not hold up their next field."""
 LONG_SECONDS = 0.5
 PROCESS_BYTES = 300 * 2**20
-"""What a busy worker holds."""
+"""The memory of a busy worker."""
 MOST_CORES = 4
 """Each worker holds its own copy of the compiler, some 200 MB."""
 
@@ -58,10 +59,10 @@ class _Watcher:
 class _Job:
     task: Task
     rank: Rank
-    """The task's own, or HEAVY if it has been put among the heavy ones."""
+    """The task's rank, or HEAVY if the pool has lowered its priority."""
     watchers: list[_Watcher] = field(default_factory=list)
     visitor: object = None
-    """Whose turn it used."""
+    """The visitor whose share it counts against."""
     latest: tuple[str, bytes] | None = None
     worker: "_Worker | None" = None
 
@@ -88,7 +89,7 @@ class ProcessPool(Pool):
     """`cores` workers for studies, and two more so that a moved slider never waits behind them.
 
     Each worker runs `warm_up` once, to load the compiled code. Until then it takes only tasks that
-    can do without. One runs `when_idle`, the first time that all have nothing to do. Everything
+    need no compiled code. One runs `when_idle`, the first time that all are idle. Everything
     here runs on the event loop.
 
     Heavy tasks share a few of the workers. While several visitors are present, the tasks of one who
@@ -100,7 +101,7 @@ class ProcessPool(Pool):
         self._readers = Readers(partial(decide, Settings.of(), {}))
         self._usage = Usage(SHARE)
         self._tick: asyncio.TimerHandle | None = None
-        self._room = {
+        self._slots = {
             Rank.FIELD: cores + 2,
             Rank.FIRST_POINTS: cores + 1,
             Rank.REFINEMENT: cores,
@@ -108,11 +109,11 @@ class ProcessPool(Pool):
         }
         self._jobs: dict[Task, _Job] = {}
         self._results: LRUCache[Task, tuple[str, bytes]] = LRUCache(CACHE_BYTES, _size)
-        self._last_turn: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
-        self._turns = itertools.count(1)
+        self._last_start: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
+        self._start_numbers = itertools.count(1)
         self._workers: list[_Worker] = []
         self._missing = 0
-        """How many workers died under a heavy task, and have no warm successor yet."""
+        """How many workers died under a heavy task, and have no warmed-up replacement yet."""
         self._closed = False
         for _ in range(cores + 2):
             self._spawn()
@@ -137,7 +138,7 @@ class ProcessPool(Pool):
     async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
         return await self._readers.call(visitor, function, *arguments)
 
-    async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
+    async def in_thread(self, function: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.to_thread(function, *arguments)
 
     async def watch(
@@ -176,7 +177,7 @@ class ProcessPool(Pool):
         if not self._closed:
             worker = _Worker()
             try:
-                worker.process = Process(partial(self._hear, worker))
+                worker.process = Process(partial(self._on_answer, worker))
             except OSError:  # out of files or of memory, for now
                 asyncio.get_running_loop().call_later(RESPAWN_SECONDS, self._spawn)
                 return
@@ -186,7 +187,7 @@ class ProcessPool(Pool):
     def _dispatch(self) -> None:
         while choice := self._next():
             job, worker = choice
-            self._last_turn[job.visitor] = next(self._turns)
+            self._last_start[job.visitor] = next(self._start_numbers)
             self._start(job, worker)
         self._lower_long_jobs()
         # One at a time: the first compiles, and the others then read its work from the disk.
@@ -201,15 +202,15 @@ class ProcessPool(Pool):
             self._tick = asyncio.get_running_loop().call_later(TICK_SECONDS, self._check_clocks)
 
     def _next(self) -> tuple[_Job, _Worker] | None:
-        """The job to start, marked with its rank and whose turn it uses, and a worker for it."""
+        """The job to start, with its rank and its visitor set, and a worker for it."""
         idle = sorted((w for w in self._workers if w.job is None), key=lambda w: not w.warm)
         if not idle:
             return None
         open_ranks = self._open_ranks()
-        holders = [job.visitor for job in self._running]
+        served = [job.visitor for job in self._running]
         # Whoever left a task that is slow to stop, as in compiling, gets no further worker.
         blocked = [job.visitor for job in self._running if not job.watchers]
-        claims = []
+        candidates = []
         for job in self._jobs.values():
             if job.worker or job.rank not in open_ranks:
                 continue
@@ -218,14 +219,14 @@ class ProcessPool(Pool):
             for visitor in (watcher.visitor for watcher in job.watchers):
                 if visitor in blocked and not self._usage.is_alone(visitor):
                     continue
-                rank, held = self._rank_for(job, visitor), holders.count(visitor)
-                if rank in open_ranks and held <= self.cores:  # nobody takes the last worker too
-                    # Heavy tasks take turns with refinements: below them, they might never run.
-                    order = min(rank, Rank.REFINEMENT), held, self._last_turn.get(visitor, 0)
-                    claims.append(((*order, job.rank != Rank.FIELD), job, rank, visitor))
-        if not claims:
+                rank, running = self._rank_for(job, visitor), served.count(visitor)
+                if rank in open_ranks and running <= self.cores:  # nobody takes the last worker too
+                    # Heavy tasks queue with refinements. After them, they might never run.
+                    order = min(rank, Rank.REFINEMENT), running, self._last_start.get(visitor, 0)
+                    candidates.append(((*order, job.rank != Rank.FIELD), job, rank, visitor))
+        if not candidates:
             return None
-        _, job, rank, visitor = min(claims, key=lambda claim: claim[0])
+        _, job, rank, visitor = min(candidates, key=lambda candidate: candidate[0])
         job.rank, job.visitor = rank, visitor
         return job, idle[0]
 
@@ -240,7 +241,7 @@ class ProcessPool(Pool):
         ranks += [Rank.HEAVY] * self._missing
         found = []
         for rank in Rank:
-            if sum(other >= rank for other in ranks) >= self._room[rank]:
+            if sum(other >= rank for other in ranks) >= self._slots[rank]:
                 break
             found.append(rank)
         return found
@@ -252,7 +253,7 @@ class ProcessPool(Pool):
         allowed = _BURSTS.get(job.rank, math.inf)
         if job.is_long:
             long = sum(other.is_long and other.rank != Rank.HEAVY for other in self._running)
-            if long >= self._room[Rank.HEAVY]:
+            if long >= self._slots[Rank.HEAVY]:
                 return Rank.HEAVY
             allowed = BURST_SECONDS
         return Rank.HEAVY if self._usage.of(visitor) > allowed else job.rank
@@ -262,7 +263,7 @@ class ProcessPool(Pool):
         worker.process.start(job.task.function, job.task.arguments)
 
     def _lower_long_jobs(self) -> None:
-        """A long job gives way to the short ones of other visitors."""
+        """Lower the priority of a long job while other visitors have short ones."""
         running = [job for job in self._running if job.visitor is not None]
         for job in running:
             if job.worker and job.is_long and not job.is_lowered:
@@ -283,10 +284,10 @@ class ProcessPool(Pool):
         self._dispatch()
 
     def _treat_as_heavy(self, job: _Job) -> None:
-        """A task that was misjudged goes on only if there is room for another heavy one."""
+        """A task whose cost was underestimated continues only if another heavy one may run."""
         if self._usage.is_alone(job.visitor):
             return
-        if sum(other.rank == Rank.HEAVY for other in self._running) < self._room[Rank.HEAVY]:
+        if sum(other.rank == Rank.HEAVY for other in self._running) < self._slots[Rank.HEAVY]:
             self._account(job)
             job.rank = Rank.HEAVY
             return
@@ -317,7 +318,7 @@ class ProcessPool(Pool):
             grace = GRACE_SECONDS * (3 if job.is_lowered else 1)
             asyncio.get_running_loop().call_later(grace, enforce)
 
-    def _hear(self, worker: _Worker, kind: str, value: bytes) -> None:
+    def _on_answer(self, worker: _Worker, kind: str, value: bytes) -> None:
         job = worker.job
         if kind == "died" and worker in self._workers:
             self._workers.remove(worker)
@@ -346,7 +347,7 @@ class ProcessPool(Pool):
         self._dispatch()
 
     def _retire(self, worker: _Worker) -> None:
-        """Replace a worn worker, unless another is missing or cold: it will ask again."""
+        """Replace a worker that holds many formulas, once all the others are warmed up."""
         if sum(other.warm for other in self._workers) == self.cores + 2:
             self._workers.remove(worker)
             worker.process.kill()
@@ -372,8 +373,8 @@ class _Limited(Pool):
     async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
         return await self._pool.read(visitor, function, *arguments)
 
-    async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
-        return await self._pool.aside(function, *arguments)
+    async def in_thread(self, function: Callable[..., T], *arguments: Any) -> T:
+        return await self._pool.in_thread(function, *arguments)
 
 
 @cache
@@ -384,4 +385,4 @@ def shared_pool() -> ProcessPool:
 
 
 def _size(answer: tuple[str, bytes]) -> int:
-    return len(answer[1]) + 8000  # the task that is its key takes room too
+    return len(answer[1]) + 8000  # its key, the task, takes memory too

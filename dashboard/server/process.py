@@ -27,9 +27,9 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 
 class Process:
-    """Calls `hear(kind, pickled value)` on the event loop for each answer; the last is "died"."""
+    """Calls `on_answer(kind, pickled value)` on the event loop. The last `kind` is "died"."""
 
-    def __init__(self, hear: Callable[[str, bytes], None], *arguments: str) -> None:
+    def __init__(self, on_answer: Callable[[str, bytes], None], *arguments: str) -> None:
         packages = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
         settings = {
             cache.FOLDER_SETTING: str(cache.root()),
@@ -49,7 +49,7 @@ class Process:
         self._clock: tuple[float, float | None] = 0.0, None
         """The task's processor time as last reported, and when that was, while it runs."""
         loop = asyncio.get_running_loop()
-        threading.Thread(target=self._read, args=(loop, hear), daemon=True).start()
+        threading.Thread(target=self._read, args=(loop, on_answer), daemon=True).start()
 
     @property
     def seconds(self) -> float:
@@ -64,7 +64,7 @@ class Process:
         self._send((function, arguments))
 
     def stop(self) -> None:
-        """Ask the task to stop. It may not be listening."""
+        """Ask the task to stop. It may not notice at once."""
         self._send("stop")
 
     def lower(self) -> None:
@@ -74,13 +74,15 @@ class Process:
     def kill(self) -> None:
         self._popen.kill()
 
-    def _send(self, order: object) -> None:
+    def _send(self, command: object) -> None:
         assert self._popen.stdin
         with suppress(OSError, ValueError):  # it has died, which `_read` is about to report
-            self._popen.stdin.write(pickle.dumps(order))
+            self._popen.stdin.write(pickle.dumps(command))
             self._popen.stdin.flush()
 
-    def _read(self, loop: asyncio.AbstractEventLoop, hear: Callable[[str, bytes], None]) -> None:
+    def _read(
+        self, loop: asyncio.AbstractEventLoop, on_answer: Callable[[str, bytes], None]
+    ) -> None:
         assert self._popen.stdout
         with suppress(RuntimeError):  # the loop has closed
             with suppress(EOFError, OSError, pickle.UnpicklingError), self._popen:
@@ -91,8 +93,8 @@ class Process:
                         continue
                     if kind != "value":
                         self._clock = self._clock[0], None
-                    loop.call_soon_threadsafe(hear, kind, value)
-            loop.call_soon_threadsafe(hear, "died", b"")
+                    loop.call_soon_threadsafe(on_answer, kind, value)
+            loop.call_soon_threadsafe(on_answer, "died", b"")
 
 
 def unpack(kind: str, value: bytes) -> Any:

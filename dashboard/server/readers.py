@@ -1,4 +1,4 @@
-"""The processes in which visitors' text is read, differentiated and planned.
+"""Reader processes, which parse and differentiate visitors' formulas and make plans of them.
 
 SymPy cannot be interrupted, and nobody knows every formula on which it is slow. So the server's own
 process never runs it on a visitor's text. A reader does, and is ended if it takes too long.
@@ -20,15 +20,15 @@ from dashboard.server.usage import Usage
 from spdecore.support import Stop
 
 READERS = 2
-"""One may be held up, and the other then serves everyone else."""
+"""One may be busy for long, and the other then serves everyone else."""
 MOST_SECONDS = 5
 """The processor time after which a call is ended. An ordinary one takes a hundredth of it."""
 SLOW_SECONDS = 0.5
-"""A visitor who has lately used more than this never gets the last free reader."""
+"""A visitor who has recently used more than this never gets the last free reader."""
 SHARE, BURST_SECONDS = 0.15, 6
-"""In company, a visitor may use this share of a core, after a burst of so many seconds."""
+"""When others are present, a visitor gets this share of a core, after a burst of so long."""
 REMEMBERED_SECONDS = 600
-"""How long a call that was ended is refused untried, as when a class opens one bad link."""
+"""How long a call that was ended is refused at once, as when a class opens one bad link."""
 TICK_SECONDS = 0.1
 
 T = TypeVar("T")
@@ -37,13 +37,13 @@ T = TypeVar("T")
 @dataclass(eq=False)
 class _Call:
     visitor: object
-    order: bytes
+    payload: bytes
     """The function and its arguments, pickled."""
     answer: "asyncio.Future[tuple[str, bytes]]"
 
     @property
     def digest(self) -> bytes:
-        return hashlib.sha256(self.order).digest()
+        return hashlib.sha256(self.payload).digest()
 
 
 @dataclass(eq=False)
@@ -86,7 +86,7 @@ class Readers:
             return
         reader = _Reader()
         try:
-            reader.process = Process(partial(self._hear, reader), "reader")
+            reader.process = Process(partial(self._on_answer, reader), "reader")
         except OSError:  # out of files or of memory, for now
             asyncio.get_running_loop().call_later(RESPAWN_SECONDS, self._spawn)
             return
@@ -103,9 +103,9 @@ class Readers:
             if reader.is_ready and reader.call is None and (chosen := self._next()):
                 self._waiting.remove(chosen)
                 reader.call = chosen
-                reader.process.start(_run, (chosen.order,))
+                reader.process.start(_run, (chosen.payload,))
         if self._tick is None and (self._waiting or any(r.call for r in self._readers)):
-            self._tick = asyncio.get_running_loop().call_later(TICK_SECONDS, self._watch)
+            self._tick = asyncio.get_running_loop().call_later(TICK_SECONDS, self._check_clocks)
 
     def _next(self) -> _Call | None:
         """Of the calls that may start, the oldest of the visitor who has used least."""
@@ -115,35 +115,35 @@ class Readers:
     def _may_start(self, call: _Call) -> bool:
         for reader in self._readers:
             other = reader.call
-            if other and (other.visitor is call.visitor or other.order == call.order):
+            if other and (other.visitor is call.visitor or other.payload == call.payload):
                 return False
         used = self._usage.of(call.visitor)
         if used <= SLOW_SECONDS or self._usage.is_alone(call.visitor):
             return True
-        return used <= BURST_SECONDS and sum(map(self._is_prompt, self._readers)) > 1
+        return used <= BURST_SECONDS and sum(map(self._is_free_soon, self._readers)) > 1
 
-    def _is_prompt(self, reader: _Reader) -> bool:
+    def _is_free_soon(self, reader: _Reader) -> bool:
         """Whether it is free, or likely to be so in a moment."""
         if reader.call is None:
             return reader.is_ready
         return self._usage.of(reader.call.visitor) + reader.process.seconds <= SLOW_SECONDS
 
-    def _watch(self) -> None:
+    def _check_clocks(self) -> None:
         self._tick = None
         for reader in list(self._readers):
             if reader.call and reader.process.seconds > MOST_SECONDS:
                 self._ended[reader.call.digest] = True
                 _refuse(reader.call)
                 self._replace(reader)
-            elif reader.call and self._is_in_the_way(reader.call, reader.process.seconds):
+            elif reader.call and self._delays_others(reader.call, reader.process.seconds):
                 reader.process.lower()
         self._dispatch()
 
-    def _is_in_the_way(self, call: _Call, seconds: float) -> bool:
+    def _delays_others(self, call: _Call, seconds: float) -> bool:
         return seconds > SLOW_SECONDS and not self._usage.is_alone(call.visitor)
 
-    def _hear(self, reader: _Reader, kind: str, value: bytes) -> None:
-        if reader not in self._readers:  # the last words of one that has been replaced
+    def _on_answer(self, reader: _Reader, kind: str, value: bytes) -> None:
+        if reader not in self._readers:  # a late answer from one that has been replaced
             return
         if reader.call and not reader.call.answer.done():
             reader.call.answer.set_result((kind, value))
@@ -174,6 +174,6 @@ def _refuse(call: _Call) -> None:
         call.answer.set_result(("error", pickle.dumps(error)))
 
 
-def _run(order: bytes, stop: Stop) -> Iterator[object]:
-    function, arguments = pickle.loads(order)
+def _run(payload: bytes, stop: Stop) -> Iterator[object]:
+    function, arguments = pickle.loads(payload)
     yield function(*arguments)

@@ -1,4 +1,4 @@
-"""How much processor time a picture has used, and each visitor of late."""
+"""How much processor time a picture has used, and how much each visitor has used recently."""
 
 import time
 import weakref
@@ -47,6 +47,6 @@ class Usage:
         self._seen[visitor] = time.monotonic()
 
     def is_alone(self, visitor: object) -> bool:
-        """Whether nobody else has asked for anything lately."""
+        """Whether nobody else has asked for anything recently."""
         since = time.monotonic() - ACTIVE_SECONDS
         return all(other is visitor or seen < since for other, seen in self._seen.items())

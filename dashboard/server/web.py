@@ -1,4 +1,4 @@
-"""Fits Panel's running server to real networks: slow links, proxies, and a crowd.
+"""Adapts Panel's running server to slow networks, proxies, and many visitors at once.
 
 `panel serve` builds its server before our code runs, and has no options for any of this. So the
 handlers of its routes are extended here, in the same way for `spde serve`.
@@ -8,7 +8,8 @@ import asyncio
 import gc
 import gzip
 import json
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from tornado.httputil import HTTPServerRequest
 from tornado.iostream import StreamClosedError
 from tornado.web import GZipContentEncoding, RequestHandler, StaticFileHandler
 
-from dashboard.server.gate import FULL_HEADERS, FULL_PAGE, Gate
+from dashboard.adapters.bokeh import http_server, tornado_application
+from dashboard.server.connections import FULL_HEADERS, FULL_PAGE, ConnectionLimiter
 
 OWN_HOST_ONLY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'"
 FULL_LOAD = 0.9
@@ -35,17 +37,20 @@ LONGEST_LOCATION = 2000
 
 
 def server_of(context: Any) -> BaseServer:
-    """The server that runs an application. Bokeh keeps no way back from one to the other."""
-    servers = (thing for thing in gc.get_objects() if issubclass(type(thing), BaseServer))
-    return next(server for server in servers if context in server._tornado.applications.values())
+    """The server that runs an application. Bokeh has no reference to it."""
+    servers = (item for item in gc.get_objects() if issubclass(type(item), BaseServer))
+    return next(
+        server for server in servers if context in tornado_application(server).applications.values()
+    )
 
 
 def adapt(server: BaseServer, context: Any) -> None:
     """`context` is our application's. Call this on the server's loop, before any request."""
-    tornado: Any = server._tornado
-    gate = Gate(server._http)
-    shared = {"gate": gate, "issued": LRUCache(10_000)}
-    tornado.transforms += [_QuickGzip, gate.transform]
+    tornado = tornado_application(server)
+    limiter = ConnectionLimiter(http_server(server))
+    shared = {"limiter": limiter, "issued": LRUCache(10_000)}
+    tornado.transforms += [_QuickGzip, limiter.transform]
+    tornado.log_request = partial(_log_unless_refused, tornado.log_request)
     for rule in tornado.wildcard_router.rules:
         is_ours = rule.target_kwargs.get("application_context") is context
         for extension, applies in (
@@ -56,6 +61,12 @@ def adapt(server: BaseServer, context: Any) -> None:
         ):
             if applies:
                 rule.target = type(rule.target.__name__, (extension, rule.target), shared)
+
+
+def _log_unless_refused(log: Callable[[RequestHandler], None], handler: RequestHandler) -> None:
+    """The limiter writes one line for all the visitors that it refuses."""
+    if not (isinstance(handler, _Page) and handler.get_status() == 503):
+        log(handler)
 
 
 def _redirect(handler: RequestHandler, path: str) -> None:
@@ -71,7 +82,7 @@ def _redirect(handler: RequestHandler, path: str) -> None:
     )
 
 
-def _forget_link(request: HTTPServerRequest) -> None:
+def _drop_query(request: HTTPServerRequest) -> None:
     """Bokeh copies the query and the headers into a token, which comes back as one header.
 
     With a long link in it, that is more than a proxy accepts. Only the browser reads the link.
@@ -83,26 +94,26 @@ def _forget_link(request: HTTPServerRequest) -> None:
 
 
 class _QuickGzip(GZipContentEncoding):
-    """Each visitor's page is compressed anew, on the loop. Level 2 nearly halves that time."""
+    """Each visitor's page is compressed again, on the loop. Level 2 nearly halves that time."""
 
     GZIP_LEVEL = 2
 
 
 class _Page(RequestHandler):
-    gate: Gate
+    limiter: ConnectionLimiter
     issued: LRUCache[str, bool]
 
     async def prepare(self) -> None:
         if self.request.path.endswith("/") and (name := self.request.path.split("/")[-2]):
             _redirect(self, f"../{name}")  # the scripts' addresses are relative to the page's
-        elif self.gate.load() > FULL_LOAD:
-            self.gate.note_refusal()
+        elif self.limiter.load() > FULL_LOAD:
+            self.limiter.note_refusal()
             self.set_status(503)
             for name, value in FULL_HEADERS.items():
                 self.set_header(name, value)
             self.finish(FULL_PAGE)
         else:
-            _forget_link(self.request)
+            _drop_query(self.request)
             if self.application.resources().mode == "server":  # type: ignore[attr-defined]
                 self.set_header("Content-Security-Policy", OWN_HOST_ONLY)
             if waiting := super().prepare():
@@ -114,10 +125,6 @@ class _Page(RequestHandler):
         if not any(name.lower().startswith("bokeh-") for name in names):  # which choose the id
             self.issued[session.id] = True
         return session
-
-    def _log(self) -> None:
-        if self.get_status() != 503:  # the gate logs once for all
-            super()._log()
 
 
 class _Socket(RequestHandler):

@@ -1,9 +1,9 @@
 """A worker process. It takes one task at a time on standard input, and answers on standard output.
 
 A task is a generator function and its arguments. Each value that it yields goes back at once, as
-("value", v), and then comes ("done", whether the worker is worn) or ("error", exception). In
-between, ("clock", seconds) tells the processor time that the task has used. "stop" on the input
-stops the task in hand, and "lower" lowers its priority. When the input closes, as it does however
+("value", v), and then comes ("done", whether to replace the worker) or ("error", exception). In
+between, ("clock", seconds) reports the processor time that the task has used. "stop" on the input
+stops the current task, and "lower" lowers its priority. When the input closes, as it does however
 the server ends, so does the worker.
 
 With the argument `reader`, it keeps the server's priority and does not prepare for solving.
@@ -21,7 +21,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 MOST_FORMULAS = 100
-"""A compiled formula holds about 0.7 MB until its process ends. With more, a worker is worn."""
+"""A compiled formula holds about 0.7 MB until its process ends. With more, it is replaced."""
 LOW_PRIORITY = 15
 """As for `nice`. Such a task gets a tenth of the time that an ordinary one does."""
 CLOCK_SECONDS = 0.25
@@ -31,8 +31,8 @@ CLOCK_SECONDS = 0.25
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
     # On Windows, loading a BLAS examines the standard input, and hangs while a thread is reading
-    # from it. So the orders move to a file number of their own, and SciPy's BLAS is loaded first.
-    orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    # from it. So commands use another file descriptor, and SciPy's BLAS is loaded first.
+    commands = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     with open(os.devnull) as nothing:  # noqa: PTH123
         os.dup2(nothing.fileno(), sys.stdin.fileno())
     answers = _Answers(os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
@@ -50,16 +50,16 @@ def main() -> None:
             answers.begin()
             for value in function(*arguments, stop):
                 answers.send("value", value)
-            answers.end("done", _is_worn())
+            answers.end("done", _should_be_replaced())
         except (ValueError, BlowUp, Stopped) as error:
             answers.end("error", error)
         except Exception as error:
             traceback.print_exc()
             answers.end("error", RuntimeError(f"The solver failed ({type(error).__name__})."))
 
-    threading.Thread(target=answers.keep_time, daemon=True).start()
+    threading.Thread(target=answers.report_time, daemon=True).start()
     try:
-        _obey(orders, run)
+        _follow_commands(commands, run)
     except EOFError:  # the server has ended
         pass
     except Exception:
@@ -68,18 +68,18 @@ def main() -> None:
         os._exit(0)
 
 
-def _obey(orders: IO[bytes], run: Callable[..., None]) -> None:
+def _follow_commands(commands: IO[bytes], run: Callable[..., None]) -> None:
     """Each task has a thread of its own, since a thread's priority cannot be raised again."""
     stop, thread = threading.Event(), threading.Thread()
     while True:
-        order = pickle.load(orders)
-        if order == "stop":
+        command = pickle.load(commands)
+        if command == "stop":
             stop.set()
-        elif order == "lower":
+        elif command == "lower":
             _lower(thread)
         else:
             stop = threading.Event()
-            thread = threading.Thread(target=run, args=(*order, stop), daemon=True)
+            thread = threading.Thread(target=run, args=(*command, stop), daemon=True)
             thread.start()
 
 
@@ -116,7 +116,7 @@ class _Answers:
             except OSError:  # the server has ended
                 os._exit(0)
 
-    def keep_time(self) -> None:
+    def report_time(self) -> None:
         while True:
             time.sleep(CLOCK_SECONDS)
             self._send_clock()
@@ -127,7 +127,7 @@ class _Answers:
                 self.send("clock", time.process_time() - self._began)
 
 
-def _is_worn() -> bool:
+def _should_be_replaced() -> bool:
     compiler = sys.modules.get("spdecore.compiled.pointwise")  # a field must not wait to import it
     return compiler is not None and compiler.formulas_loaded() > MOST_FORMULAS
 

@@ -1,4 +1,4 @@
-"""Compiles Python for Pyodide beforehand, which spares each reader most of the start.
+"""Compiles Python for Pyodide beforehand, which saves most of the start-up time.
 
 Bytecode belongs to one version of Python. `bytecode` finds that version, which then runs this
 file as a script: so it imports nothing of ours.
@@ -21,23 +21,23 @@ def compiler(version: tuple[int, int]) -> str | None:
     program = program or shutil.which("python{}.{}".format(*version))
     asked = "import sys; print(sys.implementation.name, sys.version_info[:2])"
     try:
-        said = _run([program, "-I", "-c", asked], b"", version) if program else b""
+        output = _run([program, "-I", "-c", asked], b"", version) if program else b""
     except (OSError, subprocess.CalledProcessError):
         return None
-    return program if said.decode().strip() == f"cpython {version}" else None
+    return program if output.decode().strip() == f"cpython {version}" else None
 
 
 def bytecode(sources: dict[str, bytes], version: tuple[int, int], lean: bool) -> dict[str, bytes]:
     """Each source's .pyc, or none without a compiler. If `lean`, with no docstring or assert."""
     if (program := compiler(version)) is None:
         return {}
-    order = pickle.dumps((sources, 2 if lean else 0))
+    payload = pickle.dumps((sources, 2 if lean else 0))
     flags = ["-I", "-W", "ignore", "-X", "no_debug_ranges"]  # columns are a fifth of the size
-    return dict(pickle.loads(_run([program, *flags, __file__], order, version)))
+    return dict(pickle.loads(_run([program, *flags, __file__], payload, version)))
 
 
 def _run(command: list[str], given: bytes, version: tuple[int, int]) -> bytes:
-    chosen = os.environ | {"PYENV_VERSION": "{}.{}".format(*version)}  # for pyenv's stand-ins
+    chosen = os.environ | {"PYENV_VERSION": "{}.{}".format(*version)}  # for pyenv's shims
     return subprocess.run(command, input=given, capture_output=True, check=True, env=chosen).stdout
 
 

@@ -16,7 +16,7 @@ from dashboard.exports.standalone import BOKEH_COPIES
 from dashboard.lessons import read_folder
 from dashboard.page.html import live_template
 from dashboard.serverless import packing
-from dashboard.serverless.pool import Turns
+from dashboard.serverless.pool import BrowserPool
 from dashboard.serverless.worker import warm_up
 from dashboard.settings import Settings
 from spdecore.support import replacing
@@ -68,7 +68,7 @@ def live_page(
     lessons: Path | None = None,
     is_figure: bool = False,
 ) -> str:
-    """The page holds everything, unless `scripts` leads from it to where `write_scripts` wrote.
+    """The page holds everything, unless `scripts` is the relative URL of `write_scripts`' folder.
 
     A figure has few controls, and starts Python only once its reader touches it.
     """
@@ -108,25 +108,25 @@ def _opening(settings: Settings) -> dict[str, Any]:
     except RuntimeError:
         pass
     else:
-        with ThreadPoolExecutor(1) as aside:
-            return aside.submit(_opening, settings).result()
-    return asyncio.run(_at_rest(settings))
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(_opening, settings).result()
+    return asyncio.run(_final_messages(settings))
 
 
-async def _at_rest(settings: Settings) -> dict[str, Any]:
-    """The last message on each channel, once a conversation on these settings has come to rest."""
+async def _final_messages(settings: Settings) -> dict[str, Any]:
+    """The last message on each channel, once a session with these settings has finished."""
     warm_up()
     last: dict[str, Any] = {}
-    heard = asyncio.Event()
+    has_message = asyncio.Event()
 
-    def hear(message: dict[str, Any]) -> None:
+    def on_message(message: dict[str, Any]) -> None:
         last[message["channel"]] = message
-        heard.set()
+        has_message.set()
 
-    session = Session(Turns(), hear, lambda: True)
+    session = Session(BrowserPool(), on_message, lambda: True)
     session.receive({"id": 0, "address": write_query(settings)})
     channels = session.channels.values()
     while "page" not in last or any(c.key and c.state in ("", "working") for c in channels):
-        await heard.wait()
-        heard.clear()
+        await has_message.wait()
+        has_message.clear()
     return last

@@ -27,7 +27,7 @@ SLOW_START = (
     "The page would start several times sooner if it were exported with python3.12 on the PATH, "
     "which can compile its libraries beforehand."
 )
-PIECE_LETTERS = 2**20
+PIECE_LENGTH = 2**20
 LIBRARIES = {
     "sympy": "sympy",
     "mpmath": "mpmath",
@@ -38,7 +38,7 @@ LIBRARIES = {
     "mdit_py_plugins": "mdit-py-plugins",
     "mdurl": "mdurl",
 }
-"""Pure Python, so the installed copies serve. Each is named as it is imported, and as installed."""
+"""Pure Python, so the installed copies are used. Each import name maps to its distribution."""
 _UNUSED = re.compile(
     r"/(tests|benchmarks|_examples|_pyinstaller|include)/|\.(pyi|pxd|a)$"
     r"|^numpy/(f2py|distutils|testing)/"
@@ -49,24 +49,26 @@ _UNUSED = re.compile(
     r"|^(mailbox|nntplib|optparse|pdb|pickletools|plistlib|profile|pstats|smtplib|trace)\."
     r"|^http/(cookiejar|cookies|server)\.|^logging/(config|handlers)\."
 )
-_RECIPE = ("packing", "bytecode")
-_NOT_IN_A_BROWSER = re.compile(r"^dashboard/(cli|notebook|server|sphinxext|exports/drawing)/")
+_PACKING_MODULES = ("packing", "bytecode")
+_NOT_IN_A_BROWSER = re.compile(
+    r"^dashboard/(adapters|cli|notebook|server|sphinxext|exports/drawing)/"
+)
 
 
 @dataclass(frozen=True)
 class Piece:
     name: str
-    """Changes with the contents, so a browser may keep the script for good."""
-    letters: str
+    """Changes with the contents, so a browser may keep the script forever."""
+    encoded: str
 
     @property
     def script(self) -> str:
-        return f'spdePiece("{self.name}", "{self.letters}");'
+        return f'spdePiece("{self.name}", "{self.encoded}");'
 
 
 def parts() -> list[list[Piece]]:
     """Python itself, the libraries and our code, each in pieces. Raises NoRuntime."""
-    files, ours = runtime.read_runtime(), _ours()
+    files, ours = runtime.read_runtime(), _our_files()
     versions = [metadata.version(name) for name in (*LIBRARIES.values(), "scipy")]
     return [
         _pieces("python", runtime.SHA256, lambda: _python(files)),
@@ -85,20 +87,22 @@ def starts_slowly() -> bool:
 
 
 def _pieces(part: str, origin: object, gather: Callable[[], Files]) -> list[Piece]:
-    """Packing takes a while, so a part is kept for as long as its `origin` stays the same."""
-    recipe = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _RECIPE]
-    entry = f"{part}-{_digest(repr((origin, recipe, starts_slowly())))}"
-    if kept := cache.read(entry, "letters"):
-        letters = kept.decode()
+    """Packing takes a while, so a part is cached for as long as its `origin` stays the same."""
+    packing_code = [
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in _PACKING_MODULES
+    ]
+    entry = f"{part}-{_digest(repr((origin, packing_code, starts_slowly())))}"
+    if cached := cache.read(entry, "letters"):
+        encoded = cached.decode()
     else:
         files = gather()
         index = json.dumps([[name, len(contents)] for name, contents in files.items()])
-        letters = zipped(b"".join([index.encode(), b"\n", *files.values()]))
-        cache.write(entry, "letters", letters.encode())
-    name = f"{part}-{_digest(letters)}"
+        encoded = zipped(b"".join([index.encode(), b"\n", *files.values()]))
+        cache.write(entry, "letters", encoded.encode())
+    name = f"{part}-{_digest(encoded)}"
     return [
-        Piece(f"{name}-{number}", letters[start : start + PIECE_LETTERS])
-        for number, start in enumerate(range(0, len(letters), PIECE_LETTERS), 1)
+        Piece(f"{name}-{number}", encoded[start : start + PIECE_LENGTH])
+        for number, start in enumerate(range(0, len(encoded), PIECE_LENGTH), 1)
     ]
 
 
@@ -130,7 +134,7 @@ def _netcdf() -> Files:
     }
 
 
-def _ours() -> Files:
+def _our_files() -> Files:
     files = _installed("spdecore", ".py", ".js") | _installed("dashboard", ".py", ".md")
     return {name: text for name, text in files.items() if not _NOT_IN_A_BROWSER.search(name)}
 

@@ -1,4 +1,4 @@
-"""A page's pool. Its tasks take turns in one Python, and their long jobs go to plain workers."""
+"""The pool of a live page. Its tasks share one Python thread, and long jobs go to web workers."""
 
 import asyncio
 import threading
@@ -18,7 +18,7 @@ KEPT_BYTES, LEAST_BYTES = 32_000_000, 20_000
 
 
 class Workers(Protocol):
-    """The page's queue of jobs: scripts/kernels.js. It answers through `Turns.answered`."""
+    """The page's queue of jobs: scripts/kernels.js. It answers through `BrowserPool.answered`."""
 
     cores: int
 
@@ -27,7 +27,7 @@ class Workers(Protocol):
     def cancel(self, number: int) -> None: ...
 
 
-class Turns(Pool):
+class BrowserPool(Pool):
     warm = True
 
     def __init__(self, workers: Workers | None = None) -> None:
@@ -40,7 +40,7 @@ class Turns(Pool):
     def crowded(self, visitor: object) -> bool:
         return False
 
-    async def aside(self, function: Callable[..., T], *arguments: Any) -> T:
+    async def in_thread(self, function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)
 
     async def watch(self, task: Task, visitor: object) -> AsyncGenerator[Any, None]:
@@ -49,8 +49,10 @@ class Turns(Pool):
             return
         values = partial(task.function, *task.arguments, threading.Event())
         try:
-            async with aclosing(with_replay(values, partial(self._elsewhere, task.rank))) as turns:
-                async for last in turns:
+            async with aclosing(
+                with_replay(values, partial(self._run_in_worker, task.rank))
+            ) as results:
+                async for last in results:
                     yield last
                     await asyncio.sleep(0)  # a request may be waiting
         except MemoryError:
@@ -59,7 +61,7 @@ class Turns(Pool):
             self._finished[task] = last
 
     def answered(self, number: int, memory: bytes | None, seconds: float) -> None:
-        """What a job has left, or None if its worker failed."""
+        """Take the memory that a job has left, or None if its worker failed."""
         if (answer := self._answers.get(number)) is None or answer.done():
             return
         if memory is None:
@@ -67,7 +69,7 @@ class Turns(Pool):
         else:
             answer.set_result((memory, seconds))
 
-    async def _elsewhere(self, rank: Rank, job: Job) -> tuple[bytes, float]:
+    async def _run_in_worker(self, rank: Rank, job: Job) -> tuple[bytes, float]:
         assert self._workers
         number = next(self._numbers)
         self._answers[number] = asyncio.get_running_loop().create_future()

@@ -1,4 +1,4 @@
-"""Pyodide and its NumPy: the files that a live page carries, each pinned by its hash."""
+"""Pyodide and its NumPy: the files that a live page includes, each pinned by its hash."""
 
 import hashlib
 import os
@@ -23,7 +23,7 @@ SHA256 = {
 
 
 class NoRuntime(ValueError):
-    """The runtime cannot be had, or is damaged. The message says how to get it."""
+    """The runtime is not available, or is damaged. The message says how to get it."""
 
 
 def read_runtime() -> dict[str, bytes]:
@@ -49,7 +49,7 @@ def read_folder(folder: Path) -> dict[str, bytes]:
 
 
 def _fetched() -> Path:
-    """A kept file that has been damaged is fetched again."""
+    """A cached file that has been damaged is fetched again."""
     import pooch
 
     folder = cache.root() / f"pyodide-{VERSION}"

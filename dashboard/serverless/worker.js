@@ -8,7 +8,7 @@ const STAGES = [
   ["sympy", "Loading SymPy"],
   ["dashboard.serverless.worker", "Loading the solver"],
 ];
-/** @type {any} worker.py's Speaker */
+/** @type {any} worker.py's BrowserSession */
 let python = null;
 
 /** Of a Python traceback, the page is told the cause alone. */
@@ -85,7 +85,7 @@ async function start({ parts, lessons, cores }) {
     return pyodide.pyimport(name);
   });
   report(STAGES.length + 1, "Compiling");
-  python = modules.at(-1).Speaker(host(cores));
+  python = modules.at(-1).BrowserSession(host(cores));
   scope.postMessage({ ready: true });
 }
 

@@ -1,4 +1,4 @@
-"""Python's side of worker.js: one conversation, with the kernel as WebAssembly."""
+"""Python's side of worker.js: one session, with the kernel as WebAssembly."""
 
 import asyncio
 import hashlib
@@ -7,22 +7,22 @@ import threading
 from typing import Any
 
 from dashboard.conversation import WARM_UP, Session
-from dashboard.serverless.pool import Turns
+from dashboard.serverless.pool import BrowserPool
 from spdecore.compiled import Job, use_host
 
 
-class Speaker:
-    """`host` is the object that worker.js makes. It takes a job as `_plain` spells it."""
+class BrowserSession:
+    """What worker.js calls. `host` is its object, which takes jobs as `_job_arguments`."""
 
     def __init__(self, host: Any) -> None:
         self._host, self.cores = host, host.cores
-        use_host(lambda job: host.run(*_plain(job)).to_bytes())
+        use_host(lambda job: host.run(*_job_arguments(job)).to_bytes())
         warm_up()
         loop = asyncio.get_event_loop()
         loop.set_exception_handler(_unless_cancelled)
         allow_past_times(loop)
-        self._pool = Turns(self)
-        self._session = Session(self._pool, lambda said: host.say(json.dumps(said)), lambda: True)
+        self._pool = BrowserPool(self)
+        self._session = Session(self._pool, lambda data: host.say(json.dumps(data)), lambda: True)
 
     def request(self, text: str) -> None:
         self._session.receive(json.loads(text))
@@ -31,14 +31,14 @@ class Speaker:
         self._pool.answered(number, None if memory is None else memory.to_bytes(), seconds)
 
     def submit(self, number: int, rank: int, job: Job) -> None:
-        self._host.submit(number, rank, *_plain(job))
+        self._host.submit(number, rank, *_job_arguments(job))
 
     def cancel(self, number: int) -> None:
         self._host.cancel(number)
 
 
-def _plain(job: Job) -> tuple[str, bytes, bytes, int]:
-    """First a name for its module, which a worker then compiles only once."""
+def _job_arguments(job: Job) -> tuple[str, bytes, bytes, int]:
+    """The job, after a hash of its module, so that a worker compiles each module only once."""
     return hashlib.sha256(job.module).hexdigest(), *job
 
 
@@ -55,7 +55,7 @@ def allow_past_times(loop: Any) -> None:
 
 
 def _unless_cancelled(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """Pyodide's loop would log each task that is dropped as a failure."""
+    """Pyodide's loop would log each cancelled task as a failure."""
     if not isinstance(context.get("exception"), asyncio.CancelledError):
         loop.default_exception_handler(context)
 

@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 import dashboard
 import spdecore as sc
 from dashboard.address import read_query
-from dashboard.notebook import backstage
+from dashboard.notebook import background_loop
 
 TOUR = Path(__file__).parents[2] / "docs" / "tour.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -42,7 +42,7 @@ def cells():
 @pytest.fixture
 def show(monkeypatch):
     """The settings that `show` would open, with no server."""
-    monkeypatch.setattr(backstage, "server_address", lambda: "http://localhost/dashboard")
+    monkeypatch.setattr(background_loop, "server_address", lambda: "http://localhost/dashboard")
     return lambda *link, **settings: read_query(dashboard.show(*link, **settings).url)[0]
 
 

@@ -6,7 +6,7 @@ import { $, root } from "spde/dom";
 import * as link from "spde/link";
 import { dress } from "spde/room";
 
-const inKernel = $("#offline").dataset.carrier === "kernel";
+const inKernel = $("#offline").dataset.transport === "kernel";
 
 root.classList.add("framed");
 dress({});

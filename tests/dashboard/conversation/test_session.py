@@ -26,7 +26,7 @@ class InlinePool(Pool):
             yield value
             await asyncio.sleep(0)
 
-    async def aside(self, function, *arguments):
+    async def in_thread(self, function, *arguments):
         return function(*arguments)
 
 
@@ -102,7 +102,7 @@ def test_of_settings_imposed_in_a_rush_the_page_is_told_the_last():
     async def converse():
         page = Page()
         for seed in range(100):
-            page.session.impose(replace(Settings.of("heat"), N=4, embed="field", seed=seed))
+            page.session.set_settings(replace(Settings.of("heat"), N=4, embed="field", seed=seed))
         told = await page.told("page", imposed=True)
         assert json.loads(told["body"])["values"]["seed"] == "99"
 

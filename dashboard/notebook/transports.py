@@ -1,4 +1,4 @@
-"""The two channels that a host may have. Each runs host.js, and hands its messages to `Views`."""
+"""The two ways to exchange messages with a host. Each runs host.js, and passes them to `Frames`."""
 
 import asyncio
 import contextvars
@@ -10,33 +10,33 @@ from typing import Any
 import anywidget
 import panel as pn
 
-from dashboard.notebook.views import Line, Views
+from dashboard.adapters.panel import MessageComponent
+from dashboard.notebook.frames import Frames, Transport
 
 _HOST = Path(__file__).with_name("host.js").read_text("utf-8")
 
 
-class PanelFrame(pn.custom.JSComponent):
+class PanelFrame(MessageComponent):
     """In a Panel layout: over a server's websocket, or Panel's own comm in a notebook."""
 
-    _esm = _HOST
+    SCRIPT = _HOST
 
-    def __init__(self, views: Views, height: int) -> None:
+    def __init__(self, frames: Frames, height: int) -> None:
         super().__init__(height=height, sizing_mode="stretch_width", margin=0)
-        self._explorer_views = views
+        self._frames = frames
 
-    async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
-        """A coroutine, so that it runs on the event loop: Bokeh gives plain callbacks a thread."""
+    def receive(self, data: Any) -> None:
         context: Any = pn.state.curdoc and pn.state.curdoc.session_context
-        at_home = _here()
+        in_user_thread = _caller_in_this_thread()
 
         def connected() -> bool:
             return not context or bool(context.session and context.session.connection_count)
 
         def send(message: dict[str, object]) -> None:
-            at_home(partial(self._send_msg, message))
+            in_user_thread(partial(self.send, message))
 
-        line = Line("server" if context else "kernel", send, connected, at_home)
-        self._explorer_views.receive(data, line)
+        transport = Transport("server" if context else "kernel", send, connected, in_user_thread)
+        self._frames.receive(data, transport)
 
 
 class KernelFrame(anywidget.AnyWidget):
@@ -44,17 +44,22 @@ class KernelFrame(anywidget.AnyWidget):
 
     _esm = _HOST
 
-    def __init__(self, views: Views, height: int) -> None:
+    def __init__(self, frames: Frames, height: int) -> None:
         super().__init__(layout={"height": f"{height}px"})
 
         def receive(widget: object, data: Any, buffers: object) -> None:
-            views.receive(data, Line("kernel", self.send, lambda: self.comm is not None, _here()))
+            frames.receive(
+                data,
+                Transport(
+                    "kernel", self.send, lambda: self.comm is not None, _caller_in_this_thread()
+                ),
+            )
 
         self.on_msg(receive)
 
 
-def _here() -> Callable[[Callable[[], None]], object]:
-    """A way back to this thread. Outside a document's context, Panel takes the document's lock."""
+def _caller_in_this_thread() -> Callable[[Callable[[], None]], object]:
+    """A function that schedules calls in this thread. With no context, Panel locks the document."""
     try:
         loop = asyncio.get_running_loop()
     except RuntimeError:  # a kernel without an event loop

@@ -1,6 +1,6 @@
-"""The thread on which every Explorer's conversations run, with their pool.
+"""The event loop, in a thread of its own, that runs the sessions and the pool of every Explorer.
 
-A kernel's own event loop stands still while a cell runs, and that cell may be waiting for a study.
+A kernel's own event loop is blocked while a cell runs, and that cell may be waiting for a study.
 """
 
 import asyncio
@@ -17,14 +17,14 @@ _starting = threading.Lock()
 
 
 def call(function: Callable[..., object], *arguments: object) -> None:
-    """Have a function called there, soon, and in no Bokeh document's or cell's context."""
+    """Schedule a call on the loop, outside the context of any Bokeh document or cell."""
     with _starting:
         loop = _loop()
     loop.call_soon_threadsafe(function, *arguments, context=contextvars.Context())
 
 
 def wait_for(work: Coroutine[Any, Any, T]) -> T:
-    """Run a coroutine there. An interrupt here cancels it."""
+    """Run a coroutine on the loop, and wait for it. A KeyboardInterrupt cancels it."""
     with _starting:
         loop = _loop()
     future = contextvars.Context().run(asyncio.run_coroutine_threadsafe, work, loop)

@@ -1,7 +1,7 @@
 """Keeps a server within its limit on open files. Each connection takes one.
 
 The limit is raised as far as the system allows. Near it, browsers are asked to close what they are
-not using, and newcomers are told to wait, so that those inside and the workers can go on.
+not using, and new visitors are told to wait, so that the others and the workers can continue.
 """
 
 import asyncio
@@ -12,24 +12,25 @@ import socket
 import sys
 import time
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from tornado.ioloop import IOLoop
 from tornado.iostream import IOStream, StreamClosedError, UnsatisfiableReadError
 from tornado.web import OutputTransform
 
+from dashboard.adapters.tornado import serve_connection, take_listeners
+
 WANTED_FILES = 10_240
 """The most that macOS gives a process."""
 SELECT_LIMIT = 512
 """Windows has no limit on files, but Python's `select` there watches no more sockets than this."""
 SPARE_FILES = 48
-"""For the workers' pipes, for files being read, and for the connections being turned away."""
+"""For the workers' pipes, for files being read, and for the connections being refused."""
 MOST_REFUSALS = 16
 IDLE_SECONDS = 10
 RETRY_SECONDS = 5
 QUIET_SECONDS = 60
-"""After this long with nobody turned away, a full server is logged anew."""
+"""After this long without a refusal, a full server is logged again."""
 
 FULL_PAGE = (
     '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>spdecore: one moment</title>'
@@ -48,34 +49,32 @@ FULL_HEADERS = {
 _log = logging.getLogger(__name__)
 
 
-class Gate:
-    """Accepts the connections of Tornado's `HTTPServer` in its place."""
+class ConnectionLimiter:
+    """Accepts connections for Tornado's `HTTPServer`, and refuses those past the capacity."""
 
     def __init__(self, http: Any) -> None:
         self.capacity = max(8, _free_files() - SPARE_FILES)
         self._http, self._serve = http, http.handle_stream
-        self._inside: list[IOStream] = []
+        self._open: list[IOStream] = []
         self._refusals: set[asyncio.Task[None]] = set()
         self._last_refusal = -math.inf
         http.handle_stream = self._admit
         # Tornado would keep an idle connection for an hour, and a browser leaves six.
         http.conn_params.header_timeout = IDLE_SECONDS
-        for number, listener in http._sockets.items():
-            http._handlers[number]()
-            http._handlers[number] = partial(IOLoop.current().remove_handler, listener)
+        for listener in take_listeners(http):
             self._listen(listener)
 
     def load(self) -> float:
         """The share of the capacity that is in use."""
-        self._inside = [stream for stream in self._inside if not stream.closed()]
-        return len(self._inside) / self.capacity
+        self._open = [stream for stream in self._open if not stream.closed()]
+        return len(self._open) / self.capacity
 
     def note_refusal(self) -> None:
         if time.monotonic() > self._last_refusal + QUIET_SECONDS:
             _log.warning(
                 "The server is short of open files, with %d connections, so newcomers are asked to "
                 "wait. To serve more, raise the hard limit (ulimit -Hn) and start it again.",
-                len(self._inside),
+                len(self._open),
             )
         self._last_refusal = time.monotonic()
 
@@ -88,7 +87,7 @@ class Gate:
             IOLoop.current().add_handler(listener, self._accept, IOLoop.READ)
 
     def _pause(self, listener: socket.socket) -> None:
-        """Meanwhile callers wait in the system's queue, which takes none of our files."""
+        """Meanwhile clients wait in the system's queue, which takes none of our files."""
         IOLoop.current().remove_handler(listener)
         IOLoop.current().call_later(0.05, self._listen, listener)
 
@@ -98,21 +97,21 @@ class Gate:
                 connection, address = listener.accept()
             except BlockingIOError:
                 return
-            except ConnectionError:  # the caller has given up
+            except ConnectionError:  # the client has given up
                 continue
             except OSError:  # something else has used up the files
                 self.note_refusal()
                 break
-            self._http._handle_connection(connection, address)
+            serve_connection(self._http, connection, address)
         self._pause(listener)
 
     def _admit(self, stream: IOStream, address: Any) -> None:
         if self.load() < 1:
-            self._inside.append(stream)
+            self._open.append(stream)
             self._serve(stream, address)
         else:
             self.note_refusal()
-            refusal = asyncio.create_task(_turn_away(stream))
+            refusal = asyncio.create_task(_refuse(stream))
             self._refusals.add(refusal)
             refusal.add_done_callback(self._refusals.discard)
 
@@ -125,7 +124,7 @@ class _Closing(OutputTransform):
         return status, headers, chunk
 
 
-async def _turn_away(stream: IOStream) -> None:
+async def _refuse(stream: IOStream) -> None:
     headers = "".join(f"{name}: {value}\r\n" for name, value in FULL_HEADERS.items())
     with suppress(TimeoutError, StreamClosedError, UnsatisfiableReadError):
         # Closed with its request unread, a connection is reset, and the answer is lost.

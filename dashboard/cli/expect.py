@@ -13,7 +13,6 @@ from spdecore.experiments import (
     Estimate,
     Multilevel,
     begin_multilevel,
-    finish_multilevel,
 )
 from spdecore.printing import ProblemPrinter
 
@@ -75,7 +74,7 @@ def _estimate(state: Multilevel, executor: Executor | None) -> Estimate:
                 so_far = estimate
                 bar(int(100 * estimate.progress), 100)
 
-            return finish_multilevel(state, progress, executor=executor).estimate()
+            return state.finish(progress, executor=executor).estimate()
     except KeyboardInterrupt:
         print(so_far)
         raise

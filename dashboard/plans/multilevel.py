@@ -1,4 +1,4 @@
-"""The plan of the multilevel view. Its cost shows only as it goes, so it carries its own limit."""
+"""The plan of the multilevel view. Its cost is unknown at first, so it checks the limit itself."""
 
 import time
 from collections.abc import AsyncGenerator, Iterator
@@ -12,7 +12,7 @@ from dashboard.settings import Settings
 from dashboard.views.chart import Report
 from dashboard.views.multilevel import multilevel_report
 from spdecore import Problem, Scheme
-from spdecore.experiments import Batch, Multilevel, Sample, begin_multilevel, finish_multilevel
+from spdecore.experiments import Batch, Multilevel, begin_multilevel
 from spdecore.solving import Backend, compiling_seconds
 from spdecore.support import Stop
 
@@ -29,7 +29,7 @@ class MultilevelPlan(BatchedPlan):
     scheme: str | Scheme
 
     seconds = 2.0
-    """A guess, for those who must queue the whole of it."""
+    """A guess, for an exported page, which computes it in one piece."""
 
     @property
     def compiling_seconds(self) -> float:
@@ -62,7 +62,7 @@ class MultilevelPlan(BatchedPlan):
                     left -= 1
                     if left and time.monotonic() < due:
                         continue
-                    state, samples = await pool.read(visitor, _after, state, samples), []
+                    state, samples = await pool.read(visitor, state.after_all, samples), []
                     if time.monotonic() >= due or not state.pending:
                         yield state
                         pause, due = min(1.5 * pause, LONGEST_PAUSE), time.monotonic() + pause
@@ -75,27 +75,20 @@ class MultilevelPlan(BatchedPlan):
 
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
         """The finished report, on this machine's cores."""
-        return self.report(finish_multilevel(self.begin(backend), stop=stop))
+        return self.report(self.begin(backend).finish(stop=stop))
 
 
 def _task(batch: Batch) -> Task:
     if_quick = Rank.FIRST_POINTS if batch.paths.start == 0 else Rank.REFINEMENT
-    return Task(_measure, (batch,), rank_for(batch.seconds, if_quick))
+    return Task(_sample, (batch,), rank_for(batch.seconds, if_quick))
 
 
 def _begin(plan: MultilevelPlan, stop: Stop) -> Iterator[Multilevel]:
     yield plan.begin()
 
 
-def _measure(batch: Batch, stop: Stop) -> Iterator[Sample]:
+def _sample(batch: Batch, stop: Stop) -> Iterator[object]:
     yield batch.sample(stop)
-
-
-def _after(state: Multilevel, samples: list[Sample]) -> Multilevel:
-    """At the end of a round this plans the next one, which evaluates the formulas."""
-    for sample in samples:
-        state = state.after(sample)
-    return state
 
 
 def multilevel_plan(settings: Settings) -> MultilevelPlan:

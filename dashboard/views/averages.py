@@ -29,7 +29,6 @@ from spdecore import Problem, Solution
 from spdecore.equation import (
     components,
     has_edges,
-    is_system,
     noise_modes,
     space_of,
 )
@@ -41,7 +40,7 @@ from spdecore.theory import KnownVariance, wiener_terms
 
 WIENER_STEPS = 64
 _ROWS = 11
-"""Of a table along x. The sixth is the middle."""
+"""The rows of a table along x. The sixth is in the middle."""
 _LARGEST = 1e60
 _STATIONARY = "Exact stationary variance"
 _INTERVAL = "± (95 %)"
@@ -71,14 +70,14 @@ def spectrum(solution: Solution) -> Report:
     power, mu = _by_wavenumber(own, squares), _by_wavenumber(of_noise, mus)
 
     known = _known_variance(solution).stationary()
-    lasting = {} if known is None else _by_wavenumber(of_noise[: len(known)], known)
-    lasting = {j: size for j, size in lasting.items() if np.isfinite(size)}
+    stationary = {} if known is None else _by_wavenumber(of_noise[: len(known)], known)
+    stationary = {j: size for j, size in stationary.items() if np.isfinite(size)}
 
     shown, noise = _visible(power), _visible(mu)
     look = replace(look_of(solution.scheme), dash="solid", marker="circle", size=5, hollow=False)
     series = [
         Series(*_columns(noise), Look(apart(AMBER, solution.scheme), "dashed"), label="Noise: μⱼ"),
-        Series(*_columns(_visible(lasting)), Look(GREY), 7, _STATIONARY, opacity=0.45),
+        Series(*_columns(_visible(stationary)), Look(GREY), 7, _STATIONARY, opacity=0.45),
         Series(*_columns(shown), look, 1.5, label="Solution: mean square at T"),
     ]
     label = "Mode j" if dim == 1 else "Mode j along x, with mode 1 across"
@@ -92,24 +91,29 @@ def spectrum(solution: Solution) -> Report:
         return rounded(percent, 2 + (percent >= 99.5))
 
     empty = "" if shown or noise else "Every mode but the constant is zero."
-    columns = {"Solution": power, "Noise": mu} | ({"Stationary": lasting} if lasting else {})
+    columns = {"Solution": power, "Noise": mu} | ({"Stationary": stationary} if stationary else {})
     rows = [
         [str(j), *(rounded(values[j]) if j in values else "–" for values in columns.values())]
         for j in sorted(power | mu)
     ]
+    caption = [_caption(solution)]
+    if unit == 2:
+        caption.append("Each point averages a cosine and a sine.")
+    if 0 in power | mu:
+        caption.append("The constant mode, j = 0, is under Numbers.")
+    if has_edges(problem):
+        caption.append("The edges' lift is left out.")
+    if len(noise) < len(mu.keys() - {0}):
+        caption.append("Where μⱼ is 0, or tiny, it is not drawn.")
     return _report(
         "Spectrum",
         Chart(modes, heights, [entry for entry in series if len(entry.x)], empty),
         Table(["Mode j", *columns], rows),
-        _caption(solution)
-        + " Each point averages a cosine and a sine." * (unit == 2)
-        + " The constant mode, j = 0, is under Numbers." * (0 in power | mu)
-        + " The edges' lift is left out." * has_edges(problem)
-        + " Where μⱼ is 0, or tiny, it is not drawn." * (len(noise) < len(mu.keys() - {0})),
+        " ".join(caption),
         f"The upper half of these modes holds {upper_share(own, squares)} % of their mean square, "
         f"against {upper_share(of_noise, mus)} % for the noise."
-        + _against_stationary(power, _visible(lasting))
-        + _RARE_PATHS * _rare_paths(solution),
+        + _against_stationary(power, _visible(stationary))
+        + _heavy_tail_warning(solution),
     )
 
 
@@ -121,7 +125,7 @@ def ensemble(solution: Solution) -> Report:
     look = Look(look_of(solution.scheme).colour)
     series = [
         *(
-            Series(x, y, Look(GREY), 1, label="Single paths" * (i == 0), opacity=0.7)
+            Series(x, y, Look(GREY), 1, label="" if i else "Single paths", opacity=0.7)
             for i, y in enumerate(lines[:5])
         ),
         Series(
@@ -137,8 +141,7 @@ def ensemble(solution: Solution) -> Report:
         _caption(solution),
         f"{_at_middle(x)} the mean of {counted(paths, 'path')} is {rounded(mean[5], 2)}, "
         f"and nine in ten lie between {rounded(low[5], 2)} and {rounded(high[5], 2)}."
-        + _RARE_PATHS
-        * _rare_paths(solution)
+        + _heavy_tail_warning(solution)
         if paths > 1
         else "One path makes no band: use more paths.",
     )
@@ -182,7 +185,7 @@ def variance(solution: Solution) -> Report:
 
 
 def wiener(problem: Problem, K: int, seed: int) -> Report:
-    """The Wiener process that drives the moving field, and its first terms."""
+    """The Wiener process that drives the animated field, and its first terms."""
     x, is_scalar = fine_points(problem, K), noise_modes(problem).is_scalar
     has_several = components(problem) > 1 and not problem.noise.shared
     terms = wiener_terms(problem, K, seed, WIENER_STEPS, x)
@@ -192,7 +195,7 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
     label = "one Brownian motion" if is_scalar else f"the sum of {counted(mu.size, 'mode')}"
     series = [
         *(
-            Series(x, terms[:, j], Look(GREY), 1.2, "Its first modes" * (i == 0))
+            Series(x, terms[:, j], Look(GREY), 1.2, "" if i else "Its first modes")
             for i, j in enumerate(acting[:3])
         ),
         Series(x, W, Look(AMBER), 2.5, f"{name}, {label}"),
@@ -205,7 +208,7 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
         Chart(middle_axis(problem), heights, series, t=t),
         _table(x, {f"{name} at T": _tabulated(x, W)}),
         f"The noise of the moving field: K = {K}, seed {seed}."
-        + " It drives u, and each other component has its own." * has_several,
+        + (" It drives u, and each other component has its own." if has_several else ""),
         "Scalar noise is the same at every point, and its variance is t."
         if is_scalar
         else f"The variances μⱼ add up to {rounded(trace)} at K = {K}"
@@ -216,15 +219,17 @@ def wiener(problem: Problem, K: int, seed: int) -> Report:
 VIEWS = {"spectrum": spectrum, "ensemble": ensemble, "variance": variance}
 
 
-def _against_stationary(power: dict[int, float], lasting: dict[int, float]) -> str:
-    if not lasting:
+def _against_stationary(power: dict[int, float], stationary: dict[int, float]) -> str:
+    if not stationary:
         return ""
     first, last = (
-        (rounded(power[j] / lasting[j], 2), f"at j\u00a0=\u00a0{j}")
-        for j in (min(lasting), max(lasting))
+        (rounded(power[j] / stationary[j], 2), f"at j\u00a0=\u00a0{j}")
+        for j in (min(stationary), max(stationary))
     )
     sentence = f" The mean square is {first[0]} times the stationary variance {first[1]}"
-    return sentence + f", and {last[0]} times {last[1]}" * (last != first) + "."
+    if last != first:
+        sentence += f", and {last[0]} times {last[1]}"
+    return f"{sentence}."
 
 
 def _by_wavenumber(wavenumbers: Array, sizes: Array) -> dict[int, float]:
@@ -232,7 +237,7 @@ def _by_wavenumber(wavenumbers: Array, sizes: Array) -> dict[int, float]:
 
 
 def _floor(largest: float) -> float:
-    """Below this, a square is rounding."""
+    """Below this, a square is rounding error."""
     return 1e-24 * max(largest, 1e-200)
 
 
@@ -244,6 +249,10 @@ def _visible(sizes: dict[int, float]) -> dict[int, float]:
 
 def _columns(points: dict[int, float]) -> tuple[Array, Array]:
     return np.array(list(points)), np.array(list(points.values()))
+
+
+def _heavy_tail_warning(solution: Solution) -> str:
+    return _RARE_PATHS if _rare_paths(solution) else ""
 
 
 def _rare_paths(solution: Solution) -> bool:
@@ -309,7 +318,7 @@ def _caption(solution: Solution) -> str:
     return (
         f"{counted(len(solution.u), 'path')} by {scheme_of(solution.scheme).label} at "
         f"{sizes(solution.N, solution.M, solution.K)}{with_space(solution.space)}"
-        + (", component u." if is_system(solution.problem) else ".")
+        + (", component u." if components(solution.problem) > 1 else ".")
     )
 
 

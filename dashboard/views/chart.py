@@ -29,7 +29,7 @@ class Series:
     y: Array
     look: Look
     width: float = 2
-    """Of the line; 0 for none."""
+    """The width of the line, or 0 for no line."""
     label: str = ""
     """Its entry in the legend."""
     tag: str = ""
@@ -47,7 +47,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Landmark:
-    """A place on the x axis, drawn as an upright line. Off the axis, its label points the way."""
+    """A place on the x axis, drawn as a vertical line. Off the axis, its label points the way."""
 
     x: float
     label: str
@@ -73,7 +73,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Report:
-    """A chart with its words. A row of `summary` that starts with a label is its legend."""
+    """A chart with its text. A row of `summary` that starts with a label is its legend."""
 
     title: str
     chart: Chart

@@ -1,4 +1,4 @@
-"""One path as a film: moving curves and their space-time picture, or a moving heat map."""
+"""One path as an animation: moving curves and their space-time picture, or a moving heat map."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,9 +24,9 @@ from spdecore.support import Array
 
 _COMPONENTS = "uvw"
 _MOST_POINTS = {2: 193, 3: 35}
-"""Along each axis of a heat map, which keeps a film under 4 MB."""
+"""Along each axis of a heat map, which keeps an animation under 4 MB."""
 _LONGEST = 4
-"""The most that one side of a heat map is drawn longer than the other."""
+"""The largest ratio of the sides of a heat map."""
 
 
 @dataclass(frozen=True)
@@ -61,38 +61,38 @@ class Movie:
 
 
 def movie(solutions: Sequence[Solution], scheme: str | Scheme, component: int = 0) -> Movie:
-    """The film of one solution or, given several and then a reference, of their comparison."""
+    """The animation of one solution or, given several and then a reference, of their comparison."""
     *rivals, reference = solutions
     chosen = next(solution for solution in solutions if solution.scheme == scheme)
     noise = "given increments" if chosen.seed is None else f"seed {chosen.seed}"
     caption = f"{sizes(chosen.N, chosen.M, chosen.K)}{with_space(chosen.space)}, {noise}"
     names = ProblemPrinter(chosen.problem).state_names
-    film = Movie(
+    view = Movie(
         chosen.t,
         f"{scheme_of(scheme).label}, {caption}",
         components=names if len(names) > 1 else (),
         shown=component,
     )
     if chosen.problem.dim > 1:
-        film = replace(film, heat=_heat(chosen, component))
+        view = replace(view, heat=_heat(chosen, component))
     else:
         curves = _curves(chosen, rivals)
-        film = replace(film, curves=curves, history=None if rivals else _history(chosen, component))
+        view = replace(view, curves=curves, history=None if rivals else _history(chosen, component))
         if components(chosen.problem) > 1 and not rivals:
             rows = [[series.label] for series in curves.series if series.label]
-            film = replace(film, legend=Table([], rows))
+            view = replace(view, legend=Table([], rows))
     if rivals:
         errors = [[scheme_of(s.scheme).label, rounded(_distance(s, reference), 2)] for s in rivals]
         others = [[name] for name in _COMPONENTS[1 : components(chosen.problem)]]
         legend = Table(["L² error at T"], errors + others)
         differences = _differences(rivals, reference)
         caption = f"{caption}; errors against M\u00a0=\u00a0{reference.M:,}"
-        film = replace(film, caption=caption, differences=differences, legend=legend)
-    return film
+        view = replace(view, caption=caption, differences=differences, legend=legend)
+    return view
 
 
 def before_blow_up(solution: Solution, component: int = 0) -> Movie | None:
-    """The film of a run that ends early, without the last frames that would dwarf all others."""
+    """The animation of a run that ends early, without last frames that dwarf all others."""
     heights = abs(solution.u[0]).reshape(len(solution.t), -1).max(axis=1)
     usual = np.quantile(heights, 0.5, method="lower")
     count = np.count_nonzero(np.maximum.accumulate(heights) <= min(20 * usual, 1e100))
@@ -113,9 +113,9 @@ def _curves(chosen: Solution, rivals: Sequence[Solution]) -> Chart:
             series.append(Series(x, lines[:, c], Look(colour), 2.5, label=label))
         size = float(np.clip(40 / np.sqrt(chosen.N), 2.5, 8))
         series.append(Series(chosen.x, dots[:, c], Look(colour, marker="circle", size=size), 0))
-    label = f"Solution {', '.join(ProblemPrinter(chosen.problem).state_names)}" + "(t, x)" * (
-        count == 1
-    )
+    label = f"Solution {', '.join(ProblemPrinter(chosen.problem).state_names)}"
+    if count == 1:
+        label += "(t, x)"
     heights = [bound for entry in series for bound in (entry.y.min(), entry.y.max())]
     return Chart(position_axis(chosen.problem), linear_axis(label, heights), series, t=chosen.t)
 
@@ -130,9 +130,8 @@ def _differences(rivals: Sequence[Solution], reference: Solution) -> Chart:
     exact = along_middle(reference, x)[0, :, 0]
     series = [_scheme_line(s, x, along_middle(s, x)[0, :, 0] - exact) for s in rivals]
     reach = max(abs(entry.y).max() for entry in series)
-    heights = linear_axis(
-        "Error" + " in u" * (components(reference.problem) > 1), [-reach, reach], ticks=4
-    )
+    label = "Error in u" if components(reference.problem) > 1 else "Error"
+    heights = linear_axis(label, [-reach, reach], ticks=4)
     return Chart(middle_axis(reference.problem), heights, series, t=reference.t)
 
 
@@ -151,7 +150,7 @@ def colour_scale(label: str, values: Array) -> tuple[Axis, str]:
 def _history(solution: Solution, component: int) -> Picture:
     problem, names = solution.problem, ProblemPrinter(solution.problem).state_names
     values = along_middle(solution, fine_points(problem, solution.N))[0, :, component]
-    label = "Time t" + f", for {names[component]}" * (len(names) > 1)
+    label = f"Time t, for {names[component]}" if len(names) > 1 else "Time t"
     time = linear_axis(label, solution.t, margin=0, ticks=4)
     return _picture(names[component], values, position_axis(problem), time)
 

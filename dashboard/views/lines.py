@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.views.chart import Axis, linear_axis
 from spdecore import Problem, Solution
-from spdecore.equation import is_system, space_of
+from spdecore.equation import space_of
 from spdecore.printing import position_text
 from spdecore.support import Array
 
@@ -24,7 +24,8 @@ def fine_points(problem: Problem, N: int) -> Array:
 
 def by_component(solution: Solution, values: Array) -> Array:
     """Values shaped like `u`, with an axis for the components even where there is one."""
-    return values if is_system(solution.problem) else values[:, :, None]
+    has_axis = values.ndim == 3 + solution.problem.dim
+    return values if has_axis else values[:, :, None]
 
 
 def along_middle(solution: Solution, x: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Colours and markers. The colours follow Okabe and Ito, and read on light and on dark."""
+"""Colours and markers. The colours follow Okabe and Ito, and suit light and dark themes."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -66,5 +66,5 @@ def looks_of(names: Iterable[str]) -> dict[str, Look]:
 
 
 def apart(colour: str, scheme: str | Scheme) -> str:
-    """A colour for what stands beside a scheme's curve: grey, where it is the scheme's own."""
+    """A colour for what is drawn beside a scheme's curve: grey, where it is the scheme's own."""
     return GREY if colour == look_of(scheme).colour else colour

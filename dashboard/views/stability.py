@@ -51,7 +51,7 @@ def stability_report(problem: Problem, run: Run, schemes: Sequence[str | Scheme]
 
     rows.append([EXACT, "every hλ", _written(np.exp(-modes[-1])) if len(modes) else "–", "0"])
     landmarks = [
-        Landmark(last, "← " * bool(last < x.low) + f"{H_LAMBDA} = {rounded(last)}")
+        Landmark(last, ("← " if last < x.low else "") + f"{H_LAMBDA} = {rounded(last)}")
         for last in modes[-1:]
     ]
     some = np.unique(np.linspace(0, len(modes) - 1, min(len(modes), 256)).astype(int))
@@ -59,16 +59,16 @@ def stability_report(problem: Problem, run: Run, schemes: Sequence[str | Scheme]
         [rounded(modes[i]), *(_written(float(a[i])) for a in (np.exp(-modes), *factors.values()))]
         for i in some
     ]
-    idle = len(rates) - len(modes)
+    left_out = ""
+    if undamped := len(rates) - len(modes):
+        left_out = f" Left out: {counted(undamped, 'mode')} that A does not damp."
     return Report(
         title="Stability",
         chart=Chart(x, _HEIGHTS, series, landmarks=landmarks),
         summary=Table(["Scheme", "stable for", f"a at {H_LAMBDA}", "growing"], rows),
         numbers=Table(["hλ", EXACT, *factors], numbers),
         caption=f"Without f and g. Band: |a|\u00a0≤\u00a01. Marks: the modes at "
-        f"{sizes(run.N, run.M, run.K)}{with_space(run.space)}, where there is room."
-        + f" Left out: {counted(idle, 'mode')} that A does not damp."
-        * bool(idle),
+        f"{sizes(run.N, run.M, run.K)}{with_space(run.space)}, where there is room." + left_out,
         sentence=_sentence(modes, factors),
     )
 
@@ -116,7 +116,7 @@ def _sentence(modes: Array, factors: dict[str, Array]) -> str:
         for label, a in factors.items()
         if not growing[label] and a[-1] < _RINGS
     ]
-    calm = [label for label, a in factors.items() if not growing[label] and a[-1] >= _RINGS]
-    if calm:
-        clauses.append(f"no mode grows under {listed(calm)}")
+    stable = [label for label, a in factors.items() if not growing[label] and a[-1] >= _RINGS]
+    if stable:
+        clauses.append(f"no mode grows under {listed(stable)}")
     return f"At {H_LAMBDA}\u00a0=\u00a0{rounded(modes[-1])}, {'; '.join(clauses)}."

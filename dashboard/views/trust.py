@@ -1,4 +1,4 @@
-"""How far the field can be trusted, in one line, and what to raise."""
+"""The field's estimated error in one line, and which of N, M and K to raise."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -121,7 +121,7 @@ def verdict(
         return Verdict(measured, False, texts)
 
     if growing := next((note for note in notes if note.kind in _GROWING), None):
-        # Both distances then measure that growth, and more modes would only hasten it.
+        # Both distances then measure that growth, and more modes would only speed it up.
         M = int(min(growing.M or 0, most.get("M", math.inf)))
         stable = {"M": M} if M > run.M else {}
         line = f"Unstable: {'M is too small for this N' if growing.M else 'at any M'}."
@@ -134,7 +134,7 @@ def verdict(
             search=REFINE if growing.M else "",
         )
 
-    # With fewer noise modes than modes, K is the likelier cause, and the cheaper to mend.
+    # With fewer noise modes than modes, K is the likelier cause, and the cheaper to raise.
     blames_K = K_matters and run.K < run.N and Doubt.NARROW_DATA not in kinds
     wanted: dict[str, int] = {}
     if modes and blames_K:
@@ -149,9 +149,12 @@ def verdict(
     allowed = {key: int(min(value, most.get(key, value))) for key, value in wanted.items()}
     changes = {key: value for key, value in allowed.items() if value > getattr(run, key)}
 
-    cause = "N and M are" if steps and modes else "M is" if steps else "N is"
-    if modes and not steps and blames_K:
-        cause = "K or N is"
+    if steps and modes:
+        cause = "N and M are"
+    elif steps:
+        cause = "M is"
+    else:
+        cause = "K or N is" if blames_K else "N is"
     if math.inf in coarse.values():
         line = "A finer run blows up: do not trust this field."
     elif coarse:

@@ -11,7 +11,6 @@ from spdecore.experiments.expectation import (
     MAX_SECONDS,
     begin_multilevel,
     expectation,
-    finish_multilevel,
 )
 from spdecore.experiments.ladder import Ladder, make_ladder
 from spdecore.experiments.levels import LadderPlanner
@@ -54,7 +53,6 @@ __all__ = [
     "error_budget",
     "expectation",
     "few_carry",
-    "finish_multilevel",
     "listed",
     "make_ladder",
     "read_budget",

@@ -3,10 +3,8 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import closing, suppress
 
 from spdecore.equation import Problem
-from spdecore.experiments.corrections import Batch
 from spdecore.experiments.estimate import Estimate
 from spdecore.experiments.events import events_of
 from spdecore.experiments.hierarchy import hierarchy_for
@@ -14,9 +12,9 @@ from spdecore.experiments.multilevel import Multilevel
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import Scheme
-from spdecore.solving import LARGEST_SEED, Backend, choose_backend, spread
+from spdecore.solving import LARGEST_SEED, choose_backend
 from spdecore.stepping import make_run
-from spdecore.support import Stop, Stopped, checks
+from spdecore.support import Stop, checks
 from spdecore.theory import theory
 
 MAX_SECONDS = 3600
@@ -54,7 +52,7 @@ def expectation(
     if stop is not None and not hasattr(stop, "is_set"):
         raise ValueError(f"stop is {stop!r}: give a threading.Event.")
     state = begin_multilevel(problem, observable, tolerance, seed, scheme, max_seconds, backend)
-    estimate = finish_multilevel(state, progress, stop, executor).estimate()
+    estimate = state.finish(progress, stop, executor).estimate()
     if estimate.complete and estimate.heavy_tails:
         warnings.warn(HEAVY_TAILS, stacklevel=2)
     return estimate
@@ -83,21 +81,3 @@ def begin_multilevel(
     hierarchy = hierarchy_for(phi, scheme)
     events = events_of(phi)
     return Multilevel(phi, tolerance, seed, backend, max_seconds, hierarchy, events, remedy).begun()
-
-
-def finish_multilevel(
-    state: Multilevel,
-    progress: Callable[[Estimate], object] | None = None,
-    stop: Stop | None = None,
-    executor: Executor | None = None,
-) -> Multilevel:
-    """Measure batches until the tolerance is met, or `stop` is set."""
-    with suppress(Stopped):
-        while batches := state.pending:
-            threads = state.backend != Backend.NUMPY and len(batches) > 1
-            with closing(spread(Batch.sample, batches, executor, threads, stop)) as samples:
-                for sample in samples:
-                    state = state.after(sample)
-                    if progress is not None:
-                        progress(state.estimate())
-    return state

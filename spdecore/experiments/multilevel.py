@@ -10,8 +10,11 @@ The batches may be measured anywhere, in any order, as long as `after` gets them
 """
 
 import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -24,9 +27,9 @@ from spdecore.experiments.hierarchy import Hierarchy
 from spdecore.experiments.observables import Observable
 from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import scheme_of
-from spdecore.solving import Backend, seconds
+from spdecore.solving import Backend, seconds, spread
 from spdecore.stepping import NUMPY_SLOWDOWN, Run
-from spdecore.support import Array, Gravity
+from spdecore.support import Array, Gravity, Stop, Stopped
 from spdecore.theory import properties_of, scheme_notes
 
 BIAS_SHARE, VARIANCE_SHARE, UNSEEN_SHARE = 0.25, 0.4, 1 / 3
@@ -96,6 +99,28 @@ class Multilevel:
         cost = self.cost + len(batch.paths) * self._normals(batch.runs[0])
         state = replace(self, samples=tuple(samples), done=self.done + 1, cost=cost)
         return state if state.done < len(state.round) else state._restarted() or state._next()
+
+    def after_all(self, samples: Iterable[Sample]) -> "Multilevel":
+        """With the results of the first few pending batches."""
+        return reduce(Multilevel.after, samples, self)
+
+    def finish(
+        self,
+        progress: Callable[[Estimate], object] | None = None,
+        stop: Stop | None = None,
+        executor: Executor | None = None,
+    ) -> "Multilevel":
+        """Measure batches until the tolerance is met, or `stop` is set."""
+        state = self
+        with suppress(Stopped):
+            while batches := state.pending:
+                threads = state.backend != Backend.NUMPY and len(batches) > 1
+                with closing(spread(Batch.sample, batches, executor, threads, stop)) as samples:
+                    for sample in samples:
+                        state = state.after(sample)
+                        if progress is not None:
+                            progress(state.estimate())
+        return state
 
     def _restarted(self) -> "Multilevel | None":
         """From a finer start, if this one is unstable. To drop the bad paths would be a bias."""

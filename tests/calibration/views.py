@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from spdecore.experiments import finish_multilevel, read_budget, running_totals
+from spdecore.experiments import read_budget, running_totals
 
 from . import claims
 from .claims import CHANCE, Kind
@@ -217,7 +217,7 @@ def true_mean(equation, observable):
 
 
 def multilevel(equation, plan, seed):
-    state = finish_multilevel(plan.begin())
+    state = plan.begin().finish()
     estimate, truth = state.estimate(), true_mean(equation, plan.observable)
     if estimate.heavy_tails:
         yield from map(claims.marked, (Kind.VALUE, Kind.INTERVAL))

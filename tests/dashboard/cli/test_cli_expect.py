@@ -24,6 +24,6 @@ def test_ctrl_c_prints_the_estimate_so_far(capsys, monkeypatch):
         progress(state.after(state.pending[0].sample()).estimate())
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(expect, "finish_multilevel", interrupted)
+    monkeypatch.setattr(expect.Multilevel, "finish", interrupted)
     assert main(["expect"]) == 130
     assert "short of the tolerance" in capsys.readouterr().out

@@ -14,7 +14,6 @@ from dashboard.lessons import FOLDER, read_lesson
 from dashboard.plans import field_plan, plot_plan
 from dashboard.views.words import rounded
 from spdecore import BlowUp, solve
-from spdecore.experiments import finish_multilevel
 from spdecore.experiments.budget import read_budget
 from spdecore.experiments.convergence import running_totals
 
@@ -43,7 +42,7 @@ def totals(experiment, paths):
 
 @cache
 def finished(plan):
-    return finish_multilevel(plan.begin())
+    return plan.begin().finish()
 
 
 class Shown:

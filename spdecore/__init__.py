@@ -10,7 +10,7 @@ through its `__init__`, and uses only those listed after it:
     stepping      the step, and the Brownian paths
     storage       results as files
     printing      problems and schemes as text and as TeX
-    equation      `Problem`, its noise and its waves
+    equation      `Problem`, its space and its noise
     schemes       the rules for one step
     formulas      text, read into expressions
     support       arrays, checks, errors and files

@@ -23,7 +23,6 @@ from dashboard.views.lines import (
     middle_axis,
 )
 from dashboard.views.palette import AMBER, GREY, PURPLE, Look, apart, look_of
-from dashboard.views.uncertainty import spread
 from dashboard.views.words import counted, rounded, sizes, with_space
 from spdecore import Problem, Solution
 from spdecore.equation import (
@@ -32,7 +31,7 @@ from spdecore.equation import (
     noise_modes,
     space_of,
 )
-from spdecore.experiments import HEAVY_TAILS, few_carry
+from spdecore.experiments import HEAVY_TAILS, L2, few_carry
 from spdecore.printing import ProblemPrinter
 from spdecore.schemes import scheme_of
 from spdecore.support import Array
@@ -43,7 +42,7 @@ _ROWS = 11
 """The rows of a table along x. The sixth is in the middle."""
 _LARGEST = 1e60
 _STATIONARY = "Exact stationary variance"
-_INTERVAL = "± (95 %)"
+_LOW, _HIGH = "95 %: from", "to"
 _RARE_PATHS = " A few paths carry the mean, and rarer ones may carry more: it can be far off."
 
 
@@ -157,8 +156,11 @@ def variance(solution: Solution) -> Report:
     measure = Series(x, measured, Look(look_of(solution.scheme).colour), 2.5, "Measured")
     columns, tops = {"Variance at T": measured}, [measured.max()]
     if paths > 1 and not rare:
-        width = columns[_INTERVAL] = spread(paths) * squares.std(0, ddof=1) / np.sqrt(paths)
-        low, high = np.maximum(measured - width, 0), measured + width
+        # The standard deviation is a root mean square, as a strong error is, and is as skewed.
+        deviation, slope = L2.statistic(measured)
+        stderr = slope * squares.std(0, ddof=1) / np.sqrt(paths)
+        low, high = (end**2 for end in L2.interval(deviation, stderr, paths))
+        columns[_LOW], columns[_HIGH] = low, high
         measure = replace(measure, label="Measured, 95 % band", low=low, high=high, band=True)
         tops.append(high.max())
     series = [measure]
@@ -266,15 +268,19 @@ def _known_variance(solution: Solution) -> KnownVariance:
 
 
 def _variance_in_words(x: Array, values: dict[str, float]) -> str:
-    measured, width, exact = values["Variance at T"], values.get(_INTERVAL), values.get("Exact")
+    measured, exact = values["Variance at T"], values.get("Exact")
     against = "." if exact is None else f", and the exact value is {rounded(exact, 2)}."
-    if width is None:
+    if _LOW not in values:
         return (
             f"{_at_middle(x)} these paths have the variance {rounded(measured, 2)}{against} "
             + HEAVY_TAILS
         )
-    sentence = f"{_at_middle(x)} the variance is {rounded(measured, 2)} ± {rounded(width, 1)}"
-    if exact is not None and abs(measured - exact) > 2 * width + 1e-12:
+    low, high = values[_LOW], values[_HIGH]
+    sentence = (
+        f"{_at_middle(x)} the variance is {rounded(measured, 2)} "
+        f"(from {rounded(low, 2)} to {rounded(high, 2)})"
+    )
+    if exact is not None and not 2 * low - measured - 1e-12 <= exact <= 2 * high - measured + 1e-12:
         against += " That gap is too wide for the band: try more steps M, and more paths."
     return sentence + against
 

@@ -17,7 +17,7 @@ from dashboard.views.beside import (
 from dashboard.views.chart import Axis, Chart, Landmark, Report, Series, Table, log_axis
 from dashboard.views.palette import GREY, Look, looks_of
 from dashboard.views.reading import WIDE, describe_study
-from dashboard.views.uncertainty import spread
+from dashboard.views.uncertainty import stderrs_for_95
 from dashboard.views.words import H_LAMBDA, counted, fraction, rounded, sizes, with_space
 from spdecore import Study, examples
 from spdecore.equation import SPACES
@@ -236,7 +236,9 @@ def _finest_order(study: Study, curve: Curve) -> str:
     order = -np.diff(np.log(curve.error[last]))[0] / span
     if curve.stderr is None or study.heavy_tails:
         return "uncertain"
-    width = spread(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / span
+    width = (
+        stderrs_for_95(study.paths) * np.linalg.norm(curve.stderr[last] / curve.error[last]) / span
+    )
     return "uncertain" if width > WIDE else f"{order:z.2f}".replace("-", "−")
 
 

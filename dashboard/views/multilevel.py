@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views.chart import Axis, Chart, Report, Series, Table, log_axis
 from dashboard.views.palette import AMBER, GREY, PURPLE, Look
-from dashboard.views.uncertainty import spread
+from dashboard.views.uncertainty import stderrs_for_95
 from dashboard.views.words import counted, rounded
 from spdecore.experiments import Estimate
 from spdecore.schemes import scheme_of
@@ -63,7 +63,7 @@ def _series(estimate: Estimate) -> list[Series]:
     variances = np.array([level.variance for level in levels])
     plain = np.array([level.plain_variance for level in levels])
     widths = np.array(
-        [spread(level.paths) * (level.variance / level.paths) ** 0.5 for level in levels]
+        [stderrs_for_95(level.paths) * (level.variance / level.paths) ** 0.5 for level in levels]
     )
     rounding = _ROUNDING * means.max()
     hover = np.array(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.views.uncertainty import spread
+from dashboard.views.uncertainty import stderrs_for_95
 from dashboard.views.words import H_LAMBDA, counted, listed, rounded
 from spdecore import Study
 from spdecore.experiments import Curve, StudyDoubt
@@ -96,7 +96,7 @@ def _measured(study: Study, second: Study | None, in_seconds: bool) -> str:
     sentence = "; ".join(filter(None, clauses)) or _orders(study)
     sentence = sentence or "there are too few points to compare"
     stderr = max(curve.order_stderr or 0 for curve in study.values())
-    is_wide = spread(study.paths) * stderr > WIDE and not study.heavy_tails
+    is_wide = stderrs_for_95(study.paths) * stderr > WIDE and not study.heavy_tails
     if (study.has_few_paths or is_wide) and not properties_of(study.problem).noiseless:
         sentence += f" (uncertain, from {counted(study.paths, 'path')})"
     return f"{sentence[0].upper()}{sentence[1:]}."
@@ -169,7 +169,7 @@ def _ranking(study: Study, xs: dict[str, Array], x: float, gap: float) -> _Ranki
         margins[name] = 0.0
         if curve.stderr is not None:
             relative = np.interp(np.log(x), logs, curve.stderr[order] / error)
-            margins[name] = spread(study.paths) * relative
+            margins[name] = stderrs_for_95(study.paths) * relative
     best, last = min(errors, key=errors.__getitem__), max(errors, key=errors.__getitem__)
     leaders = [
         name

@@ -3,6 +3,6 @@
 from spdecore.support import student_quantile
 
 
-def spread(paths: int) -> float:
+def stderrs_for_95(paths: int) -> float:
     """The half-width of the interval, in standard errors."""
     return student_quantile(paths - 1, 0.975)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from spdecore.experiments.hierarchy import SLOWEST
+from spdecore.experiments.hierarchy import LARGEST_RATIO
 
-_SLOWEST_ON_A_HINT = 0.5
-"""The most that the ratio of two corrections counts for, unless it is so beyond their scatter."""
+_LARGEST_UNCERTAIN_RATIO = 0.5
+"""A larger ratio of two corrections counts only if their standard errors cannot explain it."""
 
 
 @dataclass(frozen=True)
@@ -28,20 +28,20 @@ class Bias:
     def ratio(self) -> float:
         before, last = self.before, self.last
         certain = (last.size - last.stderr) / (before.size + before.stderr)
-        hinted = min(last.size / before.size, _SLOWEST_ON_A_HINT)
-        return min(max(self.least_ratio, certain, hinted), SLOWEST)
+        measured = min(last.size / before.size, _LARGEST_UNCERTAIN_RATIO)
+        return min(max(self.least_ratio, certain, measured), LARGEST_RATIO)
 
     @property
     def size(self) -> float:
         """The levels end when a correction is small, which it can be by accident.
 
-        So it is raised by its standard error, and the one before it has a say.
+        So it is raised by its standard error, and the one before it is taken into account.
         """
         last = self.last.size + self.last.stderr
         return self._continued(max(last, self.least_ratio * self.before.size))
 
-    def blurred(self, allowed: float) -> list[int]:
-        """Those of the last two levels, −2 and −1, whose scatter hides whether it is `allowed`."""
+    def undecided_levels(self, allowed: float) -> list[int]:
+        """Those of the last two levels, −2 and −1, too noisy to tell if it is `allowed`."""
         weighted = {-2: (self.least_ratio, self.before), -1: (1.0, self.last)}
         least = max(weight * (c.size - c.stderr) for weight, c in weighted.values())
         if not self._continued(least) <= allowed < self.size:

@@ -147,7 +147,7 @@ def read_budget(experiment: Experiment, moments: Moments) -> Budget:
 
     interval = None
     if stderr is not None and not heavy_tails:
-        ends = widened(*measure.interval(error, stderr, moments.paths), error, estimate)
+        ends = widened(*measure.interval(error, stderr, moments.paths), error, estimate, marked)
         low, high = map(by_part, ends)
         interval = {part: (low[part], high[part]) for part in parts}
     reference = pairs[-1].reference

@@ -223,7 +223,11 @@ def _unstable(study: Study) -> Note | None:
 
 
 def _zero(study: Study) -> Note | None:
-    curves = [c for c in study.values() if (c.error[~c.limited] <= study.rounding).any()]
+    curves = [
+        curve
+        for curve in study.values()
+        if (curve.error[~curve.limited & ~curve.unresolved] <= study.rounding).any()
+    ]
     if not curves:
         return None
     if properties_of(study.problem).stays_zero:

@@ -12,7 +12,7 @@ from spdecore.support import Array, BlowUp, Stop
 _PATHS_A_LEVEL = 2**44
 """Each level numbers its paths from its own multiple of this, so that levels are independent."""
 _CELLS_A_MODE = (8, 4, 2)
-"""Of the trapezoidal rule in each dimension, whose error then shrinks with the level's."""
+"""The trapezoidal rule's cells for each mode, by dimension. Its error shrinks with the level's."""
 _OUTLIER = 10
 _LARGEST = 1e60
 """Beyond it, fourth powers overflow."""
@@ -60,13 +60,13 @@ class Tally:
         return (self.variance / max(1, self.count)) ** 0.5
 
     @property
-    def carriers(self) -> float:
-        """How many of the numbers carry the variance, in effect: the count over the kurtosis."""
+    def effective_count(self) -> float:
+        """How many of the numbers make up the variance: their count over their kurtosis."""
         return self.squares**2 / self.fourths if self.fourths else float(self.count)
 
     @property
     def event_size(self) -> float:
-        """How far from the mean those numbers lie that carry the variance."""
+        """How far from the mean those numbers lie that make up the variance."""
         return (self.fourths / self.squares) ** 0.5 if self.squares else 0.0
 
     @property
@@ -80,14 +80,14 @@ class Sample:
     """Of φ(fine) − φ(coarse); on level 0, of φ."""
     fine: Tally = field(default_factory=Tally)
     failure: BlowUp | None = None
-    hasty: bool = False
+    steps_too_long: bool = False
     """Whether the steps are too long for the drift, or for the slowest mode."""
 
     def __add__(self, other: "Sample") -> "Sample":
         if self.failure or other.failure:
             return Sample(self.correction, self.fine, self.failure or other.failure)
         tallies = self.correction + other.correction, self.fine + other.fine
-        return Sample(*tallies, hasty=self.hasty or other.hasty)
+        return Sample(*tallies, steps_too_long=self.steps_too_long or other.steps_too_long)
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Batch:
     runs: tuple[Run, ...]
     paths: range
     seconds: float
-    """The work foreseen."""
+    """The predicted work."""
 
     def sample(self, stop: Stop | None = None) -> Sample:
         first = self.level * _PATHS_A_LEVEL
@@ -110,8 +110,8 @@ class Batch:
             fine, *coarse = (self._observe(run, paths, stop) for run in self.runs)
         except BlowUp as error:
             return Sample(failure=error)
-        hasty = paths.start == 0 and self._is_hasty(self.runs[0], stop)
-        return Sample(Tally.of(fine - sum(coarse)), Tally.of(fine), hasty=hasty)
+        steps_too_long = paths.start == 0 and self._are_steps_too_long(self.runs[0], stop)
+        return Sample(Tally.of(fine - sum(coarse)), Tally.of(fine), steps_too_long=steps_too_long)
 
     def _observe(self, run: Run, paths: range, stop: Stop | None) -> Array:
         problem = self.observable.problem
@@ -124,25 +124,27 @@ class Batch:
         Y = np.concatenate(blocks, axis=1)
         sizes = abs(Y).max(axis=(0, *range(2, Y.ndim)))
         worst = int(sizes.argmax())
-        if sizes[worst] > _OUTLIER * np.median(sizes):  # a rare event, or a run that ran away?
+        if sizes[worst] > _OUTLIER * np.median(sizes):  # a rare event, or an unstable run?
             path = SamplePath(problem, self.backend, self.seed, paths[worst])
             again = path.end(refined(problem, run, "time", 4), stop)
             if sizes[worst] > _OUTLIER * max(abs(again).max(), np.median(sizes)):
-                raise self._runaway(run, f"A path reached {sizes[worst]:.3g}")
+                raise self._diverged(run, f"A path reached {sizes[worst]:.3g}")
         values = self.observable(Y, quadrature_cells(problem.dim, run.N))
         if abs(values).max() > _LARGEST:
-            raise self._runaway(run, "The observable passed 1e60")
+            raise self._diverged(run, "The observable passed 1e60")
         return values
 
-    def _runaway(self, run: Run, what: str) -> BlowUp:
+    def _diverged(self, run: Run, what: str) -> BlowUp:
         T = self.observable.problem.T
         return BlowUp(f"{what} by t = {T:g} (N = {run.N}, M = {run.M}).", T, "f or g")
 
-    def _is_hasty(self, run: Run, stop: Stop | None) -> bool:
+    def _are_steps_too_long(self, run: Run, stop: Stop | None) -> bool:
         problem = self.observable.problem
         saves = np.unique(np.linspace(0, run.M, 17).round().astype(np.int64))
         method = make_stepper(problem, run, self.backend)
-        film = integrate(method, self.seed, range(1), saves, stop=stop)[:, :, 0].swapaxes(0, 1)
-        notes = notes_on(problem, run, film)
+        trajectory = integrate(method, self.seed, range(1), saves, stop=stop)[:, :, 0].swapaxes(
+            0, 1
+        )
+        notes = notes_on(problem, run, trajectory)
         # Damped fast modes are a bias that the finer levels measure, and no reason to start again.
         return any(note.M for note in notes if note.kind != Doubt.DAMPED_MODES)

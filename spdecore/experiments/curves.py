@@ -99,17 +99,18 @@ def _curve(
         found = _estimate(ladder, experiment, moments, indices[j], known[j], signed[j])
         estimate[j] = np.inf if useless_reference else found
 
-    nonzero = ~unstable & (error > rounding)
+    # Samples of both signs can cancel, which leaves an error of 0 with a standard error.
+    nonzero = ~unstable & ((error if stderr is None else np.maximum(error, stderr)) > rounding)
     unresolved = measure.unresolved(error, stderr, nonzero, paths, moments.has_heavy_tails(indices))
-    interval, shown = None, error
-    if stderr is not None:
-        low, high = measure.interval(error, stderr, paths)
-        interval = widened(low, high, signed, estimate)
-        shown = np.where(unresolved, high, error)  # of an unresolved level, only the bound
+    interval = None if stderr is None else measure.interval(error, stderr, paths)
+    # Of an unresolved level only the bound is shown, so that is what the reference must not change.
+    shown = error if interval is None else np.where(unresolved, interval[1], error)
     is_sampled = true is None and not properties_of(problem).noiseless
     limited = is_limited(signed, estimate, shown, rounding, paths if is_sampled else np.inf)
     limited &= ~unstable
     unresolved &= ~limited
+    if interval is not None:
+        interval = widened(*interval, signed, estimate, limited)
 
     used = nonzero & ~unresolved & ~limited
     order, order_stderr = fit_order(abscissa, np.where(used, error, 0), covariance, rounding)
@@ -174,13 +175,19 @@ def is_limited(
     return abs(estimate - measured) > share * smaller + rounding
 
 
-@np.errstate(invalid="ignore")
-def widened(low: Array, high: Array, measured: Array, estimate: Array) -> tuple[Array, Array]:
-    """The sampling's interval, stretched to hold the same interval around the estimate."""
+@np.errstate(all="ignore")
+def widened(
+    low: Array, high: Array, measured: Array, estimate: Array, limited: Array
+) -> tuple[Array, Array]:
+    """The sampling's interval, stretched to hold the same interval around the estimate.
+
+    A limited error can be many times too small, and then its sampling error is too small as well.
+    """
     shift = np.where(np.isfinite(measured), abs(estimate) - abs(measured), 0)
     crosses_zero = np.isfinite(estimate) & (measured * estimate < 0)
     low = np.where(crosses_zero, 0, np.maximum(low + np.minimum(shift, 0), 0))
-    return low, high + np.maximum(shift, 0)
+    scaled = np.where(limited & (measured != 0), high * abs(estimate / measured), 0)
+    return low, np.fmax(high + np.maximum(shift, 0), scaled)
 
 
 def _estimate(

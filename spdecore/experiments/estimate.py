@@ -49,9 +49,9 @@ class Estimate:
     levels: tuple[Level, ...]
     complete: bool
     progress: float
-    """The share that is done of the work now foreseen."""
+    """The share of the predicted work that is done."""
     heavy_tails: bool
-    """Whether a few paths carry the variance, so that `stderr` is no guide to the error."""
+    """Whether a few paths dominate the variance, so that `stderr` is no guide to the error."""
     notes: tuple[str, ...]
 
     @property

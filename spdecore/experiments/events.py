@@ -18,7 +18,7 @@ from spdecore.support import mesh
 from spdecore.theory import properties_of
 
 ENOUGH_EVENTS = 10
-"""A variance that fewer paths carry is not trusted."""
+"""A variance that comes from fewer paths is not trusted."""
 _RARE = 25
 """A kurtosis above this shows rare events. It is 3 for a normal variable, and 15 for its square."""
 _ROUNDING = 1e-13
@@ -41,22 +41,24 @@ class Events:
         """The most that one event can change φ or, where that has no bound, a guess."""
         return self.volume if self.bounds is None else self.bounds[1] - self.bounds[0]
 
-    def is_quiet(self, sample: Sample) -> bool:
+    def is_constant(self, sample: Sample) -> bool:
         """Whether all paths of a level gave one value despite the noise."""
         rounding = 0 if self.is_polynomial else _ROUNDING * sample.fine.scale
         return self.is_random and sample.correction.variance <= rounding**2
 
     def unseen(self, samples: Sequence[Sample]) -> list[float]:
         """For each level, the size of an event that it may have missed; 0 if it has seen enough."""
-        largest = max((s.correction.event_size for s in samples if not self.is_quiet(s)), default=0)
+        largest = max(
+            (s.correction.event_size for s in samples if not self.is_constant(s)), default=0
+        )
         if self.is_polynomial and not largest:  # the noise seems not to reach this component
             return [self.span * self.is_random, *[0.0] * len(samples)][: len(samples)]
         size = largest if largest and self.bounds is None else self.span
         sizes, are_rare = [], False
         for level, sample in enumerate(samples):
-            tally, is_quiet = sample.correction, self.is_quiet(sample)
-            are_rare = are_rare or is_quiet or tally.count > _RARE * tally.carriers
-            is_trusted = not is_quiet and tally.carriers >= ENOUGH_EVENTS
+            tally, is_constant = sample.correction, self.is_constant(sample)
+            are_rare = are_rare or is_constant or tally.count > _RARE * tally.effective_count
+            is_trusted = not is_constant and tally.effective_count >= ENOUGH_EVENTS
             sizes.append(max(size, tally.event_size) if are_rare and not is_trusted else 0.0)
             if is_trusted and (level or self.bounds is None):
                 size = tally.event_size

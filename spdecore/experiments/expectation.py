@@ -38,7 +38,7 @@ def expectation(
     Args:
         observable: a formula in the state, the position and the parameters; "u^2" is ‖X_T‖².
         tolerance: the root-mean-square error to stay within, bias included.
-        max_seconds: the most work to take on, in seconds of one core as foreseen from the sizes.
+        max_seconds: the most work to take on, in seconds of one core as predicted from the sizes.
         progress: called with the estimate so far, after each batch of paths.
         stop: an event. Once it is set, the estimate so far is returned, not `complete`.
         scheme, executor, backend: as for `solve`. Every executor gives the same numbers.
@@ -80,4 +80,5 @@ def begin_multilevel(
         raise ValueError(f"{reason} So the levels have no limit to estimate.")
     hierarchy = hierarchy_for(phi, scheme)
     events = events_of(phi)
-    return Multilevel(phi, tolerance, seed, backend, max_seconds, hierarchy, events, remedy).begun()
+    state = Multilevel(phi, tolerance, seed, backend, max_seconds, hierarchy, events, remedy)
+    return state.started()

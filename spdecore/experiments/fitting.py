@@ -43,7 +43,7 @@ def order_margin(
             return None
     sampling = t * _stderr(weights, covariance)
     shift = abs(weights @ (np.log(np.where(used, estimate, 1)) - logs))
-    # A shifted estimate misses on one side only, where a shorter reach keeps the coverage.
+    # A shifted estimate misses on one side only, where a narrower margin keeps the coverage.
     return float(max(sampling, shift + 0.8 * sampling))
 
 

@@ -1,7 +1,7 @@
 """The levels' runs, and how coarse the first may be.
 
 Levels that all miss a feature of the equation agree with each other, and so hide their bias. The
-equation is therefore surveyed on a fine grid, without solving it, before any level is chosen.
+equation is therefore examined on a fine grid, without solving it, before any level is chosen.
 """
 
 from dataclasses import dataclass, replace
@@ -16,9 +16,9 @@ from spdecore.stepping import Galerkin, Run, make_run, power_of_two
 from spdecore.support import Array, jacobian, mesh
 from spdecore.theory import properties_of
 
-FASTEST, SLOWEST = 0.25, 0.99
+LEAST_RATIO, LARGEST_RATIO = 0.25, 0.99
 """Bounds on the factor by which a level shrinks the bias. Weak order 1 in time gives a quarter."""
-_SURVEYED_MODES, _SURVEYED_TIMES = (512, 128, 32), 2048
+_EXAMINED_MODES, _EXAMINED_TIMES = (512, 128, 32), 2048
 _CHEAP_MODES = (16, 8, 4)
 """In each dimension, the N up to which more modes add little to the time of a step."""
 _SHIFT = 0.37
@@ -35,11 +35,11 @@ class Hierarchy:
     M: int
     features: tuple[tuple[int, float], ...] = ()
     """Detail that coarser levels give no hint of: the N that shows it, and its share of a term."""
-    falls: tuple[float, ...] = (FASTEST,)
-    """For N = 4, 8, 16, …: the best factor a level that the noise beyond N allows the bias."""
+    bias_ratios: tuple[float, ...] = (LEAST_RATIO,)
+    """For N = 4, 8, 16, …: the least ratio of two levels' biases that the noise beyond N allows."""
 
-    def fall(self, N: int) -> float:
-        return self.falls[min(N.bit_length() - 3, len(self.falls) - 1)]
+    def bias_ratio(self, N: int) -> float:
+        return self.bias_ratios[min(N.bit_length() - 3, len(self.bias_ratios) - 1)]
 
     def sizes(self, level: int) -> tuple[int, int]:
         return self.N << level, self.M << 2 * level
@@ -57,7 +57,7 @@ class Hierarchy:
             f"N = {N}, so it has no limit to estimate: check its terms in A."
         )
 
-    def slower(self, factor: int) -> "Hierarchy":
+    def with_more_steps(self, factor: int) -> "Hierarchy":
         """With more steps, and with the modes that those can follow at little cost."""
         problem, N, M = self.problem, self.N, factor * self.M
         while _CHEAP_MODES[problem.dim - 1] > N and max(4 * N**2, _steps(problem, 2 * N)) <= M:
@@ -68,7 +68,7 @@ class Hierarchy:
 def hierarchy_for(observable: Observable, scheme: str | Scheme) -> Hierarchy:
     """The coarsest start that holds half of each term, and whose steps follow its modes."""
     problem = observable.problem
-    method = Galerkin(problem, make_run(problem, scheme, _SURVEYED_MODES[problem.dim - 1], 4096))
+    method = Galerkin(problem, make_run(problem, scheme, _EXAMINED_MODES[problem.dim - 1], 4096))
     with np.errstate(all="ignore"):
         energies = _energies(method, observable)
         noise, *others = map(_by_octave, energies)
@@ -79,22 +79,26 @@ def hierarchy_for(observable: Observable, scheme: str | Scheme) -> Hierarchy:
             N = max(N, 2 << int(np.argmax(np.cumsum(shares) >= 0.5)))
         rising = np.flatnonzero(shares[1:] > shares[:-1]) + 1
         features += [(2 << int(octave), float(shares[octave])) for octave in rising]
-    falls = np.max([_falls(_by_octave(shift)) for shift in _shifts(method, energies[0])], axis=0)
+    bias_ratios = np.max(
+        [_bias_ratios(_by_octave(shift)) for shift in _shifts(method, energies[0])], axis=0
+    )
     M = max(M, 4, _steps(problem, N))
-    return Hierarchy(problem, scheme, N, M, tuple(features), tuple(falls.tolist())).slower(1)
+    return Hierarchy(
+        problem, scheme, N, M, tuple(features), tuple(bias_ratios.tolist())
+    ).with_more_steps(1)
 
 
-def _falls(shares: Array) -> Array:
+def _bias_ratios(shares: Array) -> Array:
     """For each octave but the first, the ratio of the geometric series that adds up to the rest.
 
     The last ratio is taken to go on for ever. A later rise is a feature, and is left out here.
     """
     peak = int(shares.argmax())
     shares = np.r_[shares[:peak], np.minimum.accumulate(shares[peak:])] + 1e-300
-    last = min(shares[-1] / shares[-2], SLOWEST)
+    last = min(shares[-1] / shares[-2], LARGEST_RATIO)
     onwards = np.cumsum(shares[::-1])[::-1] + shares[-1] * last / (1 - last)
-    falls = np.where(shares > 1e-200, 1 - shares / onwards, 0)
-    return np.clip(falls[1:], FASTEST, SLOWEST)
+    bias_ratios = np.where(shares > 1e-200, 1 - shares / onwards, 0)
+    return np.clip(bias_ratios[1:], LEAST_RATIO, LARGEST_RATIO)
 
 
 def _shifts(method: Galerkin, variances: Array) -> list[Array]:
@@ -121,7 +125,7 @@ def _noise_variances(method: Galerkin) -> Array:
 
 
 def _steps(problem: Problem, N: int) -> int:
-    """The M at which hλ_N ≤ 2. Longer steps wipe out whatever drives the highest modes."""
+    """The M at which hλ_N ≤ 2. Longer steps erase whatever drives the highest modes."""
     return power_of_two(max(1, problem.T * eigenvalues(problem, N).max() / problem.dim / 2))
 
 
@@ -146,9 +150,9 @@ def _energies(method: Galerkin, observable: Observable) -> list[Array]:
     kept = np.where(exponent, np.expm1(exponent) / exponent, 1.0)
 
     noise = _noise_variances(method)
-    drives = [noise, squares(y), squares(terms.f(y + _SHIFT)), squares(terms.g(y + _SHIFT))]
+    inputs = [noise, squares(y), squares(terms.f(y + _SHIFT)), squares(terms.g(y + _SHIFT))]
     seen = observable.integrand(method.x, np.full(len(y), _SHIFT))
-    return [*(kept * drive for drive in drives), squares(seen)]
+    return [*(kept * term for term in inputs), squares(seen)]
 
 
 def _by_octave(energy: Array) -> Array:
@@ -160,19 +164,19 @@ def _by_octave(energy: Array) -> Array:
 
 
 def _steps_for_forcing(problem: Problem, scheme: str | Scheme) -> int:
-    """The fewest steps that catch half of how f and g vary with t."""
+    """The fewest steps that resolve half of how f and g vary with t."""
     if not depends_on_time(problem) and not has_edges(problem):
         return 1
-    method = Galerkin(problem, make_run(problem, scheme, 4, _SURVEYED_TIMES))
+    method = Galerkin(problem, make_run(problem, scheme, 4, _EXAMINED_TIMES))
     samples = []
-    for step in range(_SURVEYED_TIMES):
+    for step in range(_EXAMINED_TIMES):
         y, terms = method.terms_at(method.initial[:, None], step * method.h)
         samples.append([np.broadcast_to(term(y + _SHIFT), y.shape) for term in (terms.f, terms.g)])
-    values = np.array(samples, float).reshape(_SURVEYED_TIMES, 2, -1)
+    values = np.array(samples, float).reshape(_EXAMINED_TIMES, 2, -1)
     values[~np.isfinite(values)] = 0
     allowed = values.var(axis=0).sum(axis=1) / 2 + 1e-12 * (values**2).mean(axis=0).sum(axis=1)
     M = 1
-    while M < _SURVEYED_TIMES:
+    while M < _EXAMINED_TIMES:
         steps = values.reshape(M, -1, *values.shape[1:])
         if (((steps - steps[:, :1]) ** 2).mean(axis=(0, 1)).sum(axis=1) <= allowed).all():
             break

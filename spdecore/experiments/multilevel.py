@@ -1,12 +1,13 @@
 """Giles's multilevel Monte Carlo:  E φ(Y_L) = E φ(Y_0) + Σ E[φ(Y_l) − φ(Y_{l−1})].
 
-It is a value that says which batches it wants next:
+`Multilevel` is an immutable state, which lists the batches that it needs next:
 
     while state.pending:
         for batch in state.pending:
             state = state.after(batch.sample())
 
-The batches may be measured anywhere, in any order, as long as `after` gets them in theirs.
+The batches may be solved anywhere and in any order,
+but `after` must get their results in the order of `pending`.
 """
 
 import math
@@ -21,6 +22,7 @@ import numpy as np
 from spdecore.equation import Problem, sources
 from spdecore.experiments.bias import Bias, Correction
 from spdecore.experiments.corrections import Batch, Sample, Tally, quadrature_cells
+from spdecore.experiments.doubts import StudyDoubt
 from spdecore.experiments.estimate import Estimate, Level
 from spdecore.experiments.events import ENOUGH_EVENTS, Events
 from spdecore.experiments.hierarchy import Hierarchy
@@ -29,23 +31,23 @@ from spdecore.experiments.tails import HEAVY_TAILS
 from spdecore.schemes import scheme_of
 from spdecore.solving import Backend, seconds, spread
 from spdecore.stepping import NUMPY_SLOWDOWN, Run
-from spdecore.support import Array, Gravity, Stop, Stopped
+from spdecore.support import Array, Gravity, Note, Stop, Stopped, gravest_first
 from spdecore.theory import properties_of, scheme_notes
 
 BIAS_SHARE, VARIANCE_SHARE, UNSEEN_SHARE = 0.25, 0.4, 1 / 3
-"""Of the squared tolerance. The last is for events that no path has shown, and else a margin."""
+"""Shares of the squared tolerance. The last is for events that no path has shown."""
 FEWEST_LEVELS, FIRST_PATHS, FEWEST_COARSE_PATHS = 3, 16, 256
 GROWTH = 8
 """A round multiplies a level's paths by at most this, so a poor early variance wastes little."""
-PATIENCE = 16
-"""While a few paths carry a variance, its level takes more: up to so many times as many."""
-SLOW_FALL = 0.6
+MOST_EXTRA_PATHS = 16
+"""While a few paths dominate a variance, its level takes up to this many times the paths."""
+SLOW_RATIO = 0.6
 """A bias that keeps more than this from level to level is named as the cause of a refusal."""
 MOST_RESTARTS, MOST_FAILURES = 16, 6
 BATCH_SECONDS, PILOT_SECONDS = 0.1, 2
 
 
-class OutOfReach(ValueError):
+class WorkLimitExceeded(ValueError):
     """The tolerance would take more work than is allowed."""
 
 
@@ -66,7 +68,7 @@ class Multilevel:
     done: int = 0
     """How many batches of the round have arrived."""
     cost: int = 0
-    foreseen: float = math.inf
+    predicted: float = math.inf
     """The seconds of work in all."""
     restarts: int = 0
     failures: int = 0
@@ -80,10 +82,10 @@ class Multilevel:
         """Empty once the tolerance is met."""
         return self.round[self.done :]
 
-    def begun(self) -> "Multilevel":
+    def started(self) -> "Multilevel":
         """With no samples, and a few paths of level 0 to try."""
         first = self._first_paths()[-1:]
-        levels = 1 if self.failures else FEWEST_LEVELS  # a blow-up is better news than its cost
+        levels = 1 if self.failures else FEWEST_LEVELS  # a blow-up is the more useful error
         return replace(self, runs=(), samples=())._planned(first, first * levels)
 
     def _first_paths(self) -> list[int]:
@@ -93,7 +95,7 @@ class Multilevel:
         return [FEWEST_COARSE_PATHS, 4 * FIRST_PATHS, FIRST_PATHS]
 
     def after(self, sample: Sample) -> "Multilevel":
-        """With the result of the first pending batch. Raises OutOfReach or BlowUp."""
+        """With the result of the first pending batch. Raises WorkLimitExceeded or BlowUp."""
         batch, samples = self.round[self.done], list(self.samples)
         samples[batch.level] += sample
         cost = self.cost + len(batch.paths) * self._normals(batch.runs[0])
@@ -127,19 +129,21 @@ class Multilevel:
         failure = next((sample.failure for sample in self.samples if sample.failure), None)
         affordable = FIRST_PATHS * self._seconds(0) < PILOT_SECONDS
         if failure is None:
-            if not (self.samples[0].hasty and affordable and self.restarts < MOST_RESTARTS):
+            if not (
+                self.samples[0].steps_too_long and affordable and self.restarts < MOST_RESTARTS
+            ):
                 return None
             return replace(
-                self, hierarchy=self.hierarchy.slower(2), restarts=self.restarts + 1
-            ).begun()
+                self, hierarchy=self.hierarchy.with_more_steps(2), restarts=self.restarts + 1
+            ).started()
         if self.failures == MOST_FAILURES or (self.failures and not affordable):
             raise failure.advising(
                 f"{self.failures} coarser starts failed too, so the equation itself may blow up, "
                 "and then has no such mean. Try a shorter T, or terms that grow more slowly."
             )
         # Too few modes can be the cause too, where only the high ones are damped.
-        finer = replace(self.hierarchy, N=self.hierarchy.N << self.failures % 2).slower(4)
-        return replace(self, hierarchy=finer, failures=self.failures + 1).begun()
+        finer = replace(self.hierarchy, N=self.hierarchy.N << self.failures % 2).with_more_steps(4)
+        return replace(self, hierarchy=finer, failures=self.failures + 1).started()
 
     def _next(self) -> "Multilevel":
         have = [tally.count for tally in self._tallies]
@@ -149,25 +153,25 @@ class Multilevel:
         needed = self._needed()
         wanted = [max(n, min(need, GROWTH * n)) for n, need in zip(have, needed, strict=True)]
         allowed, last = math.sqrt(BIAS_SHARE) * self.tolerance, self._tallies[-1]
-        # The least that the remaining corrections add up to, by which levels are foreseen.
-        fall = min(self._falls_ahead())
-        least = max(0, abs(last.mean) - 2 * self._stderrs()[-1]) * fall / (1 - fall)
-        more = math.ceil(math.log(allowed / least, fall)) if least > allowed else 0
+        # The least that the remaining corrections add up to, by which levels are predicted.
+        bias_ratio = min(self._next_bias_ratios())
+        least = max(0, abs(last.mean) - 2 * self._stderrs()[-1]) * bias_ratio / (1 - bias_ratio)
+        more = math.ceil(math.log(allowed / least, bias_ratio)) if least > allowed else 0
         if not more and wanted == have:
-            for place in self._extrapolation().blurred(allowed):
+            for place in self._extrapolation().undecided_levels(allowed):
                 wanted[place] *= 2
         if not more and wanted == have:
             more = int(self._bias() > allowed or self._modes_for_features() > self.runs[-1].N)
-        foreseen = self._needed(min(more, 40))
-        foreseen[: len(wanted)] = map(max, foreseen, wanted)
-        return self._planned(wanted + first[-1:] * bool(more), foreseen)
+        predicted = self._needed(min(more, 40))
+        predicted[: len(wanted)] = map(max, predicted, wanted)
+        return self._planned([*wanted, first[-1]] if more else wanted, predicted)
 
-    def _planned(self, wanted: list[int], foreseen: list[int]) -> "Multilevel":
+    def _planned(self, wanted: list[int], predicted: list[int]) -> "Multilevel":
         """With a round that brings each level's paths to `wanted`, if the end is within reach."""
         added = range(len(self.runs), len(wanted))
-        work = sum(paths * self._seconds(level) for level, paths in enumerate(foreseen))
+        work = sum(paths * self._seconds(level) for level, paths in enumerate(predicted))
         if work > self.most_seconds:
-            raise self._refusal(foreseen, work)
+            raise self._limit_error(predicted, work)
         runs = (*self.runs, *map(self.hierarchy.run, added))
         samples, batches = (*self.samples, *(Sample() for _ in added)), []
         for level, (sample, paths) in enumerate(zip(samples, wanted, strict=True)):
@@ -179,10 +183,10 @@ class Multilevel:
                 some = range(first, min(first + size, paths))
                 batches.append(batch(some, len(some) * each))
         return replace(
-            self, runs=runs, samples=samples, round=tuple(batches), done=0, foreseen=work
+            self, runs=runs, samples=samples, round=tuple(batches), done=0, predicted=work
         )
 
-    def _refusal(self, paths: list[int], work: float) -> OutOfReach:
+    def _limit_error(self, paths: list[int], work: float) -> WorkLimitExceeded:
         cost = sum(float(n) * self._normals(self._run(level)) for level, n in enumerate(paths))
         finest = self._run(len(paths) - 1)
         cause = "Raise the tolerance"
@@ -190,12 +194,16 @@ class Multilevel:
             cause = "No tolerance takes less, as coarser levels would miss too much. Shorten T"
         elif self._heavy_tails():
             cause = "A few paths carry the variance, which may have no bound. Raise the tolerance"
-        elif len(paths) > len(self.runs) and (fall := min(self._falls_ahead())) > SLOW_FALL:
+        elif (
+            len(paths) > len(self.runs)
+            and (bias_ratio := min(self._next_bias_ratios())) > SLOW_RATIO
+        ):
+            percent = 100 * (1 - bias_ratio)
             cause = (
-                f"The noise is so rough that each level removes at most {100 * (1 - fall):.0f} % "
+                f"The noise is so rough that each level removes at most {percent:.0f} % "
                 "of the bias. Take a larger decay, raise the tolerance"
             )
-        return OutOfReach(
+        return WorkLimitExceeded(
             f"A tolerance of {self.tolerance:g} is out of reach: it would cost {cost:.1e} normal "
             f"variables or more, on levels up to N = {finest.N:,} and M = {finest.M:,}. That is "
             f"about {_duration(work)} on one core, and the limit is "
@@ -219,11 +227,11 @@ class Multilevel:
         pairs = zip(self._tallies, self._variances(), strict=True)
         return [math.sqrt(variance / tally.count) for tally, variance in pairs]
 
-    def _falls_ahead(self) -> list[float]:
-        return [self.hierarchy.fall(self.runs[-1].N << more) for more in range(10)]
+    def _next_bias_ratios(self) -> list[float]:
+        return [self.hierarchy.bias_ratio(self.runs[-1].N << more) for more in range(10)]
 
     def _run(self, level: int) -> Run:
-        """A level's run or, for one that is only foreseen, its sizes."""
+        """A level's run or, for one that is only predicted, its sizes."""
         if level < len(self.runs):
             return self.runs[level]
         N, M = self.hierarchy.sizes(level)
@@ -255,31 +263,33 @@ class Multilevel:
         fewest = self._first_paths()[-1]
         needed = [max(fewest, int(min(paths, 1e200))) for paths in self._optimal(more)]
         for level, tally in enumerate(self._tallies):
-            if self._is_doubtful(level):
-                most = PATIENCE * max(needed[level], FIRST_PATHS if level else FEWEST_COARSE_PATHS)
+            if self._has_uncertain_variance(level):
+                most = MOST_EXTRA_PATHS * max(
+                    needed[level], FIRST_PATHS if level else FEWEST_COARSE_PATHS
+                )
                 needed[level] = max(needed[level], min(2 * tally.count, most))
         for level, size in enumerate(self._unseen()):
             # One event moves the level's mean by size / paths. So many paths make that harmless.
             enough = size / self.tolerance * math.sqrt(len(self._tallies) / UNSEEN_SHARE)
-            if not self.events.is_quiet(self.samples[level]):  # fewer may show enough events
+            if not self.events.is_constant(self.samples[level]):  # fewer may show enough events
                 enough = min(enough, 2 * self._tallies[level].count)
             needed[level] = max(needed[level], math.ceil(enough))
         return needed
 
-    def _is_doubtful(self, level: int) -> bool:
-        """Whether a few paths carry a variance. That of a correction must also matter."""
+    def _has_uncertain_variance(self, level: int) -> bool:
+        """Whether a few paths dominate a variance. That of a correction must also matter."""
         tally = self._tallies[level]
         matters = tally.stderr > (self.tolerance / 10 if level else 1e-12 * abs(tally.mean))
-        return matters and tally.carriers < ENOUGH_EVENTS
+        return matters and tally.effective_count < ENOUGH_EVENTS
 
-    def _is_blind(self) -> bool:
+    def _saw_no_event(self) -> bool:
         """Whether all paths gave one value despite the noise, as when an event is rare."""
-        return all(map(self.events.is_quiet, self.samples[: len(self._tallies)]))
+        return all(map(self.events.is_constant, self.samples[: len(self._tallies)]))
 
     def _heavy_tails(self) -> bool:
         if not self._tallies or self.events.bounds is not None:
             return False
-        return self._tallies[0].count > FIRST_PATHS and self._is_doubtful(0)
+        return self._tallies[0].count > FIRST_PATHS and self._has_uncertain_variance(0)
 
     def _extrapolation(self) -> Bias:
         rounding = 1e-13 * abs(self._tallies[0].mean) + 1e-300
@@ -288,7 +298,7 @@ class Multilevel:
         return Bias(
             Correction(abs(before.mean) + rounding, before_stderr),
             Correction(abs(last.mean), last_stderr),
-            self.hierarchy.fall(self.runs[len(self._tallies) - 1].N),
+            self.hierarchy.bias_ratio(self.runs[len(self._tallies) - 1].N),
         )
 
     def _bias(self) -> float:
@@ -332,25 +342,28 @@ class Multilevel:
             plain_cost=plain_cost,
             levels=levels,
             complete=complete,
-            progress=1.0 if complete else min(work / self.foreseen, 0.99),
+            progress=1.0 if complete else min(work / self.predicted, 0.99),
             heavy_tails=self._heavy_tails(),
             notes=self._notes() if levels else (),
         )
 
-    def _notes(self) -> tuple[str, ...]:
-        first = self.runs[0]
-        notes = {
-            HEAVY_TAILS: self._heavy_tails(),
-            "Every path of each level gave the same value: an event too rare to have been seen "
-            "could still change it.": self._is_blind(),
-            f"Coarser runs blew up, so the levels start at N = {first.N} and "
-            f"M = {first.M:,}.": self.failures,
-        }
-        finest = self.runs[-1]
-        doubts = scheme_notes(self.problem, scheme_of(first.scheme), finest.N, finest.K, weak=True)
-        grave = [note for note in doubts if note.gravity > Gravity.REMARK]
-        remarks = [note for note in doubts if note not in grave]
-        return (*grave, *(note for note, holds in notes.items() if holds), *remarks)
+    def _notes(self) -> tuple[Note, ...]:
+        first, finest = self.runs[0], self.runs[-1]
+        notes = scheme_notes(self.problem, scheme_of(first.scheme), finest.N, finest.K, weak=True)
+        if self._heavy_tails():
+            notes.append(HEAVY_TAILS)
+        if self._saw_no_event():
+            sentence = (
+                "Every path of each level gave the same value: an event too rare to have been "
+                "seen could still change it."
+            )
+            notes.append(Note(StudyDoubt.NO_EVENTS, Gravity.INACCURATE, sentence))
+        if self.failures:
+            sentence = (
+                f"Coarser runs blew up, so the levels start at N = {first.N} and M = {first.M:,}."
+            )
+            notes.append(Note(StudyDoubt.BLEW_UP, Gravity.INACCURATE, sentence))
+        return gravest_first(notes)
 
 
 def _duration(seconds: float) -> str:

@@ -26,17 +26,18 @@ _SAMPLE = (64, 16, 8)
 def steps_for_stable_drift(problem: Problem, N: int) -> int:
     """A power of two from which on the explicit part of a step is stable, as far as f shows.
 
-    Near a state, f acts on a wave as a + icω − dω². The step e^(−hλ) (1 + h (a + icω − dω²)) lets
-    it gain no more than a rate γ if h (|a| + (dω² − λ)⁺ + c²ω² / 2(λ + γ)) ≤ 1. We allow 1/T, and
-    what the equation's own rates would hide: |a|, and a little of the growth under A.
+    Near a state, f acts on a mode of frequency ω as a + icω − dω². Under the step
+    e^(−hλ) (1 + h (a + icω − dω²)), the mode grows at no more than a rate γ if
+    h (|a| + (dω² − λ)⁺ + c²ω² / 2(λ + γ)) ≤ 1. For γ we allow 1/T, plus what is small beside the
+    equation's own rates: |a|, and an eighth of the growth under A.
     """
     squares = np.sum(space_of(problem).laplacian(N), axis=0)
     rates = eigenvalues(problem, N)
     a, c, d = _slopes(problem).transpose().reshape(3, -1, *[1] * problem.dim)
     growth = a + 1 / problem.T + max(0, -rates.min()) / 8
     with np.errstate(all="ignore"):
-        carried = c**2 * squares / (2 * (np.maximum(rates, 0) + growth))
-        rate = np.max(a + np.maximum(d * squares - rates, 0) + carried)
+        advection = c**2 * squares / (2 * (np.maximum(rates, 0) + growth))
+        rate = np.max(a + np.maximum(d * squares - rates, 0) + advection)
     return power_of_two(np.clip(np.nan_to_num(problem.T * rate), 1, MOST_STEPS))
 
 

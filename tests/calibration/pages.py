@@ -16,7 +16,7 @@ from dashboard.plans.limits import WORK_SETTING, OverBudget
 from dashboard.settings.computation import N_STOPS, STUDIES
 from dashboard.settings.equation import DECAY_STOPS, K_STOPS
 from spdecore import BlowUp
-from spdecore.experiments.multilevel import OutOfReach
+from spdecore.experiments.multilevel import WorkLimitExceeded
 
 from .equations import Additive, Geometric
 from .modes import BOUNDARIES, FACTORS
@@ -114,7 +114,7 @@ def judge(page, most_seconds):
                 return Result(
                     page, tuple(JUDGES[settings.view](page.equation, plan, settings.seed))
                 )
-    except (OverBudget, OutOfReach):
+    except (OverBudget, WorkLimitExceeded):
         return None
     except (ValueError, BlowUp) as error:
         if not is_refusal(error):

@@ -43,8 +43,11 @@ def test_one_mode_has_the_variance_of_an_ornstein_uhlenbeck_process():
         exact = f"{(1 - np.exp(-2 * rate)) / rate:.2f}"
         shown.quotes("x = ½", "λ = kπ²")
         shown.says(f"(1 − exp(−2λ))/λ = {exact}", shown.report.numbers.rows[5][-1] == exact)
-        measured, width, _ = shown.figures()
-        shown.says(f"{shown.settings.paths} paths give {measured} ± {width}")
+        measured, low, high, _ = shown.figures()
+        shown.says(
+            f"{shown.settings.paths} paths give {measured}, "
+            f"with a 95 % interval from {low} to {high}"
+        )
 
 
 def test_rougher_noise_lowers_the_order_in_space():

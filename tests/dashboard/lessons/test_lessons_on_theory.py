@@ -89,9 +89,11 @@ def test_white_noise_has_order_a_quarter_on_a_line_and_no_limit_on_a_square():
         best.says("best possible weight", all(c.limit[0] > etd.limit[0] for c in others.values()))
 
         exact = [variance_at_the_centre(N, k) for N in (16, 32, 64, 128)]
-        measured, width = map(float, square.figures()[-2:])
+        measured, low, high = map(float, square.figures()[-3:])
         square.says(f"N = 16 modes along each axis, the variance at its centre is {exact[0]:.1f}")
         square.says("{:.1f}, {:.1f} and {:.1f} for 16, 32 and 64 modes".format(*exact))
-        square.says(f"give {measured} ± {width}", abs(measured - exact[1]) < width)
+        square.says(
+            f"give {measured}, with a 95 % interval from {low} to {high}", low < exact[1] < high
+        )
         square.quotes("as N doubles")
         square.says("doubling adds about as much", np.ptp(np.diff(exact)) < 0.01)

@@ -17,10 +17,23 @@ def test_a_variance_that_rare_paths_carry_has_no_interval_but_its_true_value(g, 
     report = Shown(f"{GEOMETRIC}{g}&view=variance").report
     measured, exact = report.chart.series
     assert "A few paths carry" in report.sentence
-    assert "±" not in report.sentence
+    assert "(from" not in report.sentence
     assert measured.low is None
     assert "95" not in measured.label + "".join(report.numbers.columns)
     assert np.interp(0.5, exact.x, exact.y[-1]) == approx(true, rel=0.02)
+
+
+def test_the_variances_band_holds_the_truth_with_few_paths():
+    """One mode of the heat equation, by a step that gives it the exact variance."""
+    problem, rate = sc.Problem(0.1, g=1), 0.1 * np.pi**2
+    step = sc.Scheme("exp(h A) Y + sqrt(phi(2 h A)) g(Y) dW")
+    truth, held = (1 - np.exp(-2 * rate)) / rate, []
+    for seed in range(300):
+        solution = sc.solve(problem, step, N=1, M=1, paths=8, seed=seed, backend="numpy")
+        band = averages.variance(solution).chart.series[0]
+        middle = len(band.x) // 2
+        held.append(band.low[-1, middle] <= truth <= band.high[-1, middle])
+    assert np.mean(held) > 0.95 - 4 * np.sqrt(0.95 * 0.05 / 300)  # a symmetric band holds 83 %
 
 
 @pytest.mark.parametrize("view", ["ensemble", "spectrum"])

@@ -170,3 +170,13 @@ def test_a_typed_equation_gets_one_line_on_the_theorem():
 def test_undamped_must_be_true_or_false(example):
     with pytest.raises(ValueError, match="undamped is 'yes': give True or False"):
         sc.convergence(example, "space", undamped="yes")
+
+
+def test_the_interval_of_a_level_that_is_far_too_small_still_holds_the_truth():
+    problem, held = sc.Problem(0.5, g=1, noise=sc.Noise.white()), []
+    settings = {"schemes": "rk", "reference": (16, 256, 16)}
+    for seed in range(10):
+        curve = sc.convergence(problem, "space", [8], 16, seed, **settings)["rk"]
+        assert curve.limited[0]
+        held.append(curve.interval[0][0] <= curve.true_error[0] <= curve.interval[1][0])
+    assert sum(held) >= 7

@@ -57,3 +57,14 @@ def test_the_weak_error_of_geometric_brownian_motions_mean_is_the_textbook_one()
 def test_an_observable_that_cannot_be_read_is_refused_before_any_run():
     with pytest.raises(ValueError, match="observable is 'u\\^'"):
         weak(HEAT, observable="u^", paths=10**9)
+
+
+def test_samples_that_cancel_leave_a_bound_and_not_an_error_of_zero():
+    """On one point, an indicator's samples are −1, 0 or 1, and so their mean can be exactly 0."""
+    problem = sc.Problem(0, "-u", 1, boundary="neumann", noise=sc.Noise.scalar())
+    settings = {"levels": [1], "N": 1, "schemes": "euler", "reference": (1, 16, 1)}
+    studies = (weak(problem, observable="u > 0", seed=seed, **settings) for seed in range(60))
+    study = next(s for s in studies if s["euler"].error[0] < 1e-12 < s["euler"].stderr[0])
+    assert study["euler"].unresolved[0] or study["euler"].limited[0]
+    assert study["euler"].upper[0] > 2 * study["euler"].stderr[0]
+    assert study.note("zero") is None

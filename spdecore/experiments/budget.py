@@ -16,6 +16,7 @@ from spdecore.experiments.references import (
     UNDAMPED,
     Pair,
     coarser,
+    largest_modes_factor,
     modes_factor,
     overdamped,
     pair_in_modes,
@@ -105,10 +106,11 @@ def budget_pairs(problem: Problem, run: Run) -> tuple[Pair, ...]:
         fewest = max(_UNDAMPED_STEPS // problem.dim**2, 4 * steps_for_stable_drift(problem, modes))
         while fewest > M:
             M *= 2
-        factor = modes_factor(problem, max(run.N, run.K), M)
+        factor = modes_factor(problem, max(run.N, run.K), M, largest_modes_factor(problem))
         modes = factor * max(run.N, run.K)
         fine = make_run(problem, UNDAMPED, modes, M, modes, grid=factor * run.G)
-        best = replace(fine, M=max(M, 16 * run.M))
+        more_steps = 16 if factor == 4 else 8  # the extra modes make each step expensive
+        best = replace(fine, M=max(M, more_steps * run.M))
     short, in_time = replace(run, scheme=fine.scheme, M=M), replace(run, scheme="rk", M=16 * run.M)
     return (
         Pair(run, in_time, coarser=coarser(problem, in_time, M=4)),

@@ -120,9 +120,12 @@ def pair_in_modes(problem: Problem, run: Run, reference: Run, **divisors: int) -
     return Pair(run, reference, coarser=coarser(problem, undamped, **divisors), twin=twin)
 
 
-def modes_factor(
-    problem: Problem, finest: int, M: int, most: int = 16, most_seconds: float = 0
-) -> int:
+def largest_modes_factor(problem: Problem) -> int:
+    """Where g depends on the solution, more noise modes also need more steps, and cost more."""
+    return 16 if properties_of(problem).additive else 8
+
+
+def modes_factor(problem: Problem, finest: int, M: int, most: int, most_seconds: float = 0) -> int:
     """How many times the finest level's modes a reference takes: 4, or more for rough noise.
 
     It is doubled, up to `most`, until the reference lacks no more than 1/`most` of the variance

@@ -14,6 +14,7 @@ from spdecore.experiments.references import (
     UNDAMPED,
     Pair,
     coarser,
+    largest_modes_factor,
     modes_factor,
     needs_undamped,
     pair_in_modes,
@@ -237,10 +238,9 @@ class InModes(Refinement):
         """The default reference, on undamped steps. Rough noise gets more modes and fewer steps.
 
         Undamped steps only have to resolve f and g. They are checked against half as many, so
-        those must be stable too. Where g depends on the solution, more noise modes make the error
-        in time larger, so fewer steps can be saved.
+        those must be stable too.
         """
-        most_factor = 16 if properties_of(problem).additive else 8
+        most_factor = largest_modes_factor(problem)
         fewest = min(M, MODES_STEPS * 4 // most_factor)
         stable = 4 * steps_for_stable_drift(problem, 4 * finest)
         factor = modes_factor(problem, finest, max(fewest, stable), most_factor)

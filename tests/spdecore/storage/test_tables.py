@@ -208,3 +208,13 @@ def test_a_missing_pandas_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         sc.load(FIXTURE).to_frame()
+
+
+def test_a_file_keeps_the_kind_and_the_remedy_of_each_note(tmp_path):
+    problem = sc.Problem(0.5, g=1, noise=sc.Noise.white())
+    study = sc.convergence(problem, "space", [2, 4], 2, reference=(4, 8, 4), backend="numpy")
+    study.save(tmp_path / "study.csv")
+    loaded = sc.load(tmp_path / "study.csv")
+    assert loaded.note("limited").remedy.startswith("take a finer reference")
+    assert [vars(note) for note in loaded.notes] == [vars(note) for note in study.notes]
+    assert loaded.caveat.kind == study.caveat.kind

@@ -17,7 +17,7 @@ from dashboard.conversation import HEAVY_SECONDS, LOOK_AHEAD, WARM_UP, Pool, Ran
 from dashboard.plans import limits
 from dashboard.server.process import RESPAWN_SECONDS, Process, unpack
 from dashboard.server.readers import Readers
-from dashboard.server.usage import Budget, Usage
+from dashboard.server.usage import TimeAllowance, Usage
 from dashboard.settings import Settings
 from spdecore.support import cores, memory
 
@@ -44,14 +44,14 @@ T = TypeVar("T")
 @dataclass(eq=False)
 class _Watcher:
     visitor: object
-    budget: Budget
+    allowance: TimeAllowance
     job: "_Job"
     answers: asyncio.Queue[tuple[str, bytes]] = field(default_factory=asyncio.Queue)
     charged: float = 0
 
     def charge(self) -> None:
-        """Take from the budget what the job has used since the last time."""
-        self.budget.spent += self.job.seconds - self.charged
+        """Take from the allowance what the job has used since the last time."""
+        self.allowance.spent += self.job.seconds - self.charged
         self.charged = self.job.seconds
 
 
@@ -133,7 +133,7 @@ class ProcessPool(Pool):
         return len(mine) < len(jobs) and any(job.worker is None for job in mine)
 
     def limited(self, seconds: float) -> Pool:
-        return _Limited(self, Budget(seconds))
+        return _Limited(self, TimeAllowance(seconds))
 
     async def read(self, visitor: object, function: Callable[..., T], *arguments: Any) -> T:
         return await self._readers.call(visitor, function, *arguments)
@@ -142,18 +142,18 @@ class ProcessPool(Pool):
         return await asyncio.to_thread(function, *arguments)
 
     async def watch(
-        self, task: Task, visitor: object, budget: Budget | None = None
+        self, task: Task, visitor: object, allowance: TimeAllowance | None = None
     ) -> AsyncGenerator[Any, None]:
-        """With no `budget`, the task alone may take the whole limit on work."""
+        """With no `allowance`, the task alone may take the whole limit on work."""
         self._usage.note_request(visitor)
         if task in self._results:
             yield unpack(*self._results[task])
             return
-        budget = budget or Budget(limits.work_seconds())
-        if budget.is_spent:
-            raise budget.refusal()
+        allowance = allowance or TimeAllowance(limits.work_seconds())
+        if allowance.is_spent:
+            raise allowance.refusal()
         job = self._jobs.setdefault(task, _Job(task, task.rank))
-        watcher = _Watcher(visitor, budget, job)
+        watcher = _Watcher(visitor, allowance, job)
         if job.latest:
             watcher.answers.put_nowait(job.latest)
         job.watchers.append(watcher)
@@ -277,8 +277,8 @@ class ProcessPool(Pool):
         for job in self._running:
             for watcher in job.watchers:
                 watcher.charge()
-                if watcher.budget.is_spent:
-                    watcher.answers.put_nowait(("error", pickle.dumps(watcher.budget.refusal())))
+                if watcher.allowance.is_spent:
+                    watcher.answers.put_nowait(("error", pickle.dumps(watcher.allowance.refusal())))
             if job.watchers and job.rank != Rank.HEAVY and job.seconds > 2 * HEAVY_SECONDS:
                 self._treat_as_heavy(job)
         self._dispatch()
@@ -355,10 +355,10 @@ class ProcessPool(Pool):
 
 
 class _Limited(Pool):
-    """The pool, with one budget for all the tasks that it is given."""
+    """The pool, with one allowance for all the tasks that it is given."""
 
-    def __init__(self, pool: ProcessPool, budget: Budget) -> None:
-        self._pool, self._budget, self.cores = pool, budget, pool.cores
+    def __init__(self, pool: ProcessPool, allowance: TimeAllowance) -> None:
+        self._pool, self._budget, self.cores = pool, allowance, pool.cores
 
     @property
     def warm(self) -> bool:

@@ -12,7 +12,7 @@ ACTIVE_SECONDS = 15
 
 
 @dataclass
-class Budget:
+class TimeAllowance:
     """The seconds that the tasks of one picture or file may take together."""
 
     allowed: float

@@ -84,7 +84,7 @@ class Dense(KernelStepper):
             return np.empty(0)
         return propagator(self._space, tuple(one_axis.tolist())).ravel()
 
-    def _plan(self, sources: int, paths: int) -> kernel.Plan:
+    def _plan(self, sources: int, paths: int) -> kernel.DensePlan:
         dim, space, noise, components = self.dim, self._space, self._noise, len(self.initial)
         N, K, G = len(space.modes), len(noise.modes), len(space.points)
         depth, points = bridge_depth(self.run.M), paths * G**dim
@@ -104,7 +104,7 @@ class Dense(KernelStepper):
             stacked = np.reshape(factors, (len(factors), *self.eigenvalues.shape))
             return _each_path(take_cube(stacked, space.modes, dim), paths, axis=2)
 
-        return kernel.Plan(
+        return kernel.DensePlan(
             formula=self._address,
             constants=self._constants,
             depth=depth,

@@ -14,7 +14,7 @@ THROUGH_MODES_EVERY = 64
 ends of all chunks, keeps the rounding the same however long the chunks are."""
 
 
-class Plan(NamedTuple):
+class DensePlan(NamedTuple):
     """What the steps of one batch of paths share. Its arrays are flat, and repeat for each path."""
 
     formula: int
@@ -69,7 +69,7 @@ class Plan(NamedTuple):
 
 @entry_point
 def advance(
-    plan: Plan,
+    plan: DensePlan,
     state: Array,
     keys: Array,
     given: Array,

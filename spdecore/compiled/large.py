@@ -161,7 +161,7 @@ class Large(KernelStepper):
         ]
 
     @cached_property
-    def _plan(self) -> lines.Plan:
+    def _plan(self) -> lines.LinePlan:
         dim, points, depth = self.dim, self._space.points, bridge_depth(self.run.M)
         G, direct = len(points), int(self.direct.any())
         counts = np.array(
@@ -174,7 +174,7 @@ class Large(KernelStepper):
         x = np.moveaxis(take_cube(self.x, points, dim), 1, -1).reshape(dim, -1)
         x_by_group = np.split(x, range(lines.GROUP * G, G**dim, lines.GROUP * G), axis=1)
         factors = np.array(self._all_factors() + self._noise_factors)
-        return lines.Plan(
+        return lines.LinePlan(
             formula=self._address,
             constants=self._constants,
             depth=depth,

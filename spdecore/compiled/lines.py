@@ -25,11 +25,11 @@ GROUP = 16
 """The lines of one task."""
 
 
-class Plan(NamedTuple):
+class LinePlan(NamedTuple):
     """What all paths share. A row is one field: a component, a derivative in f, or a noise source.
 
     They come in that order. Unused rows follow the derivatives if the formula has more results than
-    inputs. Fields without a description are as in `kernel.Plan`.
+    inputs. Fields without a description are as in `kernel.DensePlan`.
     """
 
     formula: int
@@ -113,7 +113,7 @@ class _Task(NamedTuple):
 
 @entry_point
 def advance(
-    plan: Plan, path: PathMemory, chunk: Chunk, team: Array, tile: Array, work: Array
+    plan: LinePlan, path: PathMemory, chunk: Chunk, team: Array, tile: Array, work: Array
 ) -> None:
     """As `kernel.advance`. Each thread of a `team` calls it, with its own `tile` and `work`."""
     dim, rows, phases, counters = plan.dim, plan.rows, at(plan.phases, 0), at(team, 0)
@@ -151,7 +151,7 @@ def advance(
 
 # Both functions read fields into variables, because each read of a large tuple is slow to compile.
 @inlined
-def _synthesise(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
+def _synthesise(plan: LinePlan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
     """Take the task's lines in each row from coefficients to points, along the last axis."""
     step, stage, first, _, before, after, row_size, tile, _, work = task
     rows, first_source, amplitudes = plan.rows, plan.first_source, plan.amplitudes
@@ -186,7 +186,7 @@ def _synthesise(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None
 
 
 @inlined
-def _analyse(plan: Plan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
+def _analyse(plan: LinePlan, path: PathMemory, chunk: Chunk, task: _Task) -> None:
     """Take the task's lines of each pᵢ from points to coefficients, along the last axis.
 
     Stage 0 then has all of P_N pᵢ, and ends the step:  Y ← R₀ Y + Σ Rᵢ P_N pᵢ.

@@ -65,7 +65,7 @@ def served():
 
 
 def opened(browser, address):
-    """In a fresh profile. The film rests, since its drawing would take a core."""
+    """In a fresh profile. The animation rests, since its drawing would take a core."""
     page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
     page.set_default_timeout(300_000)
     page.goto(address, wait_until="commit")

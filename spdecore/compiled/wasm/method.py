@@ -64,7 +64,7 @@ def _dense() -> Any:
     return copy_of(
         "dense",
         base=SimpleNamespace(Compiled=Compiled),
-        kernel=SimpleNamespace(Plan=shared("kernel").Plan, advance=_advance),
+        kernel=SimpleNamespace(DensePlan=shared("kernel").DensePlan, advance=_advance),
         pointwise=SimpleNamespace(formula_address=_module),
     )
 

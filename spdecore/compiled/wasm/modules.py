@@ -32,7 +32,7 @@ def _kernel() -> code.Functions:
     kernel = shared("kernel")
     functions: code.Functions = {}
     with code.function(functions, "run", []):
-        items = received(arguments_of_kernel() | kernel.Plan.__annotations__)
-        plan = kernel.Plan(*[items.pop(name) for name in kernel.Plan._fields])
+        items = received(arguments_of_kernel() | kernel.DensePlan.__annotations__)
+        plan = kernel.DensePlan(*[items.pop(name) for name in kernel.DensePlan._fields])
         kernel.advance(plan, *items.values())
     return functions

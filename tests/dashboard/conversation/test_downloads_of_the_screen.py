@@ -107,10 +107,10 @@ def test_the_csv_holds_every_curve_and_each_study_loads(tmp_path):
 
 def test_a_fields_picture_has_the_frame_the_pinned_curve_and_the_settings():
     now, then = settings_of("N=4&M=128&decay=3&g=a*u&parameters=a=2"), settings_of("N=4&M=16")
-    film, pinned = (field_plan(settings).compute("numpy") for settings in (now, then))
-    figure = slide_of(scene_of(film, now, Screen(0.25, pin=Pin("", "r = 2")), pinned))
+    animation, pinned = (field_plan(settings).compute("numpy") for settings in (now, then))
+    figure = slide_of(scene_of(animation, now, Screen(0.25, pin=Pin("", "r = 2")), pinned))
     lines = {line.get_color(): line for line in reversed(figure.axes[0].lines)}
-    present = film.curves.series[0]
+    present = animation.curves.series[0]
     assert lines[present.look.colour].get_ydata() == pytest.approx(present.y[32])
     assert lines[PINNED_GREY].get_ydata() == pytest.approx(pinned.curves.series[0].y[4])
     for fact in ("t = 0.25", "k = 0.005", "r = 3", "a = 2", "g = a*u", "Pinned, in grey: r = 2"):
@@ -131,11 +131,11 @@ def test_a_plots_picture_names_the_pinned_curves_with_their_orders():
 
 def test_a_boxs_picture_is_of_the_slice_and_the_frame_on_the_screen():
     settings = settings_of("example=cube-3d&N=4")
-    film = field_plan(settings).compute("numpy")
-    figure = slide_of(scene_of(film, settings, Screen(position=0.5, slice=0.25)))
-    slices = film.heat.levels.shape[1]
+    animation = field_plan(settings).compute("numpy")
+    figure = slide_of(scene_of(animation, settings, Screen(position=0.5, slice=0.25)))
+    slices = animation.heat.levels.shape[1]
     index = int(0.25 * (slices - 1) + 0.5)
-    assert np.array_equal(figure.axes[0].images[0].get_array(), film.heat.levels[8, index])
+    assert np.array_equal(figure.axes[0].images[0].get_array(), animation.heat.levels[8, index])
     assert f"One path, at z = {index / (slices - 1):.2f}" in [t.get_text() for t in figure.texts]
 
 

@@ -14,7 +14,8 @@ from .checker import LESSONS, Shown
 from .runs import stationary_shares
 
 PAGE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text("utf-8")
-EXERCISES = dict(re.findall(r"^### ([^\n]+)\n(.*?)(?=^##)", PAGE, re.MULTILINE | re.DOTALL))
+SECTION = PAGE[PAGE.index("## Exercises") : PAGE.index("## Write a lesson")] + "##"
+EXERCISES = dict(re.findall(r"^### ([^\n]+)\n(.*?)(?=^##)", SECTION, re.MULTILINE | re.DOTALL))
 
 
 @contextmanager
@@ -145,10 +146,10 @@ def test_a_linear_observable_of_the_heat_equation_has_no_weak_error():
 def test_levels_take_paths_by_the_root_of_variance_over_cost():
     with exercise("Share out the paths") as shown:
         first, second, *_ = shown.estimate.levels
-        dearer = second.N * second.M // (first.N * first.M)
+        costlier = second.N * second.M // (first.N * first.M)
         shown.says(f"are {first.variance:.3f} and {second.variance:.4f}")
-        shown.says(f"draws {dearer} times")
-        shown.says(f"predicts {np.sqrt(dearer * first.variance / second.variance):.0f} times")
+        shown.says(f"draws {costlier} times")
+        shown.says(f"predicts {np.sqrt(costlier * first.variance / second.variance):.0f} times")
         shown.says(f"takes {first.paths / second.paths:.0f} times")
 
 

@@ -70,7 +70,7 @@ def test_levels_gain_by_the_strong_order_and_most_at_a_tight_tolerance():
         first.says(f"{coarsest.variance:.3f} on level 0")
         first.says(f"{1e7 * finest.variance:.0f} × 10⁻⁷ on level {last}")
         first.says(f"level 0 takes {coarsest.paths:,} cheap")
-        first.says(f"level {last} only {finest.paths} dear")
+        first.says(f"level {last} only {finest.paths} expensive")
         first.says("on the same noise nearly agree", finest.plain_variance > 1e4 * finest.variance)
         first.says("add up", sum(level.mean for level in estimate.levels) == approx(estimate.value))
 

@@ -96,9 +96,9 @@ def test_the_film_of_a_blow_up_ends_just_before_it_at_a_readable_height():
     plan = field_plan(read_query("f=u^2&g=0&initial=4sin(pi*x)")[0])
     with pytest.raises(BlowUp) as caught:
         plan.compute()
-    film = plan.view_before(caught.value.time, "numba")
-    assert 0.9 * caught.value.time < film.t[-1] < caught.value.time
-    assert 20 < film.curves.y.high < 200
+    animation = plan.view_before(caught.value.time, "numba")
+    assert 0.9 * caught.value.time < animation.t[-1] < caught.value.time
+    assert 20 < animation.curves.y.high < 200
 
 
 def test_the_command_ends_with_the_verdict_and_the_flags_that_refine(capsys):

@@ -26,7 +26,7 @@ def report(query):
     return plot_plan(settings_of(query)).compute()
 
 
-def film(query):
+def animation(query):
     return field_plan(settings_of(query)).compute()
 
 
@@ -119,7 +119,7 @@ def test_every_view_has_a_chart_numbers_and_a_sentence(start, view):
 
 
 def test_the_curve_is_the_series_with_its_boundary_zeros_and_the_grid_values_marked():
-    line, dots = film("N=8").curves.series
+    line, dots = animation("N=8").curves.series
     assert dots.y == pytest.approx(sc.solve(sc.examples["wang-gan-1"], N=8, frames=65).u[0])
     assert abs(line.y[:, [0, -1]]).max() < 1e-12
     assert np.interp(dots.x, line.x, line.y[-1]) == pytest.approx(dots.y[-1], abs=1e-3)
@@ -129,13 +129,15 @@ def test_compare_shows_each_schemes_distance_from_a_finer_run():
     problem = sc.examples["wang-gan-1"]
     fine, euler = (sc.solve(problem, s, M=M, frames=2) for s, M in [("rk", 1024), ("euler", 64)])
     distance = np.sqrt(np.sum((fine.u - euler.u)[0, -1] ** 2) / 33)
-    compared = film("compare=1&M=64")
+    compared = animation("compare=1&M=64")
     assert compared.legend.rows[0] == ["Euler", rounded(distance, 2)]
     assert len(compared.differences.series) == 3
 
 
 def test_a_heat_maps_rows_are_y_and_its_slices_z():
-    levels = film("example=cube-3d&N=8&f=0&g=0&initial=sin(2 pi x) sin(pi y) sin(pi z)").heat.levels
+    levels = animation(
+        "example=cube-3d&N=8&f=0&g=0&initial=sin(2 pi x) sin(pi y) sin(pi z)"
+    ).heat.levels
     middle = levels[0, levels.shape[1] // 2, levels.shape[2] // 2]
     assert middle[len(middle) // 4] > 250
     assert middle[3 * len(middle) // 4] < 5
@@ -143,7 +145,7 @@ def test_a_heat_maps_rows_are_y_and_its_slices_z():
 
 @pytest.mark.parametrize("query", ["N=256", "example=bump-2d&N=128", "example=cube-3d&N=32"])
 def test_the_largest_films_stay_under_5_mb(query):
-    assert len(encode(film(f"{query}&M=128&compare=1"))) < 5e6
+    assert len(encode(animation(f"{query}&M=128&compare=1"))) < 5e6
 
 
 def test_packed_frames_are_finer_than_a_pixel():

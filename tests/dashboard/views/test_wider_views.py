@@ -49,11 +49,11 @@ def values(picture):
 
 
 def test_a_curve_spans_its_interval_and_meets_its_edges():
-    film = movie([solve(ROD)], "rk")
-    line = film.curves.series[0]
-    assert (film.curves.x.low, film.curves.x.high) == (line.x[0], line.x[-1]) == (10, 30)
-    assert (film.history.x.low, film.history.y.high) == (10, 50)
-    assert line.y[:, 0] == pytest.approx(3 + np.sin(film.t))
+    animation = movie([solve(ROD)], "rk")
+    line = animation.curves.series[0]
+    assert (animation.curves.x.low, animation.curves.x.high) == (line.x[0], line.x[-1]) == (10, 30)
+    assert (animation.history.x.low, animation.history.y.high) == (10, 50)
+    assert line.y[:, 0] == pytest.approx(3 + np.sin(animation.t))
     assert line.y[0] == pytest.approx(3 + 2 * (line.x - 10))
 
 

@@ -44,8 +44,8 @@ def test_differences_have_order_two_where_the_modes_are_exact():
 def test_the_heat_equation_with_white_noise_has_the_mean_square_of_its_stencil():
     """Lord, Powell and Shardlow's Example 10.31. One path for each mode and step makes it exact."""
     problem = sc.Problem(0.1, g=1, noise=sc.Noise.white(), T=0.1)
-    kicks = np.eye(1024)[:, :, None] * np.ones(63) * (0.1 / 1024) ** 0.5
-    run = sc.solve(problem, "euler", 63, frames=2, increments=kicks, space="differences")
+    impulses = np.eye(1024)[:, :, None] * np.ones(63) * (0.1 / 1024) ** 0.5
+    run = sc.solve(problem, "euler", 63, frames=2, increments=impulses, space="differences")
     assert np.sum(run.coefficients[:, -1] ** 2) == pytest.approx(0.3470, abs=1e-4)
 
 

@@ -27,7 +27,6 @@ from spdecore.experiments import (
     Ladder,
     Moments,
     make_ladder,
-    running_totals,
 )
 from spdecore.printing import ProblemPrinter
 from spdecore.schemes import Scheme
@@ -158,7 +157,7 @@ def _scheme(word: str, settings: Settings) -> str | Scheme:
 def _measure(plan: ErrorPlan, executor: Executor | None) -> Moments:
     """The sums over all paths. An interrupted job still prints what it has."""
     moments = None
-    totals = running_totals(plan.experiment, plan.paths, executor)
+    totals = plan.experiment.running_totals(plan.paths, executor)
     try:
         with output.progress_bar("paths") as progress, closing(totals):
             progress(0, plan.paths)

@@ -29,7 +29,6 @@ from spdecore.experiments import (
     budget_pairs,
     read_budget,
     read_study,
-    running_totals,
 )
 from spdecore.solving import Backend, compiling_seconds, seconds_with_formulas, simulate
 from spdecore.stepping import Run
@@ -127,7 +126,7 @@ class ErrorPlan(BatchedPlan):
 
     def compute(self, backend: str = Backend.AUTO, stop: Stop | None = None) -> Report:
         """The experiment has its own backend, and runs to its end."""
-        *_, moments = running_totals(self.experiment, self.paths)
+        *_, moments = self.experiment.running_totals(self.paths)
         return self.report(moments)
 
     async def measure(

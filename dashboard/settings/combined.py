@@ -28,7 +28,7 @@ from dashboard.settings.refusals import (
 from dashboard.settings.reshaping import describe_rewrites, reshaped
 from dashboard.settings.schemes import MOST_CURVES, OWN, SCHEME_LABELS, in_order, typed_scheme
 from spdecore import examples
-from spdecore.equation import noise_modes, symbolic
+from spdecore.equation import noise_modes
 from spdecore.experiments import Observable
 
 ALWAYS_WRITTEN = ("example", "N", "k", "decay", "scheme", "seed", "vary")
@@ -209,7 +209,7 @@ class Settings(Appearance, Computation, Equation):
     def _refitted(self) -> "Settings":
         """Set `fit`: an example's steps and levels suit only the example's f and T."""
         own = Settings.of(self.example)
-        is_own = self.T == own.T and symbolic(self.problem, "f") == symbolic(own.problem, "f")
+        is_own = self.T == own.T and self.term("f").expressions() == own.term("f").expressions()
         return replace(self, fit=own.fit or not is_own)
 
     def _with_study_shown(self, texts: Mapping[str, str]) -> "Settings":

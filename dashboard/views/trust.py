@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from spdecore.solving import Doubt, OutOfReach
-from spdecore.stepping import Run, power_of_two
+from spdecore.stepping import Run
 from spdecore.support import BlowUp, Note
 from spdecore.theory import SchemeDoubt
 
@@ -144,7 +144,8 @@ def verdict(
         if K_matters:
             wanted["K"] = run.K * wanted["N"] // run.N
     if steps:
-        M = run.M * power_of_two(min(max(distances.get("time", 0) / AIM, 2), 16))
+        excess = distances.get("time", 0) / AIM
+        M = run.M * next((factor for factor in (2, 4, 8) if factor >= excess), 16)
         wanted["M"] = max([M, *(note.M for note in notes if note.M)])
     allowed = {key: int(min(value, most.get(key, value))) for key, value in wanted.items()}
     changes = {key: value for key, value in allowed.items() if value > getattr(run, key)}

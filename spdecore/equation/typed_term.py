@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import sympy
+
 from spdecore.equation.arguments import ambiguities, for_all_components
 from spdecore.equation.parameters import evaluate
 from spdecore.formulas import FormulaError, Scope, is_constant, normalised_signs, parse_formula
@@ -82,6 +84,10 @@ class TypedTerm:
     def ambiguities(self) -> list[str]:
         """Warnings that say what else the text may have meant."""
         return ambiguities(self.argument if self._count > 1 else [self.text], self._scope)
+
+    def expressions(self) -> list[sympy.Expr]:
+        """The parsed formula of each component. Two spellings of a formula give equal results."""
+        return [parse_formula(text, self.entries, self._scope).expression for text in self.entries]
 
     def constant(self, parameters: Mapping[str, float]) -> float | None:
         """The value of a single formula such as `2 pi L`, or None if it holds a variable."""

@@ -2,7 +2,7 @@
 
 from spdecore.experiments.budget import Budget, budget_pairs, error_budget, read_budget
 from spdecore.experiments.caveats import listed
-from spdecore.experiments.convergence import convergence, run_study, running_totals
+from spdecore.experiments.convergence import convergence, run_study
 from spdecore.experiments.corrections import Batch, Sample
 from spdecore.experiments.curves import read_study
 from spdecore.experiments.doubts import StudyDoubt
@@ -58,5 +58,4 @@ __all__ = [
     "read_budget",
     "read_study",
     "run_study",
-    "running_totals",
 ]

@@ -7,7 +7,6 @@ import numpy as np
 
 from spdecore.equation import Problem
 from spdecore.experiments.caveats import listed
-from spdecore.experiments.convergence import running_totals
 from spdecore.experiments.curves import is_limited, widened
 from spdecore.experiments.doubts import StudyDoubt
 from spdecore.experiments.moments import Moments
@@ -81,7 +80,7 @@ def error_budget(
     pairs = budget_pairs(problem, run)
     seed = checks.whole("seed", seed, least=0, most=LARGEST_SEED)
     experiment = Experiment(problem, pairs, seed, choose_backend(problem, None))
-    *_, moments = running_totals(experiment, checks.whole("paths", paths))
+    *_, moments = experiment.running_totals(checks.whole("paths", paths))
     return read_budget(experiment, moments)
 
 

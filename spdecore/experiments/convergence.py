@@ -1,6 +1,6 @@
 """`convergence`: how the error falls as the resolution rises."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 
@@ -13,7 +13,7 @@ from spdecore.experiments.observables import Observable
 from spdecore.experiments.sampling import Experiment
 from spdecore.experiments.study import Study
 from spdecore.schemes import Scheme
-from spdecore.solving import LARGEST_SEED, Backend, choose_backend, spread
+from spdecore.solving import LARGEST_SEED, choose_backend
 from spdecore.support import Stop, Stopped, checks
 
 
@@ -90,29 +90,9 @@ def run_study(
 ) -> Study:
     """Run an experiment on a ladder's pairs. The other arguments are those of `convergence`."""
     moments = Moments()
-    totals = running_totals(experiment, paths, executor, stop, by_pair=progress is not None)
+    totals = experiment.running_totals(paths, executor, stop, by_pair=progress is not None)
     with closing(totals), suppress(Stopped):
         for moments in totals:
             if progress is not None:
                 progress(read_study(ladder, experiment, moments, paths))
     return read_study(ladder, experiment, moments, paths)
-
-
-def running_totals(
-    experiment: Experiment,
-    paths: int,
-    executor: Executor | None = None,
-    stop: Stop | None = None,
-    by_pair: bool = False,
-) -> Generator[Moments, None, None]:
-    """The moments after each batch of paths; `by_pair`, after each pair of the first batch too."""
-    batches = experiment.batches(paths)
-    total = None
-    if by_pair and executor is None:
-        for total in experiment.sample_by_pair(next(batches), stop):
-            yield total
-    threads = experiment.backend != Backend.NUMPY
-    with closing(spread(experiment.sample, batches, executor, threads, stop)) as results:
-        for moments in results:
-            total = moments if total is None else total + moments
-            yield total

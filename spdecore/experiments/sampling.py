@@ -1,6 +1,8 @@
 """An experiment compares pairs of runs on the same Brownian paths, one batch of paths at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +13,7 @@ from spdecore.experiments.moments import Moments, Sums
 from spdecore.experiments.pilot import paths_needed, pilot_pair, pilot_paths
 from spdecore.experiments.references import Pair
 from spdecore.experiments.solved import SolvedPaths
-from spdecore.solving import Backend, make_stepper, seconds, seconds_with_formulas
+from spdecore.solving import Backend, make_stepper, seconds, seconds_with_formulas, spread
 from spdecore.stepping import Galerkin, Run
 from spdecore.support import Array, BlowUp, Stop, jacobian
 from spdecore.theory import properties_of
@@ -54,6 +56,25 @@ class Experiment:
         """The moments of all pairs over one batch of paths."""
         *_, moments = self.sample_by_pair(paths, stop)
         return moments
+
+    def running_totals(
+        self,
+        paths: int,
+        executor: Executor | None = None,
+        stop: Stop | None = None,
+        by_pair: bool = False,
+    ) -> Generator[Moments, None, None]:
+        """The moments after each batch and, if `by_pair`, after each pair of the first batch."""
+        batches = self.batches(paths)
+        total = None
+        if by_pair and executor is None:
+            for total in self.sample_by_pair(next(batches), stop):
+                yield total
+        threads = self.backend != Backend.NUMPY
+        with closing(spread(self.sample, batches, executor, threads, stop)) as results:
+            for moments in results:
+                total = moments if total is None else total + moments
+                yield total
 
     def sample_by_pair(self, paths: range, stop: Stop | None = None) -> Iterator[Moments]:
         """The moments of the first pair, of the first two, and so on."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from spdecore.experiments import read_budget, running_totals
+from spdecore.experiments import read_budget
 
 from . import claims
 from .claims import CHANCE, Kind
@@ -34,7 +34,7 @@ def _run(run):
 def _measured(plan, seed):
     """The page's studies always take seed 0. Here each takes its own, to be independent."""
     plan = replace(plan, experiment=replace(plan.experiment, seed=seed))
-    *_, moments = running_totals(plan.experiment, plan.paths)
+    *_, moments = plan.experiment.running_totals(plan.paths)
     return plan, moments
 
 

@@ -17,7 +17,6 @@ from dashboard.page.messages import encode
 from dashboard.settings import SCHEME_LABELS
 from dashboard.views.convergence import study_report
 from dashboard.views.palette import look_of
-from spdecore.experiments import running_totals
 from spdecore.printing import scheme_tex
 
 TEXT = "exp(h A) (Y + h f(Y) + g(Y) dW)"
@@ -127,7 +126,7 @@ def test_several_typed_schemes_are_told_apart_in_a_notebook():
 def test_the_script_and_the_command_give_the_pages_numbers(query, tmp_path):
     settings = settings_of(f"scheme=own&space=differences&{query}")
     plan, names = plans.plot_plan(settings), {}
-    *_, moments = running_totals(plan.experiment, plan.paths)
+    *_, moments = plan.experiment.running_totals(plan.paths)
     exec(python_script(settings), names)
     assert main(["converge", write_query(settings), "-o", str(tmp_path / "study.csv")]) == 0
     files = {"study": "study.csv", "modes": "study-modes.csv"}

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import spdecore as sc
 from dashboard import plans
 from dashboard.address import read_query
-from dashboard.cli import COMMANDS, converge, main
+from dashboard.cli import COMMANDS, main
 from dashboard.exports import standalone, stills
-from spdecore.experiments.convergence import running_totals
+from spdecore.experiments import Experiment
 from spdecore.printing import ProblemPrinter
 
 EXAMPLE = sc.examples["wang-gan-1"]
@@ -161,18 +161,20 @@ def test_converge_prints_and_saves_the_librarys_study_with_more_paths_than_the_p
 def test_a_link_gives_the_pages_study(spde):
     spde("converge --square -o study.csv", LINK)
     plan = plans.plot_plan(read_query(f"{LINK}&square=1")[0])
-    *_, moments = running_totals(plan.experiment, plan.paths)
+    *_, moments = plan.experiment.running_totals(plan.paths)
     for name, shown in zip(["study.csv", "study-square.csv"], plan.studies(moments), strict=True):
         for scheme, curve in shown.items():
             assert_allclose(sc.load(name)[scheme].error, curve.error)
 
 
 def test_ctrl_c_prints_the_study_so_far_and_writes_no_file(spde, monkeypatch, folder):
+    totals = Experiment.running_totals
+
     def interrupted(*arguments):
-        yield next(running_totals(*arguments))
+        yield next(totals(*arguments))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(converge, "running_totals", interrupted)
+    monkeypatch.setattr(Experiment, "running_totals", interrupted)
     out, err = spde("converge --levels 2 4 -o study.csv", status=130)
     assert out.startswith(f"{ProblemPrinter(EXAMPLE).text()}\n\nStrong error by effort: 2 paths")
     assert (err, list(folder.iterdir())) == ("spde: Interrupted.\n", [])

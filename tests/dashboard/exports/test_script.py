@@ -11,7 +11,6 @@ from dashboard.address import read_query
 from dashboard.exports.script import python_script
 from dashboard.views.lines import along_middle
 from spdecore.experiments.budget import read_budget
-from spdecore.experiments.convergence import running_totals
 
 
 def settings_of(query):
@@ -31,7 +30,7 @@ def last_printed(capsys):
 
 
 def moments_of(plan):
-    *_, moments = running_totals(plan.experiment, plan.paths)
+    *_, moments = plan.experiment.running_totals(plan.paths)
     return moments
 
 

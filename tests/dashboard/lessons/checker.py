@@ -15,7 +15,6 @@ from dashboard.plans import field_plan, plot_plan
 from dashboard.views.words import rounded
 from spdecore import BlowUp, solve
 from spdecore.experiments.budget import read_budget
-from spdecore.experiments.convergence import running_totals
 
 LESSONS = {lesson.name: lesson for lesson in map(read_lesson, sorted(FOLDER.glob("*.md")))}
 QUANTITY = re.compile(
@@ -36,7 +35,7 @@ def computed(plan):
 
 @cache
 def totals(experiment, paths):
-    *_, moments = running_totals(experiment, paths)
+    *_, moments = experiment.running_totals(paths)
     return moments
 
 

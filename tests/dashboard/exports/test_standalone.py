@@ -140,11 +140,11 @@ def test_heat_maps_are_thinned_only_when_they_must_be_and_the_page_says_so(page,
     settings = settings_of("example=bump-2d&N=8&embed=field")
     export_page(settings, page, ONE_POINT)
     assert shape() == [65, 65, 65]
-    assert "animation is thinned" not in page.read_text("utf-8")
+    assert "fewer frames or pixels" not in page.read_text("utf-8")
     monkeypatch.setattr(standalone, "MOST_BYTES", page.stat().st_size)
     export_page(settings, page, ONE_POINT)
     assert shape() == [65, 33, 33]
-    assert "animation is thinned" in page.read_text("utf-8")
+    assert "fewer frames or pixels" in page.read_text("utf-8")
 
 
 def test_typed_text_cannot_end_a_script(page):

@@ -162,7 +162,7 @@ def variance(solution: Solution) -> Report:
         low, high = (end**2 for end in L2.interval(deviation, stderr, paths))
         columns[_LOW], columns[_HIGH] = low, high
         measure = replace(measure, label="Measured, 95 % band", low=low, high=high, band=True)
-        tops.append(high.max())
+        tops.append(min(high.max(), 3 * measured.max()))  # a wide band must not flatten the curves
     series = [measure]
 
     exact, modes = _known_variance(solution).at(solution.t, x)

@@ -21,7 +21,8 @@ from spdecore.solving.damped_flux import damped_flux
 from spdecore.solving.doubts import ILL_POSED, Doubt
 from spdecore.solving.linear_model import LinearModel
 from spdecore.solving.refinement import HEAVY_TAIL, norm, rounding_level, top_modes
-from spdecore.solving.trials import can_be_probed, jacobians, values_of
+from spdecore.solving.trials import REFUSALS, can_be_probed, jacobians, values_of
+from spdecore.solving.visits import extreme_visits
 from spdecore.stepping import Galerkin, Run, power_of_two
 from spdecore.support import Array, Gravity, Note, gravest_first
 from spdecore.theory import properties_of, scheme_notes, theory
@@ -67,7 +68,7 @@ def notes_on(problem: Problem, run: Run, trajectory: Array) -> tuple[Note, ...]:
         found = (
             _no_function(problem) if noisy else None,
             None if trajectory.any() else _stays_zero(problem),
-            *_on_the_scheme(problem, run),
+            *_on_the_scheme(problem, method, trajectory),
             growing,
             _first_order(problem),
             coarseness.fast_data(problem, run),
@@ -87,10 +88,17 @@ def _no_function(problem: Problem) -> Note | None:
     return Note(Doubt.NO_FUNCTION, Gravity.NO_SOLUTION, text)
 
 
-def _on_the_scheme(problem: Problem, run: Run) -> list[Note]:
-    if not isinstance(run.scheme, str) and not can_be_probed(problem):
-        return []
-    return scheme_notes(problem, scheme_of(run.scheme), run.N, run.K)
+def _on_the_scheme(problem: Problem, method: Galerkin, trajectory: Array) -> list[Note]:
+    run, visits = method.run, []
+    if not isinstance(run.scheme, str):
+        if not can_be_probed(problem):
+            return []
+        visits = extreme_visits(method, trajectory)
+    scheme = scheme_of(run.scheme)
+    try:
+        return scheme_notes(problem, scheme, run.N, run.K, visits=visits)
+    except REFUSALS:  # a callable may refuse the states next to those that the path took
+        return scheme_notes(problem, scheme, run.N, run.K)
 
 
 def _stays_zero(problem: Problem) -> Note | None:

@@ -20,12 +20,14 @@ from spdecore.theory.linear import (
     wiener_terms,
 )
 from spdecore.theory.orders import eigenvalue_range, theory
+from spdecore.theory.short_steps import Visit
 from spdecore.theory.smoothness import narrow_areas
 
 __all__ = [
     "NO_FUNCTION",
     "KnownVariance",
     "SchemeDoubt",
+    "Visit",
     "cached_by_problem",
     "captured_share",
     "eigenvalue_range",

@@ -1,5 +1,6 @@
 """Whether a scheme is consistent with a problem as h → 0, and the notes for one that is not."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 
 from spdecore.equation import Problem, eigenvalues, explicit_drift, explicit_partials, read
@@ -12,7 +13,7 @@ from spdecore.schemes import (
     step_of,
 )
 from spdecore.support import Gravity, Note
-from spdecore.theory.short_steps import short_steps
+from spdecore.theory.short_steps import Visit, short_steps
 
 
 class SchemeDoubt(StrEnum):
@@ -24,17 +25,22 @@ class SchemeDoubt(StrEnum):
 
 
 def scheme_notes(
-    problem: Problem, scheme: Scheme, N: int = 2, K: int = 8, weak: bool = False
+    problem: Problem,
+    scheme: Scheme,
+    N: int = 2,
+    K: int = 8,
+    weak: bool = False,
+    visits: Sequence[Visit] = (),
 ) -> list[Note]:
     """Why the scheme may not do on this problem what its user expects.
 
-    With `weak`, only the distribution of the paths matters.
+    With `weak`, only the distribution of the paths matters. `visits` add states to try.
     """
     notes = []
-    if reason := inconsistency(problem, scheme, weak=True, N=N, K=K):
+    if reason := inconsistency(problem, scheme, weak=True, N=N, K=K, visits=visits):
         outcome = "More steps do not mend that: change the scheme."
         notes.append(Note(SchemeDoubt.INCONSISTENT, Gravity.WRONG, reason, outcome))
-    elif not weak and (reason := inconsistency(problem, scheme, N=N, K=K)):
+    elif not weak and (reason := inconsistency(problem, scheme, N=N, K=K, visits=visits)):
         outcome = "Its paths tend to the right distribution, but not to the solution for this W."
         notes.append(Note(SchemeDoubt.WEAK_ONLY, Gravity.REMARK, reason, outcome))
     if note := explicit_in_effect(problem, scheme):
@@ -62,7 +68,12 @@ def explicit_in_effect(problem: Problem, scheme: Scheme) -> Note | None:
 
 
 def inconsistency(
-    problem: Problem, scheme: Scheme, weak: bool = False, N: int = 2, K: int = 8
+    problem: Problem,
+    scheme: Scheme,
+    weak: bool = False,
+    N: int = 2,
+    K: int = 8,
+    visits: Sequence[Visit] = (),
 ) -> str:
     """A sentence that says why the scheme is not consistent, or "" if it is.
 
@@ -75,7 +86,7 @@ def inconsistency(
     step = step_of(scheme)
     if problem.calculus == "stratonovich":
         step = for_stratonovich(step)
-    trials = short_steps(problem, step, K)
+    trials = short_steps(problem, step, K, visits)
 
     def misses_drift(with_A: bool, correction: float = 0) -> bool:
         return any(trial.misses_drift(with_A, correction) for trial in trials)

@@ -4,8 +4,9 @@ Gauss-Hermite nodes replace the sample paths, so the means need no sampling. Arr
 (components, states × nodes, points, …, points), as a step expects them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,18 +37,33 @@ _SLOPE = 0.3
 """The value of each derivative in f."""
 _NEAR_START = np.array([0.89, 1.07])
 """Further states are these multiples of the initial value."""
+_NEAR_VISIT = np.array([0.9971, 1.0037])
+"""Multiples of a visited state. The state itself may lie exactly on a jump of f or g."""
 
 
-def short_steps(problem: Problem, step: StepRule, K: int) -> list["ShortSteps"]:
+class Visit(NamedTuple):
+    """A state that a path took at the time t. `place` holds a share of each axis."""
+
+    t: float
+    place: Array
+    state: Array
+
+
+def short_steps(
+    problem: Problem, step: StepRule, K: int, visits: Sequence[Visit] = ()
+) -> list["ShortSteps"]:
     """The trials for a problem with K noise modes.
 
     They are at one time, or at three if f or g holds t. A term that acts only in a part of the
-    domain or for a while is also tried where it is largest.
+    domain or for a while is also tried where it is largest. Each visit adds a trial.
     """
     shares = (0.07, 0.31, 0.83) if depends_on_time(problem) else (0.31,)
     places = [(share * problem.T, [_POINTS] * problem.dim) for share in shares]
     places.extend(_peaks(problem))
-    return [ShortSteps(problem, step, K, t, points) for t, points in places]
+    trials = [ShortSteps(problem, step, K, t, points) for t, points in places]
+    for t, place, state in visits:
+        trials.append(ShortSteps(problem, step, K, t, list(place[:, None]), state))
+    return trials
 
 
 @np.errstate(all="ignore")
@@ -76,12 +92,18 @@ def _peaks(problem: Problem) -> list[tuple[float, list[Array]]]:
 class ShortSteps:
     """Steps from some states at some points, all at the time t.
 
-    `points` holds some shares of each axis.
+    `points` holds some shares of each axis. A `visited` state replaces the usual states.
     """
 
     @np.errstate(all="ignore")
     def __init__(
-        self, problem: Problem, step: StepRule, K: int, t: float, points: list[Array]
+        self,
+        problem: Problem,
+        step: StepRule,
+        K: int,
+        t: float,
+        points: list[Array],
+        visited: Array | None = None,
     ) -> None:
         self._step, self._t, self._T = step, t, problem.T
         axes = [domain_of(problem).stretched(shares)[axis] for axis, shares in enumerate(points)]
@@ -89,7 +111,7 @@ class ShortSteps:
         self._q = _variance_rate(problem, K, points)
 
         nodes, weights = np.polynomial.hermite_e.hermegauss(6)
-        noises, states = sources(problem), _states(problem, self._terms)
+        noises, states = sources(problem), _states(problem, self._terms, visited)
         self._weights = mesh([weights / weights.sum()] * noises).prod(axis=0).ravel()
         normals = np.tile(mesh([nodes] * noises).reshape(noises, -1), states.shape[1])
         self._normals = normals.reshape(noises, -1, *[1] * problem.dim)
@@ -100,6 +122,9 @@ class ShortSteps:
         rates = abs(self._f / self._Y) + self._q * (self._g / self._Y) ** 2
         self._time_scale = 1 / np.max(rates, where=np.isfinite(rates), initial=1)
         self._is_tested = self._unclipped_states(terms)
+        if visited is None and not self._is_tested.any():
+            # To change every usual state is a mistake in the scheme.
+            self._is_tested = ~self._is_tested
 
     @np.errstate(all="ignore")
     def misses_drift(self, with_A: bool, correction: float = 0) -> bool:
@@ -148,14 +173,12 @@ class ShortSteps:
     def _unclipped_states(self, terms: Terms) -> Array:
         """The states that the scheme does not clip, as by min(…, 1) or the abs of g(abs(Y)).
 
-        The scheme's author knows that the solution stays away from the others. If every state is
-        changed, that is a mistake in the scheme, and all states are tested.
+        The scheme's author knows that the solution stays away from the others.
         """
         h, Y = np.float64(1e-14 * self._time_scale), self._Y
         values = [self._after(h, 0, 0 * self._normals), *self._step.stages(Y, terms, self._q, h)]
         moved = np.any([abs(value - Y) > 1e-3 * abs(Y) for value in values], axis=0)
-        kept = np.asarray(~self._mean(moved).any(axis=0))
-        return kept if kept.any() else ~kept
+        return np.asarray(~self._mean(moved).any(axis=0))
 
     def _remainder(self, h: float, with_A: bool, drift: Array) -> Array:
         """What a step adds to Y + h (A Y + drift). A is a rate large enough to show."""
@@ -180,11 +203,15 @@ class ShortSteps:
         return np.tensordot(self._weights, by_node, (0, 2))
 
 
-def _states(problem: Problem, terms: Terms) -> Array:
+def _states(problem: Problem, terms: Terms, visited: Array | None) -> Array:
     """Shaped (components, states, points, …, points). None is 0, where g(Y)/Y has no value."""
     start, beyond_states = terms.initial()[:, None], [1] * problem.dim
     usual = _STATES[: components(problem)].reshape(len(start), -1, *beyond_states)
+    if visited is not None:
+        start = visited.reshape(-1, 1, *beyond_states)
     start = np.where(np.isfinite(start) & (abs(start) > 1e-9), start, usual[:, :1])
+    if visited is not None:
+        return np.asarray(start * _NEAR_VISIT.reshape(-1, *beyond_states))
     near_start = start * _NEAR_START.reshape(-1, *beyond_states)
     return np.concatenate([usual + 0 * start, near_start], axis=1)
 

@@ -134,3 +134,23 @@ def test_white_noise_in_stratonovichs_sense_needs_a_correction_of_zero(g, shared
     noise = sc.Noise.white(shared=shared)
     problem = sc.Problem((1, 1), g=g, initial=(1, 1), noise=noise, calculus="stratonovich")
     assert (not theory(problem).no_solution) == exists
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"f": 5, "g": "max(u - 3, 0)"},
+        {"f": -5, "g": "min(u + 1, 0)"},
+        {"f": 5, "g": "max(u - 3, 0)", "dim": 2, "domain": (2, 4)},
+        {"k": 1, "g": "max(u - 3, 0)", "boundary": "dirichlet", "edges": ("1 + 9t", 1)},
+    ],
+)
+def test_a_scheme_is_checked_at_the_states_that_the_path_took(changes):
+    problem = replace(GEOMETRIC, **changes)
+    assert not inconsistency(problem, sc.Scheme(HEUN))
+    assert notes_of(problem, sc.Scheme(HEUN))[0].kind == SchemeDoubt.INCONSISTENT
+    assert notes_of(problem, sc.Scheme(TEXTBOOK_MILSTEIN)) == []
+
+
+def test_a_path_that_stays_where_the_noise_is_zero_gets_no_note():
+    assert notes_of(replace(GEOMETRIC, f=1, g="max(u - 3, 0)"), sc.Scheme(HEUN)) == []

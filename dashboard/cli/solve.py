@@ -53,13 +53,13 @@ def run(arguments: argparse.Namespace) -> None:
     output.check_outputs(arguments.output, SUFFIXES)
 
     frames = checks.whole("frames", frames, least=2)
-    print(ProblemPrinter(settings.problem).text(), flush=True)
     if arguments.accuracy is None:
         errors_of_run, planned = None, run_of(settings)
     else:
         planned, errors_of_run = PathCheck(settings.problem, settings.seed).choose(
             arguments.accuracy, settings.chosen, settings.space, _given_sizes(arguments, settings)
         )
+    print(ProblemPrinter(settings.problem).text(), flush=True)
     solutions = _solutions(settings, planned, frames)
     chosen = next(solution for solution in solutions if solution.scheme == settings.chosen)
     chosen = replace(chosen, tolerance=arguments.accuracy, estimated_errors=errors_of_run)

@@ -26,6 +26,7 @@ from spdecore.solving import refusals
 from spdecore.solving.chaos import find_chaos
 from spdecore.solving.coarseness import LONG_FOR_DATA, POINTS_PER_WIDTH
 from spdecore.solving.cost import seconds
+from spdecore.solving.damped_flux import lost_slope
 from spdecore.solving.doubts import ILL_POSED, UNSTABLE_STEPS, Doubt
 from spdecore.solving.extrapolation import UNRELATED
 from spdecore.solving.linear_model import LinearModel
@@ -77,7 +78,7 @@ class _Search:
     def __init__(self, path: SamplePath, request: Request, limits: Limits, stop: Stop | None):
         self.path, self.problem, self.limits, self.stop = path, path.problem, limits, stop
         self.request, self.tolerance = request, request.tolerance
-        self.probes = Probes(path, request, stop)
+        self._start_probes()
         self.size = math.inf
         """The solution's L² norm at T, once the trials agree on it."""
         self.least_N, self.least_M = _least_sizes(path.problem, request.tolerance, self.size)
@@ -103,6 +104,10 @@ class _Search:
             except BlowUp as error:
                 self._refine_after(error)
 
+    def _start_probes(self) -> None:
+        self.probes = Probes(self.path, self.request, self.stop)
+        self.undamped_probes = Probes(self.path, replace(self.request, scheme="etd"), self.stop)
+
     def _first_N(self) -> int:
         N = max(_FIRST_N[self.problem.dim - 1], self.least_N, self.request.least_N)
         if SPACES[self.request.space].has_own_grid and self.request.K is not None:
@@ -116,7 +121,7 @@ class _Search:
             return
         if request.grid < self.N or SPACES[request.space].has_own_grid:
             self.N, self.request = request.grid, replace(request, N=request.grid)
-            self.probes = Probes(self.path, self.request, self.stop)
+            self._start_probes()
 
     def _more_modes(self) -> int:
         return power_of_two(self.N + 1)
@@ -154,6 +159,9 @@ class _Search:
 
         space = self._space_error(steps) if chooses_N else most_in_space
         most_in_time = math.sqrt(self.tolerance**2 - min(space, most_in_space) ** 2)
+        if chooses_N and self._damps_flux(steps):
+            # Both errors smooth the same kink, so they add up in full.
+            most_in_time = self.tolerance - min(space, most_in_space)
         if chooses_N:
             self.best = Choice(self._run(N, self._final_M()), {"time": time, "space": space})
         needs_modes, needs_steps = space > most_in_space, chooses_M and time > most_in_time
@@ -192,11 +200,36 @@ class _Search:
         else:
             error, ratio = probes.time_error(N, M)
             measured = error / ratio
-        return max(measured, probes.model(N, M).step_error(self._final_M()))
+        # Steps that damp a mode to nothing do so in every trial, so the differences miss it.
+        damped = probes.model(N, M).step_error(self._final_M())
+        return max(measured, damped, self._lost_slope(M, self._final_M()))
+
+    def _lost_slope(self, trial_M: int, M: int) -> float:
+        """The share of a trial's slope at T that M steps would smooth away."""
+        method = Galerkin(self.problem, self.probes.run(self.N, trial_M))
+        return lost_slope(method, self.probes.trajectory(self.N, trial_M)[:, -1], M)
+
+    def _damps_flux(self, steps: int) -> bool:
+        """Whether a trial smooths away the short waves in which N and N/2 modes would differ."""
+        return self._lost_slope(steps, steps) > self.tolerance / 4
 
     def _space_error(self, steps: int) -> float:
         """The part of the error that more modes would remove."""
-        return max(self.probes.space_error(self.N, steps), self._missing_noise(self.N, steps))
+        probes = self.probes
+        if self._damps_flux(steps) and self.undamped_probes.is_settled(self.N, steps):
+            probes = self.undamped_probes
+        error, missing = probes.space_error(self.N, steps), self._missing_noise(self.N, steps)
+        if error > _SPACE_SHARE * self.tolerance >= missing and self._is_last_N(steps):
+            error = min(error, probes.space_error_from_finer(self.N, steps))
+        return max(error, missing)
+
+    def _is_last_N(self, steps: int) -> bool:
+        """Whether the limit on N forbids a run with twice the modes, though a trial is cheap."""
+        N, limits = 2 * self.N, self.limits
+        points = components(self.problem) * N**self.problem.dim
+        return (
+            N > limits.N and points <= limits.points and self._seconds(N, steps) <= limits.seconds
+        )
 
     def _missing_noise(self, N: int, steps: int) -> float:
         model = self.probes.model(self.N, steps)

@@ -1,12 +1,13 @@
 """The trial runs of one path from which the error of a pair of sizes N and M is estimated."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
-from spdecore.equation import lift_coefficients, with_more_modes
+from spdecore.equation import lift_coefficients, noise_modes, with_more_modes
 from spdecore.solving import extrapolation
 from spdecore.solving.extrapolation import Extrapolation
 from spdecore.solving.linear_model import LinearModel
@@ -32,6 +33,8 @@ class Probes:
         properties = properties_of(self._problem) if can_be_probed(self._problem) else None
         self._has_jumps = properties is None or bool(properties.kinked)
         self._is_noisy = properties is None or not properties.noiseless
+        has_one_mode = noise_modes(self._problem).is_scalar or request.K == 1
+        self._has_scalar_noise = self._is_noisy and has_one_mode
 
     def run(self, N: int, M: int) -> Run:
         """Where N is to be chosen, the grid follows it, so that a comparison shows aliasing too."""
@@ -63,7 +66,11 @@ class Probes:
         """By comparison with M/2, M/4, M/8 and M/16."""
         halvings = [M >> i for i in range(5) if M % 2**i == 0]
         differences = self._differences((N, steps) for steps in halvings)
-        error, ratio = extrapolation.in_time(differences, self._is_noisy)
+        if self._has_scalar_noise:
+            sizes = [self._typical_distance(N, steps) for steps in halvings[: len(differences)]]
+            error, ratio = extrapolation.in_time_with_scalar_noise(sizes)
+        else:
+            error, ratio = extrapolation.in_time(differences, self._is_noisy)
         if M % 32 == 0:
             error = max(error, self._large_distance_before_T((N, M), (N, M // 2)))
         return Extrapolation(error, ratio)
@@ -73,6 +80,13 @@ class Probes:
         differences = self._differences((N >> i, M) for i in range(4) if N >> i >= 2)
         error = extrapolation.in_space(differences, self._has_jumps).error
         return max(error, self._large_distance_before_T((N, M), (N // 2, M)))
+
+    def space_error_from_finer(self, N: int, M: int) -> float:
+        """By comparison with 2N. That costs more, and also holds where N/2 misses the data."""
+        differences = self._differences([(2 * N, M), (N, M)])
+        if not differences:
+            return math.inf
+        return norm(differences[0]) + self.space_error(2 * N, M)
 
     def is_settled(self, N: int, M: int) -> bool:
         """Whether M steps follow the path closely enough for a comparison of modes."""
@@ -118,6 +132,21 @@ class Probes:
             for i, t in enumerate(times)
         ]
         return np.maximum(sizes, max(1e-4 * abs(trajectory).max(), 1e-300))
+
+    def _typical_distance(self, N: int, M: int) -> float:
+        """The relative distance from the run with M/2 steps, at T or over the frames before it.
+
+        The distance at T alone may be small by chance, so the root mean square over the last three
+        quarters of the time counts if it is larger.
+        """
+        fine, coarse = self.trajectory(N, M), self.trajectory(N, M // 2)
+        intervals = fine.shape[1] - 1
+        shared = [i for i in range(intervals // 4, intervals + 1) if i * (M // 2) % intervals == 0]
+        sizes = np.maximum(self._sizes(fine), self.size(fine))
+        sizes[-1] = self.size(fine)
+        with np.errstate(over="ignore"):
+            distances = np.minimum(_norms(fine - coarse) / sizes, 1e9)[shared]
+        return float(max(distances[-1], np.sqrt(np.mean(distances**2))))
 
     def _large_distance_before_T(self, fine: tuple[int, int], coarse: tuple[int, int]) -> float:
         """The largest distance between two runs before T if it is large, and else 0.

@@ -130,6 +130,7 @@ def refined(query):
         "N=4",
         "K=1&g=1&f=0",
         "k=1&g=0&f=exp(-(x/0.5)^2)&domain=-20,20&boundary=neumann&T=10&M=1024",
+        "k=1&g=0&f=exp(-(x/0.2)^2)&domain=-20,20&boundary=neumann&T=10",
         "g=0&f=100(0.5<t<0.51)&initial=1&T=10&boundary=neumann&M=64",
         "example=heat&k=0.1&N=17&M=128&scheme=explicit",
     ],

@@ -98,6 +98,24 @@ def test_most_paths_meet_the_tolerance_under_scalar_noise(scheme):
     assert np.sum(np.array(errors) > 2) <= 2
 
 
+def test_a_difference_that_is_small_by_chance_does_not_end_the_search():
+    problem, errors = Problem(0, g="u", initial=1, noise=Noise.scalar(), boundary="periodic"), []
+    for seed in range(24):
+        end = sc.solve(problem, "euler", tolerance=0.05, seed=seed, frames=2).u[0, -1, 0]
+        keys = brownian.mode_keys(seed, range(1), range(1, 2), 1)
+        W = brownian.standard_increments(keys, 1, 0, 1).item()
+        errors.append(abs(end / np.exp(W - 0.5) - 1) / 0.05)
+    assert np.sum(np.array(errors) > 1) <= 3
+
+
+def test_modes_are_not_compared_with_steps_that_smooth_a_kink_away():
+    flux = "dx(-0.45*(1 + tanh((x - 0.5)/0.001))*u_x)"
+    solution = sc.solve(Problem(k=1, f=flux, edges=(0, 1), initial="x", T=5), tolerance=0.05)
+    x = (np.arange(500) + 0.5) / 500
+    steady = np.where(x < 0.5, x / 5.5, 1 - (1 - x) / 0.55)
+    assert relative(solution.at(x)[0, -1], steady) < 1.1 * 0.05
+
+
 @pytest.mark.parametrize(
     ("name", "tolerance", "options"),
     [

@@ -241,7 +241,9 @@ def test_replayed_tasks_give_each_value_once_and_run_each_job_once(ran, monkeypa
     results, sent = _through_workers(*tasks)
     assert (len(sent), len(ran)) == (2 * len(RUNS), 0)
     for task, values in zip(tasks, results, strict=True):
-        assert [list(each.mean) for each in values] == [list(each.mean) for each in task()]
+        assert [list(each.samples.mean) for each in values] == [
+            list(each.samples.mean) for each in task()
+        ]
         assert values[-1].seconds == pytest.approx(100, abs=5)
 
 

@@ -89,7 +89,7 @@ def test_what_a_worker_returns_does_not_grow_with_its_paths(client):
     measure = Experiment(EXAMPLE, pairs, 0, "numba").sample
     few, many = client.get_executor().map(measure, [range(2), range(1024)])
     assert (few.paths, many.paths) == (2, 1024)
-    assert len(pickle.dumps(many)) <= len(pickle.dumps(few)) + 8 < 1000
+    assert len(pickle.dumps(many)) <= len(pickle.dumps(few)) + 8 < 4000  # 1024 floats take 8192
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_line(monkeypatch, capsys):

@@ -21,6 +21,13 @@ NO_RUNTIME = str(Path(__file__).with_name("no-runtime"))
 os.environ["SPDE_RUNTIME"] = os.environ.get("SPDE_RUNTIME") or NO_RUNTIME
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects by the marks
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).with_name("browser")):
+            item.add_marker(pytest.mark.browser)
+
+
 @pytest.fixture(scope="session")
 def runtime_folder():
     """Without it a test skips, but in CI it fails."""

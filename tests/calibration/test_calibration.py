@@ -14,6 +14,8 @@ from .pages import PAGES, Page, Result, sample
 from .summary import failures, table
 from .views import JUDGES, curve_claims
 
+pytestmark = pytest.mark.slow
+
 HEAT = Additive(k=1, T=1, dim=1, boundary="dirichlet")
 
 

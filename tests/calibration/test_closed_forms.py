@@ -47,6 +47,7 @@ def test_the_variance_of_all_modes_is_that_of_a_brownian_bridge():
     assert white.missing(N=0).mean == approx(1 / 12, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARIES[:3])
 @pytest.mark.parametrize("dim", [2, 3])
 def test_the_integral_over_far_modes_agrees_with_their_sum(boundary, dim):

@@ -18,6 +18,7 @@ LINKS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", LINKS, ids=lambda link: link["query"][:40])
 def test_a_stored_link_gives_the_settings_and_the_picture_that_it_gave(link):
     settings, complaints = read_query(link["query"])
@@ -56,6 +57,7 @@ TEXTS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @hypothesis_settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.dictionaries(st.sampled_from(list(CONTROLS)), TEXTS, max_size=8))
 def test_any_settings_survive_their_own_address(texts):

@@ -13,6 +13,8 @@ import spdecore as sc
 from dashboard.address import read_query
 from dashboard.notebook import background_loop
 
+pytestmark = pytest.mark.slow
+
 TOUR = Path(__file__).parents[2] / "docs" / "tour.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 VISIT_TWICE = """

@@ -120,6 +120,7 @@ def test_several_typed_schemes_are_told_apart_in_a_notebook():
     assert "Tamed" in str(plot(study))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query", ["vary=space&curves=own&compare=1", "vary=time&view=weak&curves=etd,own"]
 )

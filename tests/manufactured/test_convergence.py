@@ -8,6 +8,8 @@ from .cases import Case
 from .covering import all_pairs, covering_set, pairs_in
 from .features import COSTLY, FEATURES, REFUSED, is_refused, name_of
 
+pytestmark = pytest.mark.slow
+
 ROWS = covering_set(FEATURES, is_refused, COSTLY)
 REFUSED_PAIRS = [pair for pair in all_pairs(FEATURES) if is_refused(pair)]
 PLAIN = {feature: values[0] for feature, values in FEATURES.items()}

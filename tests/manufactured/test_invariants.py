@@ -31,6 +31,7 @@ MASS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choices", covering_set(MASS, is_refused, COSTLY), ids=name_of)
 def test_a_divergence_keeps_the_mass_to_rounding(choices):
     dim = choices["dimension"]
@@ -79,6 +80,7 @@ EDGES = {"none": None, "fixed": (1, -1), "moving": ("sin(t)", "t")}
 LENGTHS = (2, 3, 2.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choices", covering_set(VARIANCE, is_refused, COSTLY), ids=name_of)
 def test_each_mode_has_the_variance_of_an_ornstein_uhlenbeck_process(choices):
     """Mode j has μ_j (1 − exp(−2λ_j T)) / 2λ_j. By Itô's isometry, a scheme's own variance is the

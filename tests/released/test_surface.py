@@ -42,6 +42,7 @@ def things(release):
     return pickle.loads((release / "things.pickle").read_bytes())
 
 
+@pytest.mark.slow
 def test_the_names_remain(promised, things):
     assert set(promised["names"]) <= set(sc.__all__)
     assert set(promised["examples"]) <= set(sc.examples)
@@ -118,6 +119,7 @@ def test_pickled_problems_and_noises_are_those_of_today(promised, things):
         assert dataclasses.replace(old) == pickle.loads(pickle.dumps(old)) == new
 
 
+@pytest.mark.slow
 def test_pickled_problems_solve_to_the_released_numbers(things):
     for name, problem in things["problems"].items():
         u = sc.solve(problem, "rk", **surface.RUN).u

@@ -49,6 +49,7 @@ def test_help_and_version_import_nothing_heavy(flag, start):
     assert not imported & {"numpy", "panel", "bokeh"}
 
 
+@pytest.mark.slow
 def test_each_commands_help_needs_neither_panel_nor_the_compiler_nor_unicode():
     code = f"""
 import contextlib, sys
@@ -62,6 +63,7 @@ print({{"panel", "bokeh", "numba", "matplotlib", "distributed"}} & set(sys.modul
     assert printed.endswith("set()\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -129,6 +131,7 @@ def test_compare_prints_the_pages_errors(spde):
     assert [row for row in legend.rows if " ".join(row) in out] == list(legend.rows)
 
 
+@pytest.mark.slow
 def test_pictures_have_the_format_of_their_suffix(spde, folder):
     spde("solve --N 2 -o field.gif -o field.PNG")
     spde("converge --levels 2 4 -o study.svg")
@@ -146,6 +149,7 @@ def test_a_missing_extra_is_explained_before_any_work(spde, monkeypatch):
     assert "dask[distributed]" in spde("converge --scheduler 127.0.0.1:1", status=1).err
 
 
+@pytest.mark.slow
 def test_converge_prints_and_saves_the_librarys_study_with_more_paths_than_the_page(spde):
     out = spde(
         "converge --vary time --N 2 --levels 2 4 --reference 2 8 2 --schemes rk --paths 5000",
@@ -158,6 +162,7 @@ def test_converge_prints_and_saves_the_librarys_study_with_more_paths_than_the_p
     assert_array_equal(sc.load("study.csv")["rk"].error, expected["rk"].error)
 
 
+@pytest.mark.slow
 def test_a_link_gives_the_pages_study(spde):
     spde("converge --square -o study.csv", LINK)
     plan = plans.plot_plan(read_query(f"{LINK}&square=1")[0])
@@ -200,6 +205,7 @@ def test_export_passes_on_the_settings_and_the_grid(spde, monkeypatch):
     assert more["grid"] == {"N": [4, 8], "k": [0.005, 0.5]}
 
 
+@pytest.mark.slow
 def test_export_writes_a_page(spde, folder):
     spde("export page.html --N 4 --grid-N 4 --grid-k 0.005 --grid-decay 2 --embed field")
     assert (folder / "page.html").read_text("utf-8").lower().startswith("<!doctype html>")

@@ -15,6 +15,8 @@ from dashboard.cli import cluster, main
 from spdecore.experiments.ladder import make_ladder
 from spdecore.experiments.sampling import Experiment
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = sc.examples["wang-gan-1"]
 ON_LOOPBACK = {
     "host": "127.0.0.1",

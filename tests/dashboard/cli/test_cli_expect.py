@@ -1,9 +1,12 @@
 """`spde expect`."""
 
+import pytest
+
 import spdecore as sc
 from dashboard.cli import expect, main
 
 
+@pytest.mark.slow
 def test_it_prints_the_librarys_estimate_and_draws_it(capsys, tmp_path):
     flags = "expect --k 0.05 --observable x*u --tolerance 0.02 --seed 3 --scheme euler -o"
     assert main([*flags.split(), str(tmp_path / "levels.svg")]) == 0

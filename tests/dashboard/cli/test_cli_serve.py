@@ -13,6 +13,8 @@ from dashboard.cli import main, serve
 from dashboard.lessons import FOLDER_SETTING
 from dashboard.server import launch
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def starts(monkeypatch):

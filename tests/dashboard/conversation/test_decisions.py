@@ -43,6 +43,7 @@ def random_texts(dice):
     return texts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_link_gives_a_page_and_plans_within_the_limit(seed, never_hangs):
     dice = random.Random(seed)

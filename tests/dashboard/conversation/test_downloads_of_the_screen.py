@@ -81,6 +81,7 @@ def words(figure):
     return " ".join(" ".join(texts).split())
 
 
+@pytest.mark.slow
 def test_the_csv_holds_every_curve_and_each_study_loads(tmp_path):
     details = {"channel": "plot", "format": "csv", "pinned": PINNED}
     (table,) = downloads("N=4&paths=2&square=1&k=0.1", details)
@@ -105,6 +106,7 @@ def test_the_csv_holds_every_curve_and_each_study_loads(tmp_path):
     assert pinned["rk"].error == pytest.approx(sc.load(tmp_path / "again.csv")["rk"].error)
 
 
+@pytest.mark.slow
 def test_a_fields_picture_has_the_frame_the_pinned_curve_and_the_settings():
     now, then = settings_of("N=4&M=128&decay=3&g=a*u&parameters=a=2"), settings_of("N=4&M=16")
     animation, pinned = (field_plan(settings).compute("numpy") for settings in (now, then))
@@ -117,6 +119,7 @@ def test_a_fields_picture_has_the_frame_the_pinned_curve_and_the_settings():
         assert fact in words(figure)
 
 
+@pytest.mark.slow
 def test_a_plots_picture_names_the_pinned_curves_with_their_orders():
     now, then = (settings_of(f"N=4&paths=2&vary=time&decay={r}") for r in (3, 2))
     report, pinned = (plot_plan(settings).compute() for settings in (now, then))
@@ -145,6 +148,7 @@ def test_a_pictures_clock_rounds_a_half_upwards_as_the_page_does():
     assert "t = 0.63" in words(slide_of(scene))
 
 
+@pytest.mark.slow
 def test_the_picture_of_a_blow_up_is_the_film_that_leads_to_it():
     details = {"channel": "field", "format": "svg"}
     (picture,) = downloads("N=4&M=256&f=10+10u^2&view=wiener", details)
@@ -167,6 +171,7 @@ def test_a_screen_that_cannot_be_is_refused(details):
         read_screen(details)
 
 
+@pytest.mark.slow
 def test_a_label_with_dollar_signs_is_drawn_as_text():
     scheme = sc.Scheme("exp(h A) (Y + g(Y) dW)", r"$\tfrac12$")
     study = sc.convergence(

@@ -9,6 +9,7 @@ import threading
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import spdecore as sc
 from dashboard.conversation import Pool, Session
@@ -73,6 +74,7 @@ def test_a_page_opens_moves_a_slider_gets_its_pictures_and_saves_one(tmp_path):
     np.testing.assert_allclose(sc.load(tmp_path / "field.npz").u[0, -1], direct.u[0, -1], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_conversation_loads_no_transport():
     code = "import sys, dashboard.conversation; print(*sys.modules)"
     loaded = subprocess.run(

@@ -54,6 +54,7 @@ def test_the_script_prints_the_errors_of_the_comparison(capsys):
     assert_allclose(printed, [float(row[1]) for row in plan.compute().legend.rows], rtol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -119,6 +120,7 @@ def test_the_script_makes_the_wiener_process(query):
     assert_allclose(along_middle(results(settings)["W"], shown.x)[0, :, 0], shown.y, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [

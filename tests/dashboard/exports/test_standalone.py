@@ -19,6 +19,8 @@ from dashboard.plans import ErrorPlan, FieldPlan
 from dashboard.settings import Settings
 from dashboard.settings.gallery import GALLERY
 
+pytestmark = pytest.mark.slow
+
 ONE_POINT = {"N": [], "k": [], "decay": []}
 
 

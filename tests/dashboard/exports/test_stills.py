@@ -60,6 +60,7 @@ def frames(shown):
     return np.array([gif.seek(i) or np.asarray(gif.convert("RGB")) for i in range(gif.n_frames)])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")  # a missing glyph, or a collapsed layout
 @pytest.mark.parametrize("name", FIELDS | PLOTS)
 def test_every_view_has_its_caption_and_keeps_its_words_on_the_slide(name):
@@ -71,11 +72,13 @@ def test_every_view_has_its_caption_and_keeps_its_words_on_the_slide(name):
         assert all(figure.bbox.contains(*corner) for corner in corners), text
 
 
+@pytest.mark.slow
 def test_a_png_fills_a_full_hd_slide():
     image = Image.open(io.BytesIO(stills.picture_bytes(view("effort"), "png")))
     assert (image.format, image.size) == ("PNG", (1920, 1080))
 
 
+@pytest.mark.slow
 def test_a_study_shows_its_slopes_and_measured_beside_predicted_orders():
     report = view("effort")
     written = words(report)
@@ -95,6 +98,7 @@ def test_a_study_draws_the_solvers_points_and_bars():
         np.testing.assert_array_equal(np.array(bars.get_segments()).T[1], [series.low, series.high])
 
 
+@pytest.mark.slow
 def test_a_zero_error_is_said_in_words():
     assert "The error is zero." in words(view("zero error"))
 
@@ -123,6 +127,7 @@ def test_a_faded_heat_map_gets_all_the_colours_and_keeps_its_values():
     np.testing.assert_allclose(values(still), values(animation), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["curves", "square", "ensemble"])
 def test_a_gif_moves_within_fixed_axes(name):
     shown = view(name)
@@ -134,10 +139,12 @@ def test_a_gif_moves_within_fixed_axes(name):
     assert (animation[:, 0, 0] == 255).all()
 
 
+@pytest.mark.slow
 def test_the_gif_of_a_study_has_one_frame():
     assert len(frames(view("effort"))) == 1
 
 
+@pytest.mark.slow
 def test_pictures_neither_read_nor_change_the_callers_style():
     plain = stills.picture_bytes(view("spectrum"), "svg")
     with matplotlib.rc_context({"figure.facecolor": "black", "font.size": 3}):
@@ -148,6 +155,7 @@ def test_pictures_neither_read_nor_change_the_callers_style():
     assert drawn == [plain, plain]
 
 
+@pytest.mark.slow
 def test_the_import_loads_no_matplotlib_and_a_picture_no_pyplot():
     script = """
 import sys

@@ -14,6 +14,7 @@ def test_the_thumbnails_are_those_of_the_gallery():
     assert {path.stem for path in FOLDER.glob("*.png")} == set(GALLERY), REMEDY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", GALLERY)
 def test_a_thumbnail_is_small_and_shows_what_the_solver_gives(example):
     contents = (FOLDER / f"{example}.png").read_bytes()

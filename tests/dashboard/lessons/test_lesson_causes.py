@@ -92,6 +92,7 @@ def test_aliasing_keeps_the_second_example_below_its_predicted_order():
     assert slope(N**3, clean) == approx(2 / 3, abs=0.06)
 
 
+@pytest.mark.slow
 def test_milstein_has_order_one_only_on_the_grid_of_its_modes():
     problem = replace(FIRST, g="cos(u)", noise=sc.Noise(1.5))
     own, finer_grid, more_noise = (
@@ -132,6 +133,7 @@ def test_it_is_the_corner_and_not_the_stronger_noise_that_lowers_the_order():
     assert corner < line - 0.08
 
 
+@pytest.mark.slow
 def test_with_milsteins_term_euler_no_longer_peels_away_at_the_same_steps():
     mended = sc.Scheme("(1 - h A)^(-1) (Y + h f(Y) + g(Y) dW + dg(Y) g(Y) (dW^2 - h q)/2)")
     euler, mended, rk = (errors_in_effort(FIRST, [32], s) for s in ("euler", mended, "rk"))
@@ -139,6 +141,7 @@ def test_with_milsteins_term_euler_no_longer_peels_away_at_the_same_steps():
     assert euler > 1.08 * rk
 
 
+@pytest.mark.slow
 def test_eulers_lead_under_strong_diffusion_is_its_exact_balance_of_a_steady_drift():
     problem = replace(FIRST, k=1, g=0)
     steady = final(replace(problem, T=4), "euler", M=4096, paths=1)
@@ -148,6 +151,7 @@ def test_eulers_lead_under_strong_diffusion_is_its_exact_balance_of_a_steady_dri
     assert rk == approx(noisy.error[0], rel=0.2)
 
 
+@pytest.mark.slow
 def test_the_nerves_drift_makes_much_of_the_error_without_any_missing_term():
     nerve = sc.examples["fitzhugh-nagumo"]
     whole, additive = (
@@ -157,6 +161,7 @@ def test_the_nerves_drift_makes_much_of_the_error_without_any_missing_term():
     assert (additive > whole / 3).all()
 
 
+@pytest.mark.slow
 def test_the_tamed_schemes_larger_error_is_the_tamings_and_not_its_exponentials():
     runs = partial(final, replace(FIRST, f="-u^3", g=5), N=16, paths=8, backend=None)
     fine = runs(M=8192)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from dashboard.lessons import read_lesson
@@ -51,6 +52,7 @@ def test_one_mode_has_the_variance_of_an_ornstein_uhlenbeck_process():
         )
 
 
+@pytest.mark.slow
 def test_rougher_noise_lowers_the_order_in_space():
     with exercise("Predict an order") as shown:
         rule = (shown.settings.decay + 1) / 2
@@ -59,6 +61,7 @@ def test_rougher_noise_lowers_the_order_in_space():
         shown.says(f"is {predicted}, and Runge-Kutta measures {measured}")
 
 
+@pytest.mark.slow
 def test_euler_needs_more_steps_for_a_target():
     with exercise("Steps for a target") as shown:
         euler, milstein, rk = (c.M[c.error < 0.005][0] for c in shown.study.values())
@@ -67,17 +70,20 @@ def test_euler_needs_more_steps_for_a_target():
         shown.says(f"Runge-Kutta need M = {rk}", milstein == rk)
 
 
+@pytest.mark.slow
 def test_a_g_of_x_alone_is_additive():
     with exercise("Noise that varies in space") as shown:
         shown.says(f"measures {shown.order('euler')}")
 
 
+@pytest.mark.slow
 def test_a_drift_in_the_first_mode_has_no_aliasing():
     with exercise("Find the aliasing") as shown:
         before = Shown("view=budget&g=0").part("aliasing")
         shown.says(f"from {before} to rounding", shown.budget["aliasing"] < 1e-12)
 
 
+@pytest.mark.slow
 def test_more_noise_modes_cut_aliasing():
     with exercise("A finer grid by the back door") as shown:
         before = Shown("example=wang-gan-2&view=budget")
@@ -93,6 +99,7 @@ def test_white_noise_needs_sixteen_times_the_steps_for_half_the_error():
         shown.says(f"{curve.M[-1] // curve.M[-5]} times as many, which is M = {16 * curve.M[-1]:,}")
 
 
+@pytest.mark.slow
 def test_one_noise_for_both_components_needs_no_areas():
     with exercise("One noise for both") as shown:
         shown.says(f"measures {shown.order('rk')}, and Euler {shown.order('euler')}")
@@ -131,6 +138,7 @@ def test_differences_allow_the_explicit_scheme_a_longer_step():
         shown.says(f"{z} in place of {on_modes}", float(z) < 2 < float(on_modes))
 
 
+@pytest.mark.slow
 def test_a_drift_turns_stratonovichs_equation_into_itos():
     with exercise("Undo the drift") as shown:
         ito = shown.changed(f=0, calculus="ito")
@@ -138,6 +146,7 @@ def test_a_drift_turns_stratonovichs_equation_into_itos():
         shown.says(f"back at {shown.figures()[2]}")
 
 
+@pytest.mark.slow
 def test_a_linear_observable_of_the_heat_equation_has_no_weak_error():
     with exercise("An average with no error") as shown:
         shown.says("every point is only an upper bound", shown.study["euler"].unresolved.all())

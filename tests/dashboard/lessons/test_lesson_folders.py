@@ -54,6 +54,7 @@ def test_a_link_to_one_lesson_reads_no_other(reads):
     assert reads == ["two"]
 
 
+@pytest.mark.slow
 def test_however_many_files_there_are_only_a_changed_one_is_read_again(folder, reads):
     for number in range(300):
         (folder / f"lesson{number}.md").write_text(TEXT if number % 2 else "No title")

@@ -15,6 +15,8 @@ from spdecore.theory.orders import theory
 from .checker import LESSONS, Shown, lesson, plain
 from .runs import errors_in_effort, slope
 
+pytestmark = pytest.mark.slow
+
 LINKED = (
     "q-wiener galerkin strong-error milstein runge-kutta error-budget effort beyond-the-theorem "
     "dimensions systems mild-solution white-noise stability exponential-integrators long-run "

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import spdecore as sc
 
 from .checker import lesson
 from .runs import slope
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_weak_order_is_twice_eulers_strong_order():

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import spdecore as sc
 
 from .checker import lesson
 from .runs import stationary_shares
+
+pytestmark = pytest.mark.slow
 
 TYPED = "Your scheme"
 

@@ -1,6 +1,7 @@
 """The lessons on the theorem and on white noise: their numbers, and their causes changed."""
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import spdecore as sc
@@ -8,6 +9,8 @@ from spdecore.theory.orders import theory
 
 from .checker import lesson
 from .runs import slope
+
+pytestmark = pytest.mark.slow
 
 
 def test_each_term_of_the_bound_is_measured_and_commuting_noise_needs_no_areas():

@@ -3,6 +3,8 @@ import pytest
 from dashboard.address import read_query
 from dashboard.plans import plot_plan
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("view", ["spectrum", "ensemble", "variance"])
 def test_paths_too_large_to_average_are_refused_with_the_remedy(view):

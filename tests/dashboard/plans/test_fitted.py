@@ -23,6 +23,7 @@ def levels(query):
 RING = {"boundary": "periodic", "initial": "0.1 sin(2 pi x/50) + 0.1 cos(14 pi x/50)"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

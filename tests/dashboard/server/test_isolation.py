@@ -13,6 +13,8 @@ from dashboard.server import readers
 from dashboard.server.pool import ProcessPool
 from spdecore.formulas import Parser
 
+pytestmark = pytest.mark.slow
+
 SLOW = "endless"
 """With `pool_tasks.sabotage`, the readers never finish a text that holds this word."""
 

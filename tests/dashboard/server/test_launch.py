@@ -3,6 +3,8 @@ from ifaddr import IP, Adapter
 
 from dashboard.server import launch
 
+pytestmark = pytest.mark.slow
+
 
 def adapter(name, address, prefix=24):
     return Adapter(name, name, [IP(address, prefix, name)])

@@ -14,6 +14,8 @@ from dashboard.conversation import Rank, Task, TooSlow, WorkerLost
 from dashboard.server import pool as pool_module
 from dashboard.server.pool import ProcessPool
 
+pytestmark = pytest.mark.slow
+
 
 class Visitor:
     pass

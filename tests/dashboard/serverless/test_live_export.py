@@ -9,6 +9,8 @@ import pytest
 from dashboard.cli import main
 from dashboard.serverless import export, packing
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("words", "remedy"),

@@ -48,6 +48,7 @@ def test_any_problem_of_texts_is_a_preset_and_a_link(problem):
     assert opened(write_query(settings)).problem == problem
 
 
+@pytest.mark.slow
 def test_the_keys_may_come_in_any_order():
     pairs = ["f=a*v;-u_y", "components=2", "dim=2", "parameters=a=2", "domain=0,L;0,1"]
     pairs[3] += ";L=2pi"
@@ -91,6 +92,7 @@ def test_a_change_that_spoils_the_problem_is_refused_and_nothing_else(start, key
     assert reason in complaint.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", sc.examples)
 def test_every_shape_can_be_reached_from_every_example(example):
     start, _ = Settings.of(example).changed({"left": "0", "right": "0", "boundary": "neumann"})
@@ -164,6 +166,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @hypothesis_settings(derandomize=True, max_examples=60, deadline=None)
 @given(
     st.lists(

@@ -12,6 +12,8 @@ from dashboard.address import read_query
 from dashboard.sphinxext import cache
 from dashboard.sphinxext.options import read_options
 
+pytestmark = pytest.mark.slow
+
 CONF = """
 extensions = ["myst_parser", "dashboard.sphinxext"]
 project = copyright = version = "1"

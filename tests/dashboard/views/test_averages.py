@@ -42,6 +42,7 @@ def test_other_averages_say_when_rare_paths_carry_them(view):
     assert "A few paths carry" not in Shown(f"view={view}").report.sentence
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("g", "fewest_bands"), [("1", 36), ("2*u", 0)])
 def test_over_many_seeds_a_band_for_the_variance_is_seldom_wrong(g, fewest_bands):
     problem, hits = sc.Problem(0.005, g=g, initial="sin(pi*x)"), []
@@ -78,6 +79,7 @@ def test_the_constant_mode_is_listed_with_no_noise_beside_it():
     assert report.numbers.rows[0][::2] == ["0", "–"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "advice"),
     [("g=0", "raise N first"), ("K=24", "raise N first"), ("K=32", "raise K first")],
@@ -88,6 +90,7 @@ def test_aliasing_is_sent_to_K_only_where_there_is_noise_and_K_sets_the_grid(que
     assert advice in sentence
 
 
+@pytest.mark.slow
 def test_a_budget_that_rare_paths_carry_has_no_intervals():
     report = Shown(f"{GEOMETRIC}2*u&view=budget&N=8").report
     assert "A few paths carry" in report.sentence

@@ -26,6 +26,7 @@ def crosses(shown):
     return [series for series in shown.chart.series if series.look.marker == "x"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "cell"),
     [("T=18&vary=time", "(unstable)"), ("f=10*(u-u^3)&g=1&vary=time", "blew up")],
@@ -48,6 +49,7 @@ def test_with_no_stable_level_the_plot_says_so():
     assert encode(shown)
 
 
+@pytest.mark.slow
 def test_the_stills_carry_the_crosses_and_the_landmark():
     shown = report("T=18&vary=time")
     (axes,) = lay_out(shown).figure.axes
@@ -58,6 +60,7 @@ def test_the_stills_carry_the_crosses_and_the_landmark():
     assert hv.render(overlay, backend="bokeh").renderers
 
 
+@pytest.mark.slow
 def test_heavy_tails_get_no_bars_and_no_plus_minus():
     shown = report("f=0&g=2*u&initial=sin(pi*x)&vary=time")
     assert all(series.low is None for series in shown.chart.series)
@@ -66,6 +69,7 @@ def test_heavy_tails_get_no_bars_and_no_plus_minus():
     assert not crosses(shown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "M", "label", "fixed_N"),
     [
@@ -90,6 +94,7 @@ def test_the_effort_plot_states_each_rule_for_M(query, rules):
     assert rules in report(f"{query}&paths=2").caption
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -104,12 +109,14 @@ def test_past_a_jump_or_a_kink_no_slope_is_drawn(query):
     assert not any(series.tag for series in shown.chart.series)
 
 
+@pytest.mark.slow
 def test_eulers_order_in_K_is_that_of_the_others():
     euler, _, rk = (float(row[1].split()[0]) for row in report("decay=4&vary=noise").summary.rows)
     assert euler == pytest.approx(rk, abs=0.05)
     assert euler > 2
 
 
+@pytest.mark.slow
 def test_a_limited_level_is_grey_in_the_stills_too_and_the_true_error_is_drawn():
     problem = sc.Problem(1, g=1)
     settings = {"schemes": "rk", "reference": (32, 1024, 32), "backend": "numpy"}

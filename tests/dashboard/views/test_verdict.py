@@ -20,6 +20,7 @@ def check_of(query):
     return CheckPlan(plan.problem, plan.run, plan.seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", [name for name in GALLERY if not GALLERY[name].chaotic])
 def test_the_gallery_opens_without_a_warning_or_a_note(example):
     found = check_of(f"example={example}").compute()
@@ -123,6 +124,7 @@ def refined(query):
     return check_of(query + "".join(f"&{key}={value}" for key, value in changes.items()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -164,6 +166,7 @@ def test_scalar_noise_is_never_told_to_raise_K():
     assert list(check_of("noise=scalar&N=4").compute().changes) == ["N"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "N"),
     [([], 64), (["--N", "32"], 32), (["?N=32&tolerance=0.5"], 64), (["?N=48"], 48)],

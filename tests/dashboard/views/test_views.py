@@ -34,6 +34,7 @@ def curves(report):
     return {series.label: series for series in report.chart.series if series.label}
 
 
+@pytest.mark.slow
 def test_the_plotted_points_are_the_librarys_study():
     study = sc.convergence(sc.examples["wang-gan-1"], levels=[4, 8, 16, 32], paths=32, seed=0)
     for label, name in [("Euler", "euler"), ("Milstein", "milstein"), ("Runge-Kutta", "rk")]:
@@ -49,6 +50,7 @@ def test_at_the_papers_k_the_sentence_puts_euler_behind():
     assert "the paper's bounds" in report("").caption
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vary", ["effort", "time"])
 def test_at_k_1_the_sentence_puts_euler_ahead(vary):
     assert report(f"k=1&vary={vary}").sentence.startswith("Euler is ahead")
@@ -72,6 +74,7 @@ def test_a_zero_error_is_said_and_not_drawn():
     assert "nan" not in encode(shown).lower()
 
 
+@pytest.mark.slow
 def test_two_paths_give_wide_bars_and_one_gives_none():
     def width(paths):
         series = curves(report(f"vary=time&N=8&paths={paths}"))["Euler"]
@@ -97,6 +100,7 @@ def test_seconds_are_the_measured_ones_and_have_no_slope():
     assert all((np.diff(s.x) > 0).all() for s in shown.chart.series)
 
 
+@pytest.mark.slow
 def test_the_budget_of_example_2_names_aliasing():
     assert "largest part is aliasing" in report("example=wang-gan-2&view=budget&paths=8").sentence
 
@@ -107,6 +111,7 @@ def test_the_heat_equations_variance_follows_the_exact_curve():
     assert inside.mean() > 0.85
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize(
     "start", ["N=2&K=1", "example=fitzhugh-nagumo&N=16", "example=cube-3d&N=3"]
@@ -143,6 +148,7 @@ def test_a_heat_maps_rows_are_y_and_its_slices_z():
     assert middle[3 * len(middle) // 4] < 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("query", ["N=256", "example=bump-2d&N=128", "example=cube-3d&N=32"])
 def test_the_largest_films_stay_under_5_mb(query):
     assert len(encode(animation(f"{query}&M=128&compare=1"))) < 5e6
@@ -164,6 +170,7 @@ def test_a_change_recomputes_only_what_depends_on_it(change, field_moves, plot_m
         assert (key_of(plan(settings_of(change))) != key_of(plan(settings_of("")))) == moves
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", sc.examples)
 def test_what_a_lecture_needs_is_within_the_budget(example):
     for query in ["compare=1", "ladder=full&vary=effort&view=error", "vary=space"]:
@@ -210,6 +217,7 @@ def test_unstable_coarse_runs_are_not_read_as_convergence():
     assert "unstable" in report("T=100&paths=2").sentence
 
 
+@pytest.mark.slow
 def test_only_bounds_that_compare_are_drawn():
     shown = report("example=cube-3d&N=4&paths=8")
     assert [s.tag for s in shown.chart.series if s.tag] == ["slope −0.30"]

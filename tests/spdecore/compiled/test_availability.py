@@ -53,6 +53,7 @@ def compiled_numbers():
     return scope["numbers"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", CASES)
 def test_the_default_warns_once_and_gives_the_same_numbers(
     python, tmp_path, compiled_numbers, cause

@@ -12,6 +12,7 @@ NAMES = """exp expm1 log log2 log1p sinh cosh tanh sign
 EDGES = [0, 5e-324, 1e-200, 0.3, 0.5, 1, 1.001, 2, 2.5, 3, 10, 1e200, np.inf, np.nan]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ufunc", [getattr(np, name) for name in NAMES.split()])
 def test_a_function_agrees_with_numpy_everywhere_nan_and_infinity_included(on_lanes, ufunc):
     with np.errstate(all="ignore"):

@@ -44,6 +44,7 @@ def assert_kernels_agree(problem, scheme):
                 assert_allclose(steps(kernel), expected, atol=1e-12, err_msg=f"{kernel} {run}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "boundary"),
     [*[("line", each) for each in BOUNDARIES], *[("system", each) for each in BOUNDARY_NAMES]],
@@ -59,12 +60,14 @@ def test_the_kernels_agree_with_numpy_in_a_box():
     assert_kernels_agree(replace(problem, T=1e-4, domain=((0, 1), (-1, 2), (1, 2))), scheme)
 
 
+@pytest.mark.slow
 def test_the_kernels_agree_with_numpy_between_moving_edges():
     problem, scheme = CASES["line"]
     ends = {"boundary": ("neumann", "dirichlet"), "edges": ("1 + t", "2 - t"), "domain": (-1, 2)}
     assert_kernels_agree(replace(problem, T=1e-4, **ends), scheme)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "boundary"),
     [("line", ("dirichlet", "neumann")), ("system", "periodic"), ("box", "neumann")],
@@ -73,6 +76,7 @@ def test_a_tamed_divergence_takes_two_passes_and_agrees_with_numpy(case, boundar
     assert_kernels_agree(replace(CASES[case][0], T=1e-4, boundary=boundary), "tamed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "N", "kind"),
     [

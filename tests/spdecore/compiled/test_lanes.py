@@ -4,6 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from spdecore.compiled.lanes import LANES
 
+pytestmark = pytest.mark.slow
+
 INSTRUCTIONS = [np.subtract, np.divide, np.negative, np.sqrt, np.absolute]
 LANE_BY_LANE = [np.log10, np.remainder, np.hypot, np.greater]
 

@@ -42,6 +42,7 @@ def steps(method, paths=range(2), increments=None):
     return integrate(method, 7, paths, np.array([1, method.run.M]), increments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fast", [True, False])
 @pytest.mark.parametrize("case", CASES)
 @settings(derandomize=True, database=None, deadline=None, max_examples=30)
@@ -63,6 +64,7 @@ def test_lines_agree_with_numpy(case, fast, data):
     assert_allclose(steps(ours, increments=given), steps(plain, increments=given), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARY_NAMES)
 @pytest.mark.parametrize("case", ADDITIVE)
 def test_additive_noise_in_the_modes_is_the_noise_on_the_grid(case, boundary):
@@ -92,6 +94,7 @@ def test_transforms_in_the_order_of_the_states_own_basis_agree_with_numpy(bounda
     assert_allclose(steps(Large(problem, run, True)), steps(Galerkin(problem, run)), atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("N", [128, 192, 200, 251, 320, 359, 448, 511, 960, 1000, 1024, 4096, 4099])
 def test_transforms_of_every_radix_and_of_prime_lengths_agree_with_numpy(boundary, N):
@@ -100,6 +103,7 @@ def test_transforms_of_every_radix_and_of_prime_lengths_agree_with_numpy(boundar
     assert_allclose(steps(Large(problem, run, True)), steps(Galerkin(problem, run)), atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARY_NAMES)
 @pytest.mark.parametrize("basis", NOISE_BASES)
 @pytest.mark.parametrize(("N", "K"), [(64, 64), (128, 37)])
@@ -111,6 +115,7 @@ def test_lines_in_pairs_agree_with_numpy_and_keep_their_bits(boundary, basis, N,
     assert_array_equal(ours[:, :, 1:], steps(Large(problem, run, True), range(1, 2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fast", [True, False])
 @pytest.mark.parametrize("case", ["square", "cube"])
 def test_a_path_has_the_same_bits_in_any_batch_and_chunks_on_any_threads(monkeypatch, case, fast):
@@ -124,6 +129,7 @@ def test_a_path_has_the_same_bits_in_any_batch_and_chunks_on_any_threads(monkeyp
         assert_array_equal(steps(method, range(3))[:, :, 1:2], alone)
 
 
+@pytest.mark.slow
 def test_a_chunk_can_be_taken_again_or_out_of_order():
     method = Large(SQUARE, make_run(SQUARE, "etd", 9, 32), True)
     keys, state, none = method.keys(0, range(1)), method.initial_state(1), np.empty(0, int)
@@ -134,6 +140,7 @@ def test_a_chunk_can_be_taken_again_or_out_of_order():
         )
 
 
+@pytest.mark.slow
 def test_a_large_grid_says_in_which_step_it_blows_up():
     problem, errors = sc.Problem(0.01, "u^3", "u", "9", boundary="periodic"), []
     for backend in ("numba", "numpy"):

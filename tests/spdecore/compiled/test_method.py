@@ -29,6 +29,7 @@ def assert_backends_agree(problem, scheme="rk", **arguments):
     assert_allclose(compiled.u, plain.u, rtol=0, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", PAPER)
 @pytest.mark.parametrize("shape", SHAPES)
 @settings(derandomize=True, database=None, deadline=None, max_examples=30)
@@ -58,6 +59,7 @@ def test_the_compiled_loop_agrees_with_numpy(shape, scheme, data):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", PAPER)
 @pytest.mark.parametrize("boundary", [*BOUNDARY_NAMES, ("neumann", "dirichlet")])
 @pytest.mark.parametrize(("N", "K"), [(256, 255), (600, 31), (1100, 1100), (40, 2049)])
@@ -71,6 +73,7 @@ def test_the_compiled_loop_agrees_with_numpy_on_a_large_system():
     assert_backends_agree(SHAPES["system"], N=1100, M=6, paths=2)
 
 
+@pytest.mark.slow
 def test_the_compiled_loop_agrees_with_numpy_across_chunks():
     assert_backends_agree(EXAMPLE, N=64, M=3 * 2**10, paths=17, frames=8)
 
@@ -82,6 +85,7 @@ def test_the_compiled_loop_agrees_with_numpy_on_given_increments(shape):
     assert_backends_agree(problem, N=4, increments=increments)
 
 
+@pytest.mark.slow
 def test_every_function_compiles_with_its_derivative():
     calls = [
         f"{name}({0.5 + (name == 'arccosh')}+sin(u)/4{', x' * (ARGUMENTS.get(name, [1])[0] - 1)})"
@@ -95,6 +99,7 @@ def test_every_function_compiles_with_its_derivative():
     assert_backends_agree(system, "milstein", N=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "f", ["log(u - 1)", "sqrt(u - 1)", "1/u", "exp(800 + u)", "sin(1/u)", "max(log(u - 1), 0)"]
 )

@@ -61,6 +61,7 @@ def assert_agrees(ran, problem, scheme="rk", **sizes):
     np.testing.assert_allclose(emitted, expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sc.examples)
 def test_every_example_agrees_with_numpy(ran, name):
     problem = sc.examples[name]
@@ -68,6 +69,7 @@ def test_every_example_agrees_with_numpy(ran, name):
     assert_agrees(ran, brief, N={1: 19, 2: 10, 3: 5}[problem.dim], M=136, paths=3, frames=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", [*SCHEMES, sc.Scheme("exp(h A) (Y + h f(Y + g(Y) dW)) + h dW")])
 def test_every_scheme_agrees_with_numpy(ran, scheme):
     assert_agrees(ran, EXAMPLE, scheme, N=12, M=256, paths=2)
@@ -94,6 +96,7 @@ WIDER = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WIDER)
 def test_wider_equations_agree_with_numpy(ran, name):
     assert_agrees(ran, WIDER[name], "euler", N=7, M=50, paths=2)
@@ -120,6 +123,7 @@ def test_a_path_has_the_same_bits_whatever_it_is_batched_with():
     assert np.array_equal(alone, among[:, :, :1])
 
 
+@pytest.mark.slow
 def test_a_blow_up_is_found_at_the_same_step():
     times = []
     for backend in ("numba", "numpy"):
@@ -156,6 +160,7 @@ POINTS = np.concatenate([SIZES, -SIZES, [np.nan]])
 OPERANDS = {"where": 3} | dict.fromkeys(("max", "min", "mod", "arctan2", "less", "less_equal"), 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*FUNCTIONS, "power"])
 def test_every_function_of_a_formula_agrees_with_numpy(name):
     ufunc = np.power if name == "power" else FUNCTIONS[name].ufunc
@@ -198,6 +203,7 @@ def test_python_that_has_no_translation_is_refused():
         jit.inlined(_with_a_break)(3)
 
 
+@pytest.mark.slow
 def test_the_module_is_made_without_numba_llvmlite_or_scipy():
     program = """
 import sys

@@ -107,6 +107,7 @@ def test_each_mode_has_its_exact_variance_under_additive_noise(boundary, j, spac
     assert_allclose(measured, exact, rtol=4 * np.sqrt(2 / 2000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["neumann", "periodic"])
 def test_the_orders_in_time_hold_under_other_boundaries(example, boundary):
     problem = replace(example, boundary=boundary, noise=sc.Noise(3, "cosine"))

@@ -90,6 +90,7 @@ def end(problem, *points, **settings):
     return (run.at(*points) if points else run.u)[:, -1].squeeze()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("name", KNOWN)
 def test_the_result_matches_a_known_solution(name, scheme):
@@ -110,6 +111,7 @@ def test_time_is_taken_at_the_start_of_a_step():
     assert_allclose(end(sc.Problem(0, f="t"), N=1, M=2), 0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edge", ["t > 0.3", "t >= 0.3", "heaviside(t - 0.3)"])
 @pytest.mark.parametrize("M", [100, 110, 130, 150, 170, 190, 300])
 def test_an_edge_that_jumps_just_between_two_steps_heats_a_rod_from_that_end(edge, M):
@@ -140,6 +142,7 @@ def test_fishers_exact_wave_passes_between_moving_edges():
     assert end(problem, 0.5) == pytest.approx(0.97815, abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_front_runs_along_a_long_rod():
     problem = sc.Problem(1, "u(1 - u)", 0, "x < 20", T=20, boundary="neumann", domain=(0, 100))
     x = np.linspace(0, 100, 2001)

@@ -41,6 +41,7 @@ def test_differences_have_order_two_where_the_modes_are_exact():
     assert error(15, "spectral") < 1e-14
 
 
+@pytest.mark.slow
 def test_the_heat_equation_with_white_noise_has_the_mean_square_of_its_stencil():
     """Lord, Powell and Shardlow's Example 10.31. One path for each mode and step makes it exact."""
     problem = sc.Problem(0.1, g=1, noise=sc.Noise.white(), T=0.1)

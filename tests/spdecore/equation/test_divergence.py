@@ -38,6 +38,7 @@ def test_cahn_hilliard_keeps_its_mean(space, N, M):
     assert_allclose(u.mean(axis=1), 0.2, rtol=0, atol=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize(
     ("k", "f"),
@@ -54,6 +55,7 @@ def test_two_materials_in_a_row_carry_the_same_heat_flux(k, f, space):
     assert (np.abs(errors) < [2e-5, 1.3e-3, 3.5e-4]).all()  # first order, unless a point meets it
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("space", SPACES)
 def test_a_jump_is_seen_when_the_divergence_has_a_factor(space):
     """A heat capacity changes how fast the steady state comes, and not what it is."""
@@ -79,6 +81,7 @@ def test_a_conductivity_may_jump_with_the_state(space):
     assert end(problem, N=64, M=256, space=space).at(1 / 3)[0, -1, 0] == pytest.approx(0.25, 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("space", SPACES)
 def test_a_shock_moves_at_the_speed_of_rankine_and_hugoniot(space):
     problem = sc.Problem(
@@ -143,6 +146,7 @@ def test_a_jump_that_is_no_coefficient_of_the_outer_derivative_is_refused(f):
         sc.Problem(1, f)
 
 
+@pytest.mark.slow
 def test_a_flux_without_a_value_at_a_wall_is_named():
     with pytest.raises(sc.BlowUp, match=r"the drift f has no finite value .* at the walls too"):
         sc.solve(sc.Problem(1, "Δ(log(u))", initial="sin(pi x)", T=0.01), N=4, backend="numpy")
@@ -159,6 +163,7 @@ def test_a_thin_layer_gets_a_note():
     assert [note.kind for note in end(layer, M=256).notes] == [Doubt.NARROW_DATA]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["(x > 0.5)", "(1 + tanh(1000(x - 0.5)))/2"])
 def test_at_a_jump_only_a_scheme_that_smooths_the_kink_gets_a_note(step):
     wall = sc.Problem(1, f"dx(-0.9*{step}*u_x)", edges=(0, 1), initial="x", T=5)
@@ -180,6 +185,7 @@ drifts = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
 @given(drifts)
 def test_on_a_smooth_field_any_drift_as_written_is_its_expansion(text):

@@ -76,6 +76,7 @@ def test_only_a_file_with_grid_values_has_version_2(tmp_path):
         assert sc.load(tmp_path / "run.npz").problem == run.problem
 
 
+@pytest.mark.slow
 def test_a_study_keeps_many_grid_values(tmp_path):
     problem = sc.Problem(0.1, g="1", initial=np.sin(np.arange(10_000)))
     study = sc.convergence(problem, levels=[2], paths=2, schemes="rk", backend="numpy")

@@ -14,6 +14,7 @@ from spdecore.theory import linear_variance
 STOCK = sc.Problem(k=0, f="0.05*u", g="0.2*u", initial=100, noise=sc.Noise.scalar())
 
 
+@pytest.mark.slow
 def test_a_call_option_has_black_and_scholes_price():
     estimate = sc.expectation(STOCK, "exp(-0.05)*max(u - 100, 0)", 0.03, backend="numpy")
     assert estimate.value == pytest.approx(10.4506, abs=0.1)

@@ -39,6 +39,7 @@ def test_the_first_eigenfunction_decays_by_the_known_factor(N):
     assert_allclose(solution.u[0, -1], 0.477031 * np.cos(0.860334 * solution.x), atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_study_in_space_measures_the_variance_of_the_modes_left_out():
     study = sc.convergence(
         NOISY, "space", [2, 4, 8], schemes="exponential", reference=(16, 128, 16), paths=48

@@ -52,6 +52,7 @@ def test_stratonovichs_integral_keeps_the_chain_rule_with_edges_and_a_noise_each
     assert_allclose(run.u[:, -1, 1], np.sinh(beta[:, 1] / 2) + 0 * run.x, atol=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("calculus", "mean"), [("stratonovich", 4.04), ("ito", np.e)])
 def test_stratonovichs_mean_grows_faster_than_itos(calculus, mean):
     problem = sc.Problem(0.01, "u", "u/2", 1, boundary="periodic", calculus=calculus)
@@ -74,6 +75,7 @@ def test_with_a_noise_each_the_correction_moves_only_the_components_own_state(sc
     assert_allclose(run.u[0, -1, :, 0], expected)
 
 
+@pytest.mark.slow
 def test_the_heat_equation_with_white_noise_has_its_exact_mean_square():
     """Lord, Powell and Shardlow's Example 10.31. A step adds e^(−2hλ) h to a mode's variance."""
     problem = sc.Problem(0.1, g=1, noise=sc.Noise.white(), T=0.1)

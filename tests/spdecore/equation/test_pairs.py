@@ -54,6 +54,7 @@ def assert_backends_agree(problem, scheme="rk", **arguments):
     assert_allclose(compiled.u, plain.u, rtol=0, atol=1e-10 * max(1, abs(plain.u).max()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "scheme"),
     [("rod", "rk"), *[("system", s) for s in SCHEMES], ("rectangle", "euler"), ("box", "milstein")],
@@ -77,6 +78,7 @@ def test_the_compiled_loop_agrees_with_numpy(shape, scheme, data):
     assert_backends_agree(problem, scheme, N=N, K=K, M=M, grid=grid, paths=paths, seed=N)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "boundary"), [*[("rod", walls) for walls in WALLS], ("system", "periodic")]
 )
@@ -106,6 +108,7 @@ def test_a_new_number_compiles_nothing():
     assert not recorded.buffer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dim", [1, 2])
 @seeded
 @given(st.sampled_from(SCHEMES), st.sampled_from(BOUNDARIES), st.data())

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 
 import spdecore as sc
 
+pytestmark = pytest.mark.slow
+
 
 def burgers(u, t):
     bc = {"x-": {"value": 1 + np.sin(2 * t) / 2}, "x+": {"derivative": 0.2}}

@@ -146,6 +146,7 @@ def test_the_budget_counts_the_differences_own_error_under_space():
     assert max(error["time"], error["aliasing"], error["noise"]) < 1e-12
 
 
+@pytest.mark.slow
 def test_the_budget_of_a_typed_explicit_scheme_keeps_its_fine_runs_stable():
     problem = sc.Problem(1, lambda x, u: 0 * u, 1, T=0.1)
     scheme = sc.Scheme(sc.SCHEMES["explicit"].text)

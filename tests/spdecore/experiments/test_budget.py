@@ -4,6 +4,7 @@ import pytest
 import spdecore as sc
 
 
+@pytest.mark.slow
 def test_aliasing_dominates_the_papers_second_example():
     budget = sc.error_budget(sc.examples["wang-gan-2"], N=32, paths=16)
     error, stderr = budget.error, budget.stderr
@@ -13,6 +14,7 @@ def test_aliasing_dominates_the_papers_second_example():
     assert (budget.paths, budget.reference) == (16, (128, 16384, 128))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "sizes"),
     [("time", (16, 2, 16)), ("space", (2, 256, 16)), ("noise", (16, 256, 1))],
@@ -33,6 +35,7 @@ def test_bad_input_is_named(example):
         sc.error_budget(example, paths=0)
 
 
+@pytest.mark.slow
 def test_long_steps_do_not_shrink_the_parts_in_space(example):
     coarse, fine = (sc.error_budget(example, M=M, paths=4) for M in (16, 1024))
     for part in ("space", "noise", "aliasing"):
@@ -40,6 +43,7 @@ def test_long_steps_do_not_shrink_the_parts_in_space(example):
     assert coarse.notes == fine.notes == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("part", "N", "K"), [("space", 16, 2), ("noise", 2, 16)])
 def test_few_modes_of_one_kind_do_not_shrink_the_part_of_the_other(part, N, K):
     heat, j = sc.Problem(0.005, g=1), np.arange(17, 4096)
@@ -55,6 +59,7 @@ def test_a_budget_marks_the_part_whose_reference_is_too_coarse():
     assert "time may be off by over a fifth" in budget.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("k", "decay"), [(0.02, 0), (1, 2)])
 def test_neither_damping_nor_a_near_reference_shrinks_the_parts_in_space(k, decay):
     j = np.arange(17.0, 10**6)

@@ -16,6 +16,7 @@ def in_time(problem, levels, **settings):
     return sc.convergence(problem, "time", levels, **defaults | settings)
 
 
+@pytest.mark.slow
 def test_an_unstable_level_is_marked_and_the_rest_is_fitted(example):
     study = sc.convergence(replace(example, T=18), "time")
     euler = study["euler"]
@@ -47,6 +48,7 @@ def test_stability_depends_on_a_schemes_damping():
     assert (study["euler"].unstable[0], study["rk"].unstable[0]) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_level_that_blows_up_leaves_the_others_as_they_would_be_without_it():
     problem = sc.Problem(0.005, "20(u - u^3)", 1)
     study, rest = (in_time(problem, levels, paths=40) for levels in ([16, 64, 128], [64, 128]))
@@ -87,6 +89,7 @@ def coverage(problem, seeds):
     )
 
 
+@pytest.mark.slow
 def test_on_a_tame_equation_the_intervals_nearly_hold_and_are_claimed(example):
     errors, orders, withheld = coverage(example, seeds=100)
     # Squared errors are skewed, so with 32 paths the true rate is near 92 %, and not quite 95 %.
@@ -94,6 +97,7 @@ def test_on_a_tame_equation_the_intervals_nearly_hold_and_are_claimed(example):
     assert withheld < 0.02
 
 
+@pytest.mark.slow
 def test_under_heavy_tails_the_intervals_would_fail_and_are_withheld():
     errors, _, withheld = coverage(sc.Problem(0.005, g="2u", initial="sin(pi x)"), seeds=50)
     assert errors < 0.5
@@ -109,6 +113,7 @@ def test_a_printed_study_names_its_plus_minus_and_has_none_under_heavy_tails(exa
     assert "±" not in repr(heavy)
 
 
+@pytest.mark.slow
 def test_the_order_at_fixed_N_is_named_and_falls_once_N_outruns_the_steps():
     white = sc.Problem(0.005, g=1, noise=sc.Noise(0))
     few, many = (in_time(white, [16, 32, 64], N=N, reference=None, schemes="rk") for N in (8, 256))
@@ -124,6 +129,7 @@ def test_a_study_of_an_equation_with_no_solution_says_that_first():
     assert study.notes[0] == study.caveat
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vary", ["space", "noise"])
 def test_in_space_and_noise_no_scheme_is_charged_its_error_in_time(example, vary):
     problem = replace(example, noise=sc.Noise(4))
@@ -133,6 +139,7 @@ def test_in_space_and_noise_no_scheme_is_charged_its_error_in_time(example, vary
     assert "each scheme against itself" in repr(study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "vary", "reason"),
     [

@@ -12,6 +12,7 @@ from spdecore.experiments.fitting import fit_order
 from spdecore.experiments.ladder import make_ladder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wang-gan-1", "wang-gan-2"])
 @pytest.mark.parametrize(
     ("vary", "settings"),
@@ -32,6 +33,7 @@ def test_errors_agree_with_an_independent_program(data, name, vary, settings):
         assert (abs(curve.error - expected) < 3 * curve.stderr + 0.1 * expected).all()
 
 
+@pytest.mark.slow
 def test_errors_in_two_dimensions_agree_with_a_rough_independent_run():
     problem = sc.Problem(0.02, 0, "2u/(1 + u^2)", "2 sin(pi x) sin(pi y)", sc.Noise(4), dim=2)
     curve = sc.convergence(problem, levels=[2, 4, 8, 16], paths=8, schemes="rk")["rk"]
@@ -40,6 +42,7 @@ def test_errors_in_two_dimensions_agree_with_a_rough_independent_run():
     assert list(curve.cost) == [2**4, 4**4, 8**4, 16**4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize("vary", ["effort", "time", "space", "noise"])
 def test_every_study_converges_in_higher_dimensions(dim, vary):
@@ -81,6 +84,7 @@ def test_an_error_and_its_standard_error_are_those_of_the_paths(example):
     assert curve.order is None
 
 
+@pytest.mark.slow
 def test_the_standard_error_of_an_order_is_its_scatter_from_seed_to_seed(example):
     curves = [
         sc.convergence(example, "time", [4, 8, 16], seed=seed, N=4, schemes="euler")["euler"]

@@ -28,6 +28,7 @@ def expect(problem, observable, tolerance, **options):
     return sc.expectation(problem, observable, tolerance, backend="numpy", **options)
 
 
+@pytest.mark.slow
 def test_the_error_over_seeds_is_within_the_tolerance_and_the_standard_error_is_honest():
     estimates = [sc.expectation(LINEAR, "u^2", 0.02, seed) for seed in range(30)]
     values = np.array([estimate.value for estimate in estimates])
@@ -36,6 +37,7 @@ def test_the_error_over_seeds_is_within_the_tolerance_and_the_standard_error_is_
     assert all(e.complete and np.hypot(e.stderr, e.bias) <= 0.02 for e in estimates)
 
 
+@pytest.mark.slow
 def test_a_nonlinear_mean_agrees_with_plain_sampling():
     problem = sc.Problem(k=0.05, f="1 - u^3", g="cos(u)")
     run = sc.solve(problem, N=16, M=256, paths=1000, frames=2, seed=1)
@@ -44,6 +46,7 @@ def test_a_nonlinear_mean_agrees_with_plain_sampling():
     assert abs(estimate.value - plain.mean()) < 3 * np.hypot(0.005, plain.std() / np.sqrt(1000))
 
 
+@pytest.mark.slow
 def test_a_quarter_of_the_tolerance_costs_at_most_fifty_times_as_much():
     loose, tight = (sc.expectation(LINEAR, "u^2", tolerance) for tolerance in (0.016, 0.004))
     assert 4 < tight.cost / loose.cost <= 50
@@ -91,11 +94,13 @@ def test_noise_that_coarse_levels_lack_is_not_missed():
     assert exact > 0.25
 
 
+@pytest.mark.slow
 def test_faint_detail_beyond_an_empty_stretch_of_modes_counts_at_a_tight_tolerance():
     problem = sc.Problem(k=0, f="-u", initial="sin(pi*x) + 0.05*sin(40*pi*x)")
     assert expect(problem, "u^2", 1e-4).levels[-1].N >= 64
 
 
+@pytest.mark.slow
 def test_forcing_that_vanishes_at_every_coarse_step_is_not_missed():
     problem = sc.Problem(k=0.01, f="sin(64*pi*t)^2", boundary="neumann")
     assert expect(problem, "u", 0.01).value == pytest.approx(0.5, abs=0.01)
@@ -128,6 +133,7 @@ def test_a_typed_scheme_gives_its_original_s_numbers_and_notes():
     assert typed.notes == named.notes
 
 
+@pytest.mark.slow
 def test_an_equation_that_blows_up_has_no_mean():
     with pytest.raises(sc.BlowUp, match="the equation itself may blow up"):
         expect(sc.Problem(k=0.01, f="u^2", initial="50", boundary="neumann"), "u", 0.1)

@@ -26,6 +26,7 @@ def assert_keeps_tolerance(problem, observable, tolerance, exact, seeds):
     assert not any(estimate.heavy_tails for estimate in estimates)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("observable", "tolerance", "exact"),
     [
@@ -38,14 +39,17 @@ def test_a_probability_keeps_its_tolerance(observable, tolerance, exact):
     assert_keeps_tolerance(SCALAR, observable, tolerance, exact, seeds=5)
 
 
+@pytest.mark.slow
 def test_an_event_that_needs_the_fine_modes_keeps_its_tolerance():
     assert_keeps_tolerance(sc.examples["white-noise"], "u > 2.5", 0.001, 0.00393, seeds=2)
 
 
+@pytest.mark.slow
 def test_the_drift_of_stratonovich_s_missing_modes_counts_as_bias():
     assert_keeps_tolerance(STRATONOVICH, "u", 0.05, np.exp(zeta(2) / 4), seeds=5)
 
 
+@pytest.mark.slow
 def test_the_squared_gradient_of_the_missing_modes_counts_as_bias():
     problem = sc.Problem(k=0.1, f="0.01*u_x^2", g=1, boundary="periodic")
     rates = 0.2 * (2 * np.pi * J) ** 2

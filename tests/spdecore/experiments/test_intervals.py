@@ -13,6 +13,7 @@ SCALAR = sc.Noise.scalar()
 WELLS = sc.Problem(0, "4*(u - u^3)", 0.7, noise=SCALAR, boundary="periodic", T=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "levels"), [(sc.examples["geometric"], [8, 16, 32]), (WELLS, [64, 128, 256])]
 )
@@ -24,6 +25,7 @@ def test_where_rare_paths_carry_the_error_no_seed_claims_an_interval(problem, le
         assert study["euler"].order_stderr > 0
 
 
+@pytest.mark.slow
 def test_the_intervals_of_a_single_mode_hold_its_closed_form():
     """One mode's squared error is that of a normal variable: the most skewed of the tame cases."""
     settings = {"N": 1, "schemes": "euler", "backend": "numpy", "reference": (1, 128, 1)}

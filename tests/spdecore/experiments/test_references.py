@@ -26,6 +26,7 @@ def disguised(problem):
     return replace(problem, initial="1e-9 sin(pi x)")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vary", ["space", "noise"])
 @pytest.mark.parametrize(("decay", "finest", "order"), [(2, 7.0e-4, 1.42), (0, 3.9e-2, 0.47)])
 def test_the_time_step_does_not_damp_the_errors_in_space_and_noise(vary, decay, finest, order):
@@ -40,6 +41,7 @@ def test_the_time_step_does_not_damp_the_errors_in_space_and_noise(vary, decay, 
     assert study.note(StudyDoubt.COINCIDE)
 
 
+@pytest.mark.slow
 def test_undamped_steps_agree_with_short_ones_on_a_nonlinear_multiplicative_equation(example):
     problem, settings = replace(example, k=1), {"levels": [2, 4], "schemes": "rk", "paths": 64}
     undamped, damped, short = (
@@ -52,6 +54,7 @@ def test_undamped_steps_agree_with_short_ones_on_a_nonlinear_multiplicative_equa
     assert not undamped.limited.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("k", "decay", "vary", "levels", "reference"),
     [
@@ -93,6 +96,7 @@ def test_the_fit_leaves_limited_levels_out():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vary", ["effort", "time"])
 def test_rough_noise_gets_a_default_reference_that_limits_no_level(vary):
     settings = {"levels": [4, 8, 16]} if vary == "effort" else {"levels": [16, 64, 256]}
@@ -103,6 +107,7 @@ def test_rough_noise_gets_a_default_reference_that_limits_no_level(vary):
         assert (abs(curve.error - curve.true_error) < 5 * curve.stderr + 0.1 * curve.error).all()
 
 
+@pytest.mark.slow
 def test_a_weak_error_is_the_true_one_or_is_marked():
     problem = sc.Problem(0.1, g=1, T=0.1, noise=WHITE)
     settings = {"schemes": "euler", "space": "differences", "observable": "u^2"}
@@ -116,6 +121,7 @@ def test_a_weak_error_is_the_true_one_or_is_marked():
     assert near.interval[1][-1] > 0.0088 > 2 * near.error[-1]
 
 
+@pytest.mark.slow
 def test_a_bias_of_zero_has_no_order():
     settings = {"N": 1, "schemes": "rk", "observable": "u", "levels": [16, 32, 64, 128]}
     for seed in range(20):

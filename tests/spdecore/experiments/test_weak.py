@@ -9,6 +9,7 @@ HEAT = sc.Problem(0.1, g=1)
 weak = partial(sc.convergence, vary="time", N=2, backend="numpy", observable="u^2")
 
 
+@pytest.mark.slow
 def test_the_weak_error_of_the_squared_norm_is_the_gap_between_two_variances():
     curve = weak(HEAT, levels=[2, 4, 8], paths=512, schemes="exponential")["exponential"]
     rates, mu, h = 0.1 * (np.pi * np.array([[1], [2]])) ** 2, np.array([1, 1 / 4]), 1 / curve.M
@@ -19,6 +20,7 @@ def test_the_weak_error_of_the_squared_norm_is_the_gap_between_two_variances():
     assert curve.predicted is None
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_the_true_error_for_about_95_seeds_in_100():
     """Crank-Nicolson's weak error is far below the reference's, which must not pass for it."""
     problem, held = sc.Problem(0.2, g=1), []

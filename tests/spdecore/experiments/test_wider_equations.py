@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 
 import spdecore as sc
 
+pytestmark = pytest.mark.slow
+
 APART = sc.Noise.scalar(shared=False)
 ROD = sc.Problem(
     0.5,

@@ -14,6 +14,8 @@ from spdecore.stepping import Galerkin, make_run
 
 from .reading import parse
 
+pytestmark = pytest.mark.slow
+
 SYMBOLS = (POSITIONS[0], STATES[0])
 ATOMS = ["u", "x", "X", "pi", "e", "0", "1", "2", "0.0", "0,5", "100", "1e99", "1e-99", "½", "(-1)"]
 PIECES = [*ATOMS, *FUNCTIONS, *"+-*/^()[]|,.; ²⁻√=", "**", "np.", "@(x)", "pow", "lambda u:"]

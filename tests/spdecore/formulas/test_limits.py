@@ -85,11 +85,13 @@ def test_text_that_stands_for_much_work_is_refused(f, advice, never_hangs):
         sc.Problem(1, f)
 
 
+@pytest.mark.slow
 def test_the_work_on_a_tower_of_powers_does_not_double_with_each_level(never_hangs):
     with never_hangs("a tower"):
         assert calls(as_flux, nested(["u^@"], 14)) < MOST_CALLS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", [as_flux, as_laplacian, as_noise, as_scheme])
 def test_nested_text_is_read_or_refused_with_bounded_work(read, never_hangs):
     dice = random.Random(read.__name__)
@@ -114,6 +116,7 @@ def test_powers_of_powers_keep_their_values(text, exact):
     np.testing.assert_allclose(Program([parse(text)], (U, X))(u, 0.3)[0], exact(u, 0.3), 1e-12)
 
 
+@pytest.mark.slow
 def test_our_derivative_has_the_value_of_sympys():
     dice = random.Random(0)
     layers = [layer for layer in LAYERS if "9" not in layer] + ["where(u<1,@,x)", "mod(x,@)"]

@@ -11,6 +11,7 @@ def offered(text):
     return caught.value.unknown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "name", "meant"),
     [

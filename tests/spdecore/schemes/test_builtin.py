@@ -50,6 +50,7 @@ def test_the_heat_equation_has_its_closed_form(scheme):
     assert_allclose(run.u[0], decay * [1, 0.5] @ np.sin(np.pi * np.outer(j, run.x)), atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [4, 16, 32])
 def test_the_strength_of_additive_noise_does_not_change_with_the_grid(N):
     run = sc.solve(sc.Problem(0.005, g=1), N=N, M=256, paths=4000, frames=2)
@@ -92,6 +93,7 @@ def test_runge_kutta_equals_milstein_only_where_g_is_linear(example):
     assert gap("sin(u)") > 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("g", [sc.examples["wang-gan-1"].g, "sin(u)"])
 def test_in_time_euler_has_order_one_half_and_the_others_order_one(example, g):
     study = sc.convergence(replace(example, g=g), "time", STEPS, paths=64, N=16)
@@ -112,6 +114,7 @@ def test_at_k_equal_to_one_euler_is_the_more_accurate(example):
     assert (first.error + 3 * first.stderr < other.error - 3 * other.stderr).all()
 
 
+@pytest.mark.slow
 def test_a_system_keeps_order_one_only_with_the_whole_jacobian():
     problem = sc.Problem((0.01, 0.02), g=("sin(v)", "u/2"), initial=("sin(pi x)", "sin(2 pi x)"))
     settings = {"vary": "time", "levels": STEPS, "paths": 64, "N": 8}

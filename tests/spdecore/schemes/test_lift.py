@@ -43,6 +43,7 @@ def test_clipping_acts_on_the_solution(backend):
     assert middle(solution) == pytest.approx(0.483, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", NONLINEAR)
 @pytest.mark.parametrize(
     ("boundary", "edges"),
@@ -59,6 +60,7 @@ def test_any_scheme_follows_moving_edges(text, boundary, edges):
     assert solution.u[0, -1] == pytest.approx(np.exp(-0.5) * (5.1 + solution.x**2), rel=4e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [True, False])
 def test_a_clip_that_never_acts_changes_nothing_in_a_noisy_system(shared):
     problem = sc.Problem(

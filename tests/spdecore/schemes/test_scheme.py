@@ -59,6 +59,7 @@ def by_hand(name, increments):
     }[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
 @pytest.mark.parametrize(
     "name",
@@ -71,6 +72,7 @@ def test_a_step_is_the_one_written_out_by_hand(name, backend):
     assert_allclose(run.coefficients[0, -1], by_hand(name, increments), atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["crank-nicolson", sc.Scheme(HEUN), sc.Scheme(THREE_TERMS)])
 def test_a_scheme_runs_compiled_on_a_system_in_two_dimensions(scheme):
     compiled, plain = (sc.solve(SYSTEM, scheme, 7, paths=3, backend=b) for b in ("numba", "numpy"))
@@ -191,6 +193,7 @@ def test_a_typed_scheme_is_saved_and_pickled_with_its_solution(suffix, tmp_path)
 _PIECES = "Y h A dW q I f( g( dg( g'( phi( exp( abs( sqrt( ( ) ) ) + - * / ^ ; Z Z= 0 1 2 .5 | , <"
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=600)
 @given(
     st.one_of(

@@ -18,6 +18,7 @@ CLASSICAL = (
 NOISY_HEUN = "Z = Y + h f(Y) + g(Y) dW; exp(h A) (Y + h (f(Y) + f(Z))/2 + (g(Y) + g(Z)) dW/2)"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "order", "f", "backend"),
     [
@@ -46,6 +47,7 @@ def test_a_stage_takes_g_at_its_own_time():
     assert solution.u[0, -1, 0] == pytest.approx(0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "backend"),
     [
@@ -65,6 +67,7 @@ def test_stratonovichs_drift_is_counted_once(text, backend):
     assert not solution.notes
 
 
+@pytest.mark.slow
 def test_a_clipped_heun_with_boundary_values_follows_stratonovichs_integral():
     problem = sc.Problem(
         0.1, g="u", initial=1, edges=(1, "1 + t"), noise=sc.Noise.scalar(), calculus="stratonovich"

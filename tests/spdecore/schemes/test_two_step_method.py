@@ -75,6 +75,7 @@ def test_with_noise_it_takes_the_steps_of_the_scalar_recurrence():
     assert_allclose(solution.u[0, :, 1], y, rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("chunk", "batch"), [(1, 1), (64, 16), (2**16, 1)])
 def test_chunks_batches_and_frames_do_not_change_a_path(monkeypatch, chunk, batch):
     expected = sc.solve(NOISY, SCHEME, N=8, M=24, paths=5, frames=2).u[:, -1]
@@ -83,6 +84,7 @@ def test_chunks_batches_and_frames_do_not_change_a_path(monkeypatch, chunk, batc
     assert_allclose(sc.solve(NOISY, SCHEME, N=8, M=24, paths=5).u[:, -1], expected, atol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("f", "g", "paths", "order"), [("0", "0", 2, 2), ("-u", "1/2", 64, 1)])
 @pytest.mark.parametrize("chunk", [2**6, 2**16])
 def test_a_study_measures_its_order(monkeypatch, f, g, paths, order, chunk):

@@ -32,6 +32,7 @@ def test_a_study_does_not_depend_on_the_executor(example, executor):
     assert_allclose([spread.error, spread.stderr], [alone.error, alone.stderr], rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_blow_up_in_a_worker_reaches_the_caller(executor):
     with pytest.raises(sc.BlowUp) as caught:
         sc.solve(sc.Problem(1, f="log(u)"), N=4, executor=executor, backend="numpy")
@@ -48,6 +49,7 @@ def test_results_do_not_depend_on_the_number_of_cores(example, monkeypatch):
         assert_array_equal(one, five)
 
 
+@pytest.mark.slow
 def test_more_batches_than_are_in_flight_arrive_in_order():
     batches = [range(i, i + 1) for i in range(2 * parallel.IN_FLIGHT + 1)]
     assert list(parallel.spread(lambda batch, stop: batch, batches, None, threads=True)) == batches

@@ -120,6 +120,7 @@ def test_bad_input_is_named_with_its_remedy(example, arguments, message):
         sc.solve(**{"problem": example} | arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
 def test_a_blow_up_names_its_time_and_its_term(backend):
     problem = sc.Problem(1e-9, f="u^2", initial="2")  # u = 2/(1 − 2t)
@@ -129,6 +130,7 @@ def test_a_blow_up_names_its_time_and_its_term(backend):
     assert 0.5 < caught.value.time < 0.52
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "g", "scheme", "term", "message"),
     [
@@ -158,6 +160,7 @@ def test_a_run_that_would_take_days_can_be_stopped(example, paths):
         simulate(example, run, paths=paths, seed=0, frames=2, backend="numba", stop=stop)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 def test_a_million_euler_steps_of_32_paths_stay_under_500_megabytes(python):
     # getrusage would report the peak of the test process, which a child inherits.

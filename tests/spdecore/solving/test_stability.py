@@ -54,6 +54,7 @@ def test_backward_diffusion_that_depends_on_the_state_is_named():
         solved(problem(1, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -109,6 +110,7 @@ QUIET = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", QUIET)
 def test_a_sound_run_has_no_note_and_passes_its_check(name, monkeypatch):
     monkeypatch.setattr("spdecore.solving.solution.choose_backend", lambda *_: "numpy")

@@ -32,6 +32,7 @@ def test_a_narrow_source_is_noted_whether_the_grid_misses_it_or_hits_it(N):
     assert kinds(SOURCE, N=note.N, M=1024) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", [SOURCE.f, lambda x, u: np.exp(-((x / 0.2) ** 2))])
 def test_a_narrow_source_gives_its_heat(f):
     assert 40 * end(replace(SOURCE, f=f)).mean() == pytest.approx(2 * np.pi**0.5, rel=1e-3)
@@ -91,6 +92,7 @@ def test_a_short_pulse_is_noted_and_then_felt():
     assert end(PULSE).mean() == pytest.approx(2, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_pulse_is_felt_wherever_its_ends_fall_among_the_steps(seed):
     start, length = np.random.default_rng(seed).uniform([0.5, 0.02], [9, 0.1])
@@ -98,6 +100,7 @@ def test_a_pulse_is_felt_wherever_its_ends_fall_among_the_steps(seed):
     assert end(problem).mean() == pytest.approx(2, rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", ["dx((1.01 + tanh(x))*u_x)", "(1.01 + tanh(x))*u_xx + u_x/cosh(x)^2"])
 def test_a_diffusion_that_cancels_its_constant_part_is_noted(f):
     problem = Problem(k=0, f=f, initial=1, domain=(-5, 5), T=100)
@@ -121,6 +124,7 @@ def test_steps_that_are_too_long_for_the_noise_are_noted():
     assert end(problem, 0.05, N=4, paths=50).min() > 0
 
 
+@pytest.mark.slow
 def test_white_noise_that_the_steps_damp_away_is_noted():
     problem = Problem(k=1, g=1, noise=Noise.white(), T=10)
     assert kinds(problem) == [Doubt.DAMPED_MODES]
@@ -168,6 +172,7 @@ def test_the_length_of_a_pulse_is_found_in_any_term(terms):
     assert 4e-4 < narrowest(found.in_time, 0.01).width < 2e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "terms",
     [

@@ -77,6 +77,7 @@ CLOSED_FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "exact"), CLOSED_FORMS.values(), ids=CLOSED_FORMS)
 def test_the_tolerance_is_met_against_a_closed_form(problem, exact):
     tolerance, x = 0.1 if callable(problem.f) else 0.02, (np.arange(500) + 0.5) / 500
@@ -85,6 +86,7 @@ def test_the_tolerance_is_met_against_a_closed_form(problem, exact):
     assert solution.notes == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["euler", "rk"])
 def test_most_paths_meet_the_tolerance_under_scalar_noise(scheme):
     problem, errors = sc.examples["geometric"], []
@@ -116,6 +118,7 @@ def test_modes_are_not_compared_with_steps_that_smooth_a_kink_away():
     assert relative(solution.at(x)[0, -1], steady) < 1.1 * 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "tolerance", "options"),
     [
@@ -147,6 +150,7 @@ def test_steps_are_refined_where_the_error_in_time_grows_with_the_modes():
     assert against_finer(solution, 2, 4) < ABOUT * 0.12
 
 
+@pytest.mark.slow
 def test_coarse_runs_that_ignite_and_agree_at_T_are_not_believed():
     front = replace(sc.examples["fisher-kpp"], k=0.001, T=5)
     solution = sc.solve(front, tolerance=0.05)
@@ -166,6 +170,7 @@ def test_the_result_is_that_of_the_chosen_sizes_for_every_path_and_backend():
     assert (other.N, other.M) == (solution.N, solution.M)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     [{"N": 32}, {"N": 45}, {"M": 1000}, {"M": 333}, {"K": 40}, {"grid": 100}, {"N": 40, "M": 500}],
@@ -216,6 +221,7 @@ def test_a_stored_file_of_version_3_opens(suffix):
     assert stored.u == pytest.approx(sc.solve(stored.problem, N=4, M=64, frames=2).u)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [sc.examples["kuramoto-sivashinsky"], LORENZ])
 def test_chaos_is_the_reason_and_a_shorter_time_works(problem):
     note = refusal(problem)
@@ -274,6 +280,7 @@ def test_a_pulse_that_no_affordable_run_would_see_is_named():
     assert "detail in f that is" in refusal(problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [{}, {"N": 64}, {"M": 4096}])
 @pytest.mark.parametrize("name", ["wang-gan-1", "heated-rod", "bump-2d"])
 def test_the_trials_cost_less_than_four_final_runs(name, given, trials):

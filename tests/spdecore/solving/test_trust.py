@@ -29,6 +29,7 @@ def advice(problem, **sizes):
     return str(caught.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wang-gan-1", "wang-gan-2", "heat"])
 @pytest.mark.parametrize("scheme", ["euler", "rk"])
 def test_the_papers_examples_and_heat_have_no_notes(name, scheme):
@@ -200,6 +201,7 @@ def test_a_blow_up_of_the_equation_itself_says_that_neither_helps():
     assert re.search("neither more steps .* nor more modes .* equation itself", message)
 
 
+@pytest.mark.slow
 def test_the_remedy_is_tried_on_the_path_that_blew_up():
     problem = sc.Problem(k=0.01, f=lambda x, u: u * u, g=1)
     increments = np.zeros((3, 64, 1))

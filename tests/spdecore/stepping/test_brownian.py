@@ -105,6 +105,7 @@ def test_only_doublings_share_a_path():
     assert not share_a_path(16, 48)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dim", [1, 2, 3])
 @pytest.mark.parametrize(
     "settings",

@@ -61,6 +61,7 @@ def test_each_axis_keeps_its_own_points(tmp_path):
             assert_allclose(points, [0.25, 1.5, 2.75])
 
 
+@pytest.mark.slow
 def test_a_study_loads_back_whole(tmp_path):
     study = studied(WIDE)
     study.save(tmp_path / "study.csv")

@@ -77,6 +77,7 @@ def with_numbers(write):
     return [header, *([*row[:6], *(write(float(c)) for c in row[6:12]), *row[12:]] for row in rows)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_loads_back_whole(name, tmp_path):
     study = STUDIES[name]()
@@ -146,6 +147,7 @@ def test_a_label_stays_text_whichever_separator_a_spreadsheet_assumes(tmp_path):
     assert set(study.to_frame().scheme) == set(study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["effort", "one path", "no order", "unstable"])
 def test_pandas_reads_the_file_as_to_frame_makes_it(name, tmp_path):
     study = STUDIES[name]()

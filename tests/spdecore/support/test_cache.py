@@ -21,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing_and_a_new_formula_prunes(python, tmp_path):
     stale = tmp_path / "compiled-stale"
     stale.mkdir()
@@ -52,6 +53,7 @@ def test_a_damaged_file_counts_as_missing(folder, damage):
     assert cache.read("entry", "code") is None
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of a file")
 def test_a_full_disk_stops_no_solve_and_a_failed_save_names_its_file(python, tmp_path):
     """With this limit, as on a full disk, an empty file can still be made."""
@@ -74,6 +76,7 @@ def test_a_full_disk_stops_no_solve_and_a_failed_save_names_its_file(python, tmp
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows does not fork")
 def test_a_process_forked_while_another_thread_compiles_can_solve(python, tmp_path):
     code = """
@@ -97,6 +100,7 @@ def test_a_process_forked_while_another_thread_compiles_can_solve(python, tmp_pa
     assert python(code, SPDECORE_CACHE=tmp_path) == "4"
 
 
+@pytest.mark.slow
 def test_solving_works_where_the_cache_folder_cannot_be_written(python, tmp_path):
     (tmp_path / "file").touch()  # not even root can make a folder below a file
     (tmp_path / "temporary").mkdir()

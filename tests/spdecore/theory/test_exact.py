@@ -60,6 +60,7 @@ PLANE = sc.Problem((0.1, 0.3), g=(1, -2), dim=2, boundary="neumann", noise=sc.No
 RING = sc.Problem(0.02, g=1, boundary="periodic", noise=sc.Noise(1, "fourier"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "settings"),
     [

@@ -30,6 +30,7 @@ def test_one_mode_has_the_variance_of_an_ornstein_uhlenbeck_process():
     assert_allclose(exact_variance(HEAT, 1, t, X), np.outer(of_mode, 2 * np.sin(np.pi * X) ** 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("boundary", "basis"), [("dirichlet", "sine"), ("neumann", "cosine"), ("periodic", "fourier")]
 )
@@ -74,6 +75,7 @@ def test_without_diffusion_second_moments_give_geometric_brownian_motion():
     assert_allclose(variance_at_T(problem, 9), np.exp(-2) * np.expm1(4 * q), rtol=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["dirichlet", "neumann", "periodic"])
 def test_second_moments_agree_with_sampled_paths_of_a_tame_linear_equation(boundary):
     problem = sc.Problem(0.05, f="1 - x*u", g="x + u/4", initial="x", boundary=boundary)

@@ -97,6 +97,7 @@ def test_a_callable_that_depends_on_the_state_is_not_additive():
     assert not theory(problem(g=lambda x, u: np.maximum(u, 5))).additive
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["f", "g"])
 @pytest.mark.parametrize(
     "term",

@@ -49,16 +49,17 @@ def in_time(differences: Sequence[Array], is_noisy: bool) -> Extrapolation:
     return Extrapolation(_sum_of_rest(last, ratio, differences[: len(sizes)]), ratio)
 
 
-def in_time_with_scalar_noise(distances: Sequence[float]) -> Extrapolation:
+def in_time_with_scalar_noise(distances: Sequence[float], is_half_order: bool) -> Extrapolation:
     """A bound that most paths keep, from the distances between M and M/2, M/2 and M/4, and so on.
 
-    Each distance is random, so a fit can only tell the usual orders apart: 1/2 and 1.
+    Each distance is random, so a fit can only tell the usual orders apart: 1/2 and 1. Even that
+    may fail, so no fit is made where the order is known to be 1/2.
     """
     sizes = _related(distances)
     if not sizes:
         return Extrapolation(math.inf, _SLOWEST)
     ratio = math.sqrt(2)
-    if len(sizes) > 2 and _fitted_ratio(sizes) >= _FIRST_ORDER:
+    if not is_half_order and len(sizes) > 2 and _fitted_ratio(sizes) >= _FIRST_ORDER:
         ratio = 2
     # All further differences add up to the last one: in squares at order 1/2, or as a bias at 1.
     last = max(size / ratio**i for i, size in enumerate(sizes))

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from spdecore.equation import lift_coefficients, noise_modes, with_more_modes
+from spdecore.schemes import CodedScheme, Scheme, scheme_of, step_of
 from spdecore.solving import extrapolation
 from spdecore.solving.extrapolation import Extrapolation
 from spdecore.solving.linear_model import LinearModel
@@ -35,6 +36,8 @@ class Probes:
         self._is_noisy = properties is None or not properties.noiseless
         has_one_mode = noise_modes(self._problem).is_scalar or request.K == 1
         self._has_scalar_noise = self._is_noisy and has_one_mode
+        is_additive = properties is not None and properties.additive
+        self._is_half_order = not is_additive and _lacks_milsteins_term(request.scheme)
 
     def run(self, N: int, M: int) -> Run:
         """Where N is to be chosen, the grid follows it, so that a comparison shows aliasing too."""
@@ -68,7 +71,7 @@ class Probes:
         differences = self._differences((N, steps) for steps in halvings)
         if self._has_scalar_noise:
             sizes = [self._typical_distance(N, steps) for steps in halvings[: len(differences)]]
-            error, ratio = extrapolation.in_time_with_scalar_noise(sizes)
+            error, ratio = extrapolation.in_time_with_scalar_noise(sizes, self._is_half_order)
         else:
             error, ratio = extrapolation.in_time(differences, self._is_noisy)
         if M % 32 == 0:
@@ -185,6 +188,14 @@ class Probes:
         size = self.size(trajectories[0])
         with np.errstate(over="ignore"):
             return [np.clip((fine - coarse) / size, -1e9, 1e9) for fine, coarse in pairwise(ends)]
+
+
+def _lacks_milsteins_term(scheme: str | Scheme) -> bool:
+    """Whether the step evaluates g at one value only, and never its derivative."""
+    if isinstance(scheme_of(scheme), CodedScheme):
+        return False
+    step = step_of(scheme_of(scheme))
+    return len(step.takes("g")) == 1 and not step.takes("dg") and not step.takes("dg_g")
 
 
 def _norms(trajectory: Array) -> Array:

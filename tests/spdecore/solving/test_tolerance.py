@@ -107,7 +107,7 @@ def test_a_difference_that_is_small_by_chance_does_not_end_the_search():
         keys = brownian.mode_keys(seed, range(1), range(1, 2), 1)
         W = brownian.standard_increments(keys, 1, 0, 1).item()
         errors.append(abs(end / np.exp(W - 0.5) - 1) / 0.05)
-    assert np.sum(np.array(errors) > 1) <= 3
+    assert np.sum(np.array(errors) > 1) <= 2
 
 
 def test_modes_are_not_compared_with_steps_that_smooth_a_kink_away():

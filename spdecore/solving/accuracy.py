@@ -37,6 +37,7 @@ from spdecore.solving.request import Choice, Limits, Request
 from spdecore.solving.stability import starts_ill_posed
 from spdecore.solving.survey import must_resolve, survey
 from spdecore.solving.trials import can_be_probed
+from spdecore.solving.visits import narrowest_pulse
 from spdecore.stepping import Galerkin, Run, make_run, power_of_two
 from spdecore.support import BlowUp, Stop
 from spdecore.theory import inconsistency, theory
@@ -179,8 +180,12 @@ class _Search:
         They rise a little at a time: beside a trial that missed the only source, anything counts.
         """
         before = self.N, self.M
-        self.size = self.probes.size(self.probes.trajectory(self.N, self.M))
+        trajectory = self.probes.trajectory(self.N, self.M)
+        self.size = self.probes.size(trajectory)
         self.least_N, self.least_M = _least_sizes(self.problem, self.tolerance, self.size)
+        method = Galerkin(self.problem, self.probes.run(self.N, self.M))
+        if pulse := narrowest_pulse(method, trajectory, self.tolerance * self.size):
+            self.least_M = max(self.least_M, power_of_two(2 / pulse.width))
         if self.request.N is None:
             self.N = max(self.N, min(self.least_N, power_of_two(4 * self.N)))
         if self.request.M is None:

@@ -111,6 +111,12 @@ def survey(problem: Problem) -> Survey:
     return Survey(tuple(in_space), tuple(in_time), fastest)
 
 
+def pulses(name: str, values: Array, T: float) -> tuple[Feature, ...]:
+    """The peaks and dips in samples at even times from 0 to T, which lie along the last axis."""
+    window = _Window(np.where(np.isfinite(values), values, 0), 1 / values.shape[-1], (True, True))
+    return tuple(_features(name, [window], T))
+
+
 def _in_grid_values(problem: Problem) -> Iterator[Feature]:
     for entry in read(problem, "initial"):
         if not isinstance(entry, GridValues):

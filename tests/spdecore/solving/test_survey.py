@@ -201,3 +201,9 @@ def test_a_fault_in_a_callable_is_not_hidden():
 
     with pytest.raises(NameError):
         _ = sc.solve(Problem(k=1, f=f, initial=1), N=4).notes
+
+
+@pytest.mark.parametrize("rate", ["1000 (0.3 < u < 0.301)", "564.19 exp(-((u - 0.3)/0.001)^2)"])
+def test_a_narrow_range_of_the_state_is_not_stepped_over(rate):
+    problem = Problem(k=(0, 0), f=("1", rate), initial=(0, 1), boundary="neumann")
+    assert end(problem, 0.02)[0, 1] == pytest.approx(2, rel=0.03)

@@ -13,7 +13,6 @@ from dashboard.plans.ladders import (
     with_square,
 )
 from dashboard.plans.limits import OverBudget
-from dashboard.plans.multilevel import MultilevelPlan
 from dashboard.plans.plan import BatchedPlan, Plan, Planned, with_cost
 from dashboard.plans.plot import STUDY_SEED, AveragePlan, ErrorPlan, plot_plan, study_plan
 
@@ -26,7 +25,6 @@ __all__ = [
     "CheckPlan",
     "ErrorPlan",
     "FieldPlan",
-    "MultilevelPlan",
     "OverBudget",
     "Plan",
     "Planned",

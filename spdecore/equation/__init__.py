@@ -3,12 +3,11 @@
 from spdecore.equation.arguments import (
     StoredFormula,
     ambiguities,
-    for_all_components,
     is_callable,
     parsed_formulas,
 )
 from spdecore.equation.basis import Sinusoids, Transform
-from spdecore.equation.boundaries import DIRICHLET, NEUMANN, Boundary, End, Symmetry, as_boundary
+from spdecore.equation.boundaries import DIRICHLET, Boundary, End, Symmetry, as_boundary
 from spdecore.equation.callables import takes_time
 from spdecore.equation.catalogue import examples
 from spdecore.equation.dispersion import Dispersion, eigenvalues_of
@@ -62,7 +61,6 @@ __all__ = [
     "HIGH",
     "LOW",
     "MOST_PARAMETERS",
-    "NEUMANN",
     "SPACES",
     "SPACING",
     "Boundary",
@@ -101,7 +99,6 @@ __all__ = [
     "explicit_drift",
     "explicit_partials",
     "face_position",
-    "for_all_components",
     "grid_constants",
     "has_edges",
     "interpolate",

@@ -5,7 +5,7 @@ from spdecore.formulas.fluxes import FluxDerivative, is_uniform
 from spdecore.formulas.functions import JUMPS, function_named, less, where
 from spdecore.formulas.names import Scope, why_reserved
 from spdecore.formulas.parser import Parser
-from spdecore.formulas.program import Program, constant_value
+from spdecore.formulas.program import Program
 from spdecore.formulas.reading import ParsedFormula, as_written, parse_formula
 from spdecore.formulas.symbols import (
     MODE,
@@ -45,7 +45,6 @@ __all__ = [
     "Token",
     "as_written",
     "component_and_orders",
-    "constant_value",
     "derivative",
     "function_named",
     "is_constant",

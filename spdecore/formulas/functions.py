@@ -110,7 +110,6 @@ JUMPS = tuple(
     FUNCTIONS[name]
     for name in ("sign", "floor", "ceil", "mod", "heaviside", "less", "less_equal", "where")
 )
-KINKS = tuple(FUNCTIONS[name] for name in ("abs", "max", "min"))
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": less,

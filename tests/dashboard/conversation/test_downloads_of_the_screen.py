@@ -5,15 +5,13 @@ import base64
 import csv
 import io
 import json
-import threading
 
 import matplotlib.style
 import numpy as np
 import pytest
 
 import spdecore as sc
-from dashboard.address import read_query
-from dashboard.conversation import Pool, Session
+from dashboard.conversation import Session
 from dashboard.exports import stills
 from dashboard.exports.drawing.slide import STYLE, lay_out
 from dashboard.exports.scene import PINNED_GREY, scene_of
@@ -22,18 +20,10 @@ from dashboard.exports.script import python_script
 from dashboard.plans import field_plan, plot_plan
 from dashboard.views.convergence import study_report
 
+from ..links import settings_of
+from .inline_pool import InlinePool
+
 PINNED = {"address": "N=4&paths=4", "name": "k = 0.005", "progress": 0.5}
-
-
-class InlinePool(Pool):
-    cores, warm = 1, True
-
-    def crowded(self, visitor):
-        return False
-
-    async def watch(self, task, visitor):
-        for value in task.function(*task.arguments, threading.Event()):
-            yield value
 
 
 def downloads(query, *requests):
@@ -63,12 +53,6 @@ def downloads(query, *requests):
         return files
 
     return asyncio.run(converse())
-
-
-def settings_of(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
 
 
 def slide_of(scene):

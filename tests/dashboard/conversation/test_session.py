@@ -5,30 +5,16 @@ import base64
 import json
 import subprocess
 import sys
-import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import spdecore as sc
-from dashboard.conversation import Pool, Session
+from dashboard.conversation import Session
 from dashboard.settings import Settings
 
-
-class InlinePool(Pool):
-    cores, warm = 1, True
-
-    def crowded(self, visitor):
-        return False
-
-    async def watch(self, task, visitor):
-        for value in task.function(*task.arguments, threading.Event()):
-            yield value
-            await asyncio.sleep(0)
-
-    async def in_thread(self, function, *arguments):
-        return function(*arguments)
+from .inline_pool import InlinePool
 
 
 class Page:

@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.address import read_query
 from dashboard.exports import standalone
 from dashboard.exports.page_grid import candidates
 from dashboard.exports.standalone import export_page
@@ -19,15 +18,11 @@ from dashboard.plans import ErrorPlan, FieldPlan
 from dashboard.settings import Settings
 from dashboard.settings.gallery import GALLERY
 
+from ..links import settings_of
+
 pytestmark = pytest.mark.slow
 
 ONE_POINT = {"N": [], "k": [], "decay": []}
-
-
-def settings_of(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
 
 
 def head(packed):

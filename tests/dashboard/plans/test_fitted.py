@@ -4,20 +4,15 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from dashboard.address import read_query
 from dashboard.plans import field_plan, page_ladders, run_of
 from spdecore.compiled.pointwise import formulas_loaded
 from spdecore.experiments.steps import steps_for_stable_drift
 
-
-def opened(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
+from ..links import settings_of
 
 
 def levels(query):
-    return list(page_ladders(opened(query))[0].runs["rk"])
+    return list(page_ladders(settings_of(query))[0].runs["rk"])
 
 
 RING = {"boundary": "periodic", "initial": "0.1 sin(2 pi x/50) + 0.1 cos(14 pi x/50)"}
@@ -47,7 +42,7 @@ def test_the_stable_steps_are_stable_and_far_fewer_are_not(problem):
 
 
 def test_a_long_time_gets_steps_and_levels_that_are_stable():
-    assert run_of(opened("T=3500&fit=1")).M >= 2 * 3500
+    assert run_of(settings_of("T=3500&fit=1")).M >= 2 * 3500
     assert levels("T=100&fit=1&vary=time")[0] == 256
     assert levels("T=100&fit=1") == [16, 22, 32]
     with pytest.raises(ValueError, match="Choose the study of the time step"):
@@ -55,7 +50,7 @@ def test_a_long_time_gets_steps_and_levels_that_are_stable():
 
 
 def test_without_fit_what_the_first_version_could_state_keeps_its_steps_and_levels():
-    assert run_of(opened("T=3500")).M == 1024
+    assert run_of(settings_of("T=3500")).M == 1024
     assert levels("T=100&vary=time")[0] == 16
     assert levels("f=-u&N=12") == [4, 8, 16, 32]
 
@@ -67,7 +62,7 @@ def test_the_levels_suit_the_present_shape_and_n(vary):
 
 
 def test_a_parameter_that_moves_compiles_nothing():
-    settings = opened("N=4&f=b*u_xx-a*u&g=a&left=b&parameters=a=1;b=2")
+    settings = settings_of("N=4&f=b*u_xx-a*u&g=a&left=b&parameters=a=1;b=2")
     ends = [field_plan(settings).solutions()[0].u[0, -1]]
     loaded = formulas_loaded()
     for values in ("a=0", "a=0.37;b=0", "a=-1;b=1"):

@@ -1,4 +1,4 @@
-"""Tasks for test_pool.py. Workers import them from here, and they signal through files."""
+"""Tasks for the pool's tests. Workers import them from here, and they signal through files."""
 
 import os
 import sys

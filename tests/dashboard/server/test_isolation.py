@@ -1,17 +1,16 @@
 """Whole conversations on real processes: one visitor's text never holds up the server or others."""
 
 import asyncio
-import importlib
 import json
-from pathlib import Path
 
 import psutil
 import pytest
 
-from dashboard.conversation import Rank, Session, Task, TooSlow, WorkerLost
+from dashboard.conversation import Session, TooSlow, WorkerLost
 from dashboard.server import readers
-from dashboard.server.pool import ProcessPool
 from spdecore.formulas import Parser
+
+from .running_pool import import_tasks, running_pool
 
 pytestmark = pytest.mark.slow
 
@@ -51,20 +50,13 @@ class Page:
 
 @pytest.fixture(scope="module")
 def shared():
-    with pytest.MonkeyPatch.context() as patch, asyncio.Runner() as runner:
-        patch.syspath_prepend(Path(__file__).parent)
-        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
-        tasks = importlib.import_module("pool_tasks")
+    with pytest.MonkeyPatch.context() as patch:
+        tasks = import_tasks(patch)
         patch.setattr(
             "dashboard.server.pool.Readers", lambda warm_up: readers.Readers(tasks.sabotage)
         )
-
-        async def start():
-            return ProcessPool(1, Task(tasks.nothing, (), Rank.FIELD))
-
-        pool = runner.run(start())
-        yield runner, pool, tasks
-        pool.close()
+        with running_pool(tasks) as running:
+            yield running
 
 
 @pytest.fixture

@@ -1,11 +1,9 @@
 """The shared pool, with real worker processes and tasks that wait to be released."""
 
 import asyncio
-import importlib
 import os
 import signal
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
@@ -13,6 +11,8 @@ import pytest
 from dashboard.conversation import Rank, Task, TooSlow, WorkerLost
 from dashboard.server import pool as pool_module
 from dashboard.server.pool import ProcessPool
+
+from .running_pool import import_tasks, running_pool
 
 pytestmark = pytest.mark.slow
 
@@ -32,20 +32,12 @@ async def until(condition):
 
 @pytest.fixture(scope="module")
 def shared():
-    """One pool for one core (three workers), on a loop that the tests take turns to run."""
-    with pytest.MonkeyPatch.context() as patch, asyncio.Runner() as runner:
-        patch.syspath_prepend(Path(__file__).parent)
-        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pool_module, "GRACE_SECONDS", 1)
         patch.setattr(pool_module, "CACHE_BYTES", 10 * 2**20)
-        tasks = importlib.import_module("pool_tasks")
-
-        async def start():
-            return ProcessPool(1, Task(tasks.nothing, (), Rank.FIELD))
-
-        pool = runner.run(start())
-        yield runner, pool, tasks
-        pool.close()
+        tasks = import_tasks(patch)
+        with running_pool(tasks) as running:
+            yield running
 
 
 @pytest.fixture

@@ -10,11 +10,7 @@ from dashboard.page.messages import page_state
 from dashboard.settings import Settings
 from spdecore.printing import ProblemPrinter
 
-
-def opened(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
+from ..links import settings_of
 
 
 def test_the_text_states_the_whole_problem():
@@ -28,7 +24,7 @@ def test_the_text_states_the_whole_problem():
 
 @pytest.mark.filterwarnings("error")
 def test_the_page_names_both_readings_and_its_log_stays_clean():
-    state = page_state(opened("f=-u*ux"))
+    state = page_state(settings_of("f=-u*ux"))
     assert "u*x, not as the derivative u_x" in state["notes"]["f"]
     assert state["misreadings"] == [f"In f, {state['notes']['f']}"]
 
@@ -46,7 +42,7 @@ def test_the_command_warns_once_on_standard_error(capsys):
 
 
 def test_a_system_on_the_page_takes_indices_and_one_formula_for_all():
-    problem = opened("example=fitzhugh-nagumo&f=u[1];-u[0]&g=0.1").problem
+    problem = settings_of("example=fitzhugh-nagumo&f=u[1];-u[0]&g=0.1").problem
     assert problem.g == ("0.1", "0.1")
     assert ProblemPrinter(problem).text().startswith("du = [0.002 Laplace(u) + v] dt")
 
@@ -71,17 +67,17 @@ def test_a_link_with_a_refused_formula_opens_and_names_it():
     ],
 )
 def test_a_link_opens_the_study_that_it_asks_for(query, view, vary):
-    settings = opened(query)
+    settings = settings_of(query)
     assert (settings.view, settings.vary) == (view, vary)
-    assert opened(write_query(settings)) == settings
+    assert settings_of(write_query(settings)) == settings
 
 
 @pytest.mark.filterwarnings("error")
 def test_the_page_doubts_an_observable_while_it_measures_one():
-    (doubt,) = page_state(opened("view=weak&observable=u(0.5)^2"))["misreadings"]
+    (doubt,) = page_state(settings_of("view=weak&observable=u(0.5)^2"))["misreadings"]
     assert doubt.startswith("In observable, u(0.5) is read as u*(0.5)")
-    assert not page_state(opened("view=error&observable=u(0.5)^2"))["misreadings"]
-    assert not page_state(opened("example=turing&view=weak&observable=u^2"))["misreadings"]
+    assert not page_state(settings_of("view=error&observable=u(0.5)^2"))["misreadings"]
+    assert not page_state(settings_of("example=turing&view=weak&observable=u^2"))["misreadings"]
 
 
 @pytest.mark.parametrize("words", [["--observable", "u(0.5)^2"], ["?observable=u(0.5)^2"]])
@@ -91,13 +87,13 @@ def test_the_command_doubts_an_observable_once(words, capsys):
 
 
 def test_the_page_states_an_operator_in_brackets():
-    state = page_state(opened("k=0&f=u/2 - (1 %2B Δ)²u - u³"))
+    state = page_state(settings_of("k=0&f=u/2 - (1 %2B Δ)²u - u³"))
     assert r"\left(1 + \Delta\right)^{2} u" in state["equation"][0]
 
 
 def test_the_editor_gives_a_typed_spectrum_its_constant_mode():
     def edited(query, **changes):
-        return decide(opened(query), {"changes": changes}).settings
+        return decide(settings_of(query), {"changes": changes}).settings
 
     gauss = "exp(-omega^2)"
     assert edited("boundary=periodic", spectrum=gauss).constant
@@ -118,7 +114,7 @@ def test_converge_says_when_its_link_shows_another_view(view, is_another, capsys
 
 def test_f_is_said_to_gain_stratonovichs_drift_only_where_it_does():
     def says_so(query):
-        return "gains" in page_state(opened(f"calculus=stratonovich&{query}"))["derivative"][1]
+        return "gains" in page_state(settings_of(f"calculus=stratonovich&{query}"))["derivative"][1]
 
     assert says_so("scheme=rk")
     assert not says_so("own=exp(h A) (Y %2B h f(Y) %2B g(Y %2B g(Y) dW/2) dW)")

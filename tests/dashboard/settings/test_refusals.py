@@ -12,13 +12,9 @@ from dashboard.settings import Settings
 from dashboard.settings.drawing import encode
 from dashboard.settings.refusals import Refusal
 
+from ..links import settings_of
+
 OF_THE_LIBRARY = re.compile(r"edges?\b|dim\b|\w=|[{}]|character|Problem|\('")
-
-
-def opened(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
 
 
 @pytest.mark.parametrize(
@@ -41,7 +37,7 @@ def opened(query):
     ],
 )
 def test_a_refusal_stands_at_the_changed_key_in_the_pages_words(start, key, text):
-    before = opened(start)
+    before = settings_of(start)
     after, [complaint] = before.changed({key: text, "initial": "1", "T": "2"})
     assert (complaint.key, after) == (key, before.changed({"initial": "1", "T": "2"})[0])
     assert complaint.reason
@@ -61,22 +57,22 @@ def test_a_refusal_carries_its_keys_to_another_process():
 
 def test_typing_one_components_initial_value_keeps_the_others_drawing():
     u, v = encode(np.arange(4.0)), encode(-np.arange(4.0))
-    settings = opened(f"components=2&drawing={u};{v}")
+    settings = settings_of(f"components=2&drawing={u};{v}")
     assert settings.changed({"initial": "0; x"})[0].drawing == u
     assert settings.changed({"initial": "x; 0"})[0].drawing == f";{v}"
 
 
 def test_a_sixth_scheme_says_which_one_left_and_the_typed_one_stays():
-    full = opened("scheme=own&curves=euler,milstein,rk,etd,own")
+    full = settings_of("scheme=own&curves=euler,milstein,rk,etd,own")
     settings, [notice] = full.changed({"scheme": "tamed"})
     assert settings.curves == ("euler", "milstein", "rk", "tamed", "own")
     assert notice.is_notice
     assert "ETD left" in notice.message
-    assert "own" in opened("scheme=own").changed({"scheme": "euler"})[0].curve_names
+    assert "own" in settings_of("scheme=own").changed({"scheme": "euler"})[0].curve_names
 
 
 def test_a_parameter_that_only_the_observable_holds_is_in_use():
-    settings = opened("view=weak&observable=a*u&parameters=a=2")
+    settings = settings_of("view=weak&observable=a*u&parameters=a=2")
     assert not settings.doubts()
     assert page_state(settings)["parameters"][0].is_used
     assert settings.changed({"parameters": ""}) == (settings, [])
@@ -95,12 +91,12 @@ def test_fit_follows_the_equation_away_from_its_example_and_back(key, away, back
 
 
 def test_a_refused_or_another_edit_leaves_the_fit_of_an_old_link():
-    old = opened("v=1&T=100")
+    old = settings_of("v=1&T=100")
     assert not old.changed({"f": "sine(u)", "g": "u", "fit": "auto"})[0].fit
 
 
 @pytest.mark.parametrize(("query", "shown"), [("", "0"), ("fit=1", "1"), ("domain=0,2", "1")])
 def test_the_switch_shows_whether_steps_and_levels_are_fitted(query, shown):
-    state = page_state(opened(query))
+    state = page_state(settings_of(query))
     assert state["values"]["fit"] == shown
     assert ("paper" in state["fullLadder"]) == (shown == "0")

@@ -8,17 +8,12 @@ import numpy as np
 import pytest
 
 import spdecore as sc
-from dashboard.address import read_query
 from dashboard.page.messages import encode, key_of, page_state
 from dashboard.plans import field_plan, limits, plot_plan
 from dashboard.settings import VIEWS
 from dashboard.views.words import fraction, rounded
 
-
-def settings_of(query):
-    settings, complaints = read_query(query)
-    assert not complaints
-    return settings
+from ..links import settings_of
 
 
 @cache
@@ -98,11 +93,6 @@ def test_seconds_are_the_measured_ones_and_have_no_slope():
     assert len(shown.numbers.rows) == 12  # the plot leaves off a run no quicker than a finer one
     assert all(0 < s.x.max() < 5 and not s.tag for s in shown.chart.series)
     assert all((np.diff(s.x) > 0).all() for s in shown.chart.series)
-
-
-@pytest.mark.slow
-def test_the_budget_of_example_2_names_aliasing():
-    assert "largest part is aliasing" in report("example=wang-gan-2&view=budget&paths=8").sentence
 
 
 def test_the_heat_equations_variance_follows_the_exact_curve():

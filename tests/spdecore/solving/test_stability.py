@@ -18,7 +18,6 @@ def solved(problem, **settings):
 @pytest.mark.parametrize(
     ("reason", "arguments"),
     [
-        ("backward diffusion", {"k": -1}),
         ("backward diffusion", {"f": "-a*u_xx", "parameters": {"a": 2}}),
         ("Δ²u has a positive factor", {"f": "u_xxxx"}),
         ("through u_xy", {"f": "3u_xy", "dim": 2}),

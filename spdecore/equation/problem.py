@@ -12,11 +12,13 @@ import sympy
 
 from spdecore.equation.arguments import ambiguities, flat, for_all_components, is_callable, read_all
 from spdecore.equation.boundaries import (
+    Boundary,
     StatedBoundary,
     as_boundary,
     boundary_ambiguities,
     checked_boundary,
 )
+from spdecore.equation.boundary_checks import check_own_boundary
 from spdecore.equation.dispersion import Dispersion
 from spdecore.equation.domain import UNIT, Domain, Interval, checked_ends
 from spdecore.equation.edges import lift
@@ -111,6 +113,8 @@ class Problem:
         self._set("dim", checks.whole("dim", self.dim, most=3))
         self._set("domain", checked_ends(self.domain, self.dim))
         self._set("boundary", checked_boundary(self.boundary, self.dim))
+        if isinstance(self.boundary, Boundary):
+            check_own_boundary(self.boundary, domain_of(self).side)
         checks.one_of("calculus", self.calculus, CALCULI)
         if not isinstance(self.noise, Noise):
             raise ValueError(f"noise is {reprlib.repr(self.noise)}: give Noise(decay=…, basis=…).")

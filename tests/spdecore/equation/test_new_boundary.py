@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 
 import spdecore as sc
 from spdecore.equation import Boundary, Sinusoids
+from spdecore.equation.basis import quarter_sines, sines
+from spdecore.equation.boundaries import BOUNDARIES, Dirichlet, Neumann
 
 
 @dataclass(frozen=True)
@@ -89,3 +91,30 @@ def test_what_the_boundary_has_not_declared_is_refused(tmp_path):
         with pytest.raises(ValueError, match=reason):
             attempt()
     assert pickle.loads(pickle.dumps(solution)).problem == COOLING
+
+
+@pytest.mark.parametrize(
+    ("base", "functions", "reason"),
+    [
+        (Boundary, sines(8) * 0.5, "not orthonormal"),
+        (Boundary, sines(8)[::-1], "by rising wavenumber"),
+        (Dirichlet, Robin(1).functions(8, 1), "the mirror symmetry"),
+        (Dirichlet, quarter_sines(8), "the mirror symmetry"),
+        (Dirichlet, Neumann().functions(8, 1), "does not recover"),
+    ],
+)
+def test_functions_that_are_not_as_declared_are_refused(base, functions, reason):
+    class Mistaken(base):
+        label = "mistaken"
+
+        def functions(self, count, length):
+            return functions
+
+    with pytest.raises(ValueError, match=reason):
+        sc.Problem(1, boundary=Mistaken())
+
+
+@pytest.mark.parametrize("known", BOUNDARIES.values())
+def test_a_subclass_with_the_declared_properties_is_accepted(known):
+    own = type("Own", (type(known),), {})()
+    assert sc.Problem(1, boundary=own, domain=(0, 3)).boundary is own

@@ -6,6 +6,8 @@ Text has no memory of earlier steps, and its stages cannot pass through A.
 from abc import ABC, abstractmethod
 from typing import Any, Protocol
 
+import numpy as np
+
 from spdecore.schemes.scheme import Scheme
 from spdecore.support import Array
 
@@ -22,7 +24,7 @@ class ModeSystem(Protocol):
     """The eigenvalues of −A, shaped to multiply Y."""
 
     def drift(self, Y: Array, t: float) -> Array:
-        """P_N f(t, Y)"""
+        """P_N f(t, Y). Boundary values that vary in time add their difference over [t, t + h]."""
         ...
 
     def diffusion(self, Y: Array, dW: Array, t: float) -> Array:
@@ -40,6 +42,19 @@ class CodedScheme(Scheme, ABC):
     The `text` is the nearest one-step scheme. Advice about step sizes is based on it. Predicted
     orders and exact errors would be wrong if they were, so a coded scheme has none.
     """
+
+    def __eq__(self, other: object) -> bool:
+        """Every attribute counts, so that a study tells two values of a parameter apart."""
+        if type(other) is not type(self):
+            return NotImplemented
+        ours, theirs = vars(self), vars(other)
+        return ours.keys() == theirs.keys() and all(
+            value is theirs[name] or np.array_equal(value, theirs[name])
+            for name, value in ours.items()
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.text, self.label))
 
     @abstractmethod
     def step(

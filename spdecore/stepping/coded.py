@@ -18,6 +18,15 @@ class CodedStepper(Galerkin):
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(problem, run)
         self.rates = self.eigenvalues[:, None]
+        # The jump would be a drift of size 1/h in the first step, which a multistep method weighs
+        # differently from all others. The error would then not fall with h.
+        with np.errstate(all="ignore"):
+            jump = self.terms.lift(1e-100) - self.terms.lift(0.0)
+        if abs(jump).max() > 1e-9:
+            raise ValueError(
+                f"edges jump at t = 0, which {self.scheme.label} cannot follow, as it is Python "
+                "code: give edges the value that they have just after t = 0."
+            )
 
     @classmethod
     def supports(cls, problem: Problem, run: Run) -> bool:

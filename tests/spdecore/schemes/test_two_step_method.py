@@ -127,3 +127,19 @@ def test_it_pickles_but_is_not_saved_as_its_first_step(tmp_path):
     assert pickle.loads(pickle.dumps(solution)).scheme == SCHEME
     with pytest.raises(ValueError, match="BDF2 is Python code"):
         solution.save(tmp_path / "solution.npz")
+
+
+def test_a_study_does_not_merge_two_values_of_a_parameter():
+    first, second = BDF2(SCHEME.text, "BDF2"), BDF2(SCHEME.text, "BDF2")
+    first.weights, second.weights = np.array([2, -1]), np.array([1, 0])
+    assert pickle.loads(pickle.dumps(first)) == first != second
+    with pytest.raises(ValueError, match="Two of the schemes are called 'BDF2'"):
+        sc.convergence(HEAT, "time", [4, 8], 2, schemes=[first, second], N=2)
+
+
+def test_edges_may_jump_but_not_at_the_start():
+    problem = sc.Problem(0.1, edges=(0, "t > 1/4"))
+    expected = sc.solve(problem, "exponential", N=8, M=256).u[0, -1]
+    assert_allclose(sc.solve(problem, SCHEME, N=8, M=256).u[0, -1], expected, atol=0.005)
+    with pytest.raises(ValueError, match="edges jump at t = 0"):
+        sc.solve(replace(problem, edges=(0, "t > 0")), SCHEME, N=8)

@@ -82,6 +82,17 @@ class Measure(ABC):
         """
         return np.ones(1)
 
+    def check_times(self, M: int) -> None:
+        """Refuse `times` at which some level has no step: it would be compared at another time."""
+        name, times = f"{type(self).__name__}.times", self.times(M)
+        if times[0] < 0 or times[-1] != 1 or (np.diff(times) < 0).any():
+            raise ValueError(f"{name} must give rising fractions of T, of which the last is 1.")
+        if (between := abs(times * M - np.rint(times * M)) > 1e-6).any():
+            raise ValueError(
+                f"{name} asks for {times[between][0]:g} T, where the level with M = {M} has no "
+                "step: give multiples of 1/M, or other levels."
+            )
+
     @abstractmethod
     def sample(self, solved: SolvedPaths, pair: Pair, other: SolvedPaths | None = None) -> Array:
         """One number for each path. The reference is solved on the `other` paths, if given."""
@@ -162,7 +173,14 @@ class StrongError(Measure):
         return (self.squared_norm(problem, a + b) - self.squared_norm(problem, a - b)) / 4
 
     def sample(self, solved: SolvedPaths, pair: Pair, other: SolvedPaths | None = None) -> Array:
-        return self.squared_norm(solved.problem, solved.difference(pair.run, pair.reference, other))
+        difference = solved.difference(pair.run, pair.reference, other)
+        squares = self.squared_norm(solved.problem, difference)
+        if np.shape(squares) != (len(solved.paths),):
+            raise ValueError(
+                f"{type(self).__name__}.squared_norm gave the shape {np.shape(squares)} for "
+                f"{len(solved.paths)} paths: return one number for each path."
+            )
+        return squares
 
     def statistic(self, mean: Array) -> tuple[Array, Array]:
         error = np.sqrt(mean)

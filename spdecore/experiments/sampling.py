@@ -13,7 +13,14 @@ from spdecore.experiments.moments import Moments, Sums
 from spdecore.experiments.pilot import paths_needed, pilot_pair, pilot_paths
 from spdecore.experiments.references import Pair
 from spdecore.experiments.solved import SolvedPaths
-from spdecore.solving import Backend, make_stepper, seconds, seconds_with_formulas, spread
+from spdecore.solving import (
+    Backend,
+    choose_backend,
+    make_stepper,
+    seconds,
+    seconds_with_formulas,
+    spread,
+)
 from spdecore.stepping import Galerkin, Run
 from spdecore.support import Array, BlowUp, Stop, jacobian
 from spdecore.theory import properties_of
@@ -32,6 +39,12 @@ class Experiment:
     backend: str = Backend.AUTO
     coupled: bool = True
     measure: Measure = L2
+
+    def __post_init__(self) -> None:
+        if self.backend is Backend.AUTO:  # callables need NumPy
+            object.__setattr__(self, "backend", choose_backend(self.problem, None))
+        if self.pairs:
+            self.measure.check_times(_fewest_steps(self.pairs))
 
     @property
     def runs(self) -> set[Run]:
@@ -117,7 +130,7 @@ class Experiment:
     def _solved(
         self, pairs: tuple[Pair, ...], seed: int, paths: range, stop: Stop | None
     ) -> SolvedPaths:
-        times = self.measure.times(min(run.M for pair in pairs for run in pair[:2]))
+        times = self.measure.times(_fewest_steps(pairs))
         return SolvedPaths(self.problem, self.backend, times, seed, paths, stop)
 
     def _scales(self, solved: SolvedPaths, pair: Pair) -> Moments:
@@ -151,6 +164,10 @@ class Experiment:
         if largest_error[0] <= moments.rounding:
             return 0
         return paths_needed(sample, self.measure)
+
+
+def _fewest_steps(pairs: tuple[Pair, ...]) -> int:
+    return min(run.M for pair in pairs for run in (pair.run, pair.reference))
 
 
 def _stiffness(stepper: Galerkin, coefficients: Array) -> float:

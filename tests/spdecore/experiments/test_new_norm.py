@@ -59,3 +59,32 @@ def test_a_file_holds_a_norm_only_if_it_is_listed(tmp_path, monkeypatch):
     monkeypatch.setitem(NORMS, MeanGradient.name, MeanGradient())
     study.save(path)
     assert repr(sc.load(path)) == repr(study)
+
+
+def study_in_time(measure, problem=PROBLEM):
+    ladder = make_ladder(problem, "time", [4, 8], "euler", N=2)
+    return run_study(ladder, Experiment(problem, ladder.pairs, seed=0, measure=measure), 2)
+
+
+@pytest.mark.parametrize(
+    ("times", "reason"),
+    [([1 / 3, 1], "M = 4 has no step"), ([0.25, 0.5], "the last is 1"), ([2, 1], "rising")],
+)
+def test_times_at_which_a_level_has_no_step_are_refused(monkeypatch, times, reason):
+    monkeypatch.setattr(MeanGradient, "times", lambda self, M: np.array(times))
+    with pytest.raises(ValueError, match=reason):
+        study_in_time(MeanGradient())
+
+
+def test_a_norm_must_give_a_number_for_each_path(monkeypatch):
+    monkeypatch.setattr(MeanGradient, "squared_norm", lambda self, problem, Y: np.sum(Y**2))
+    with pytest.raises(ValueError, match="one number for each path"):
+        study_in_time(MeanGradient())
+
+
+def test_a_new_norm_takes_a_drift_that_is_a_callable():
+    as_text, as_callable = (
+        study_in_time(MeanGradient(), sc.Problem(1, f, initial="sin(pi x)"))["euler"].error
+        for f in ("-u", lambda x, u: -u)
+    )
+    assert as_callable == pytest.approx(as_text)

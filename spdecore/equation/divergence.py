@@ -107,7 +107,7 @@ class WallSource(Part):
 
 def parts_of(problem: Problem, divergence: Divergence) -> tuple[Part, ...]:
     boundary = space_of(problem).boundary
-    if not boundary.allows_fluxes:
+    if divergence and not boundary.allows_fluxes:
         raise ValueError(
             f"f holds the derivative of a flux, which {boundary.label} boundaries do not support: "
             "expand it by the chain rule, as in 2*u*u_x for dx(u^2)."

@@ -313,6 +313,11 @@ class Equation:
 
 def preset(problem: Problem, example: str | None = None) -> dict[str, Any]:
     """The settings that state a problem. For an `example`, k2 and k3 are left automatic."""
+    if not isinstance(problem.boundary, str | tuple):
+        raise ValueError(
+            f"The page cannot take a boundary of your own, such as {problem.boundary!r}: "
+            "solve the problem in Python, and show the result with dashboard.plot."
+        )
     noise, count = problem.noise, components(problem)
     if noise.basis == "scalar":
         kind, modes = "scalar", Noise()

@@ -17,6 +17,7 @@ from dashboard.settings import Settings
 from dashboard.settings.drawing import encode
 from dashboard.settings.equation import preset
 from dashboard.settings.parameters import range_around
+from spdecore.equation.boundaries import Dirichlet
 
 
 def opened(query):
@@ -179,3 +180,11 @@ def test_any_run_of_changes_leaves_a_problem_that_its_address_restores(changes):
     for texts in changes:
         settings, _ = settings.changed(texts)
     assert read_query(write_query(settings)) == (settings, [])
+
+
+def test_a_boundary_that_has_no_name_is_refused():
+    class Own(Dirichlet):
+        pass
+
+    with pytest.raises(ValueError, match="a boundary of your own"):
+        preset(sc.Problem(1, boundary=Own()))

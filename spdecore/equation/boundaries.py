@@ -46,7 +46,7 @@ class Boundary(ABC):
     conditions: ClassVar[tuple[End, End]] = (End.OTHER, End.OTHER)
     """At the left and at the right end."""
     symmetries: ClassVar[tuple[Symmetry, ...]] = ()
-    """Those of its functions and its grid, the most useful first. Compiled kernels need one."""
+    """Those of its functions and its grid, the most useful first. See `is_classical`."""
     is_periodic: ClassVar[bool] = False
     most_dimensions: ClassVar[int] = 1
     allows_differences: ClassVar[bool] = False
@@ -76,6 +76,14 @@ class Boundary(ABC):
     def stated(self) -> "StatedBoundary":
         """What `Problem.boundary` holds for it: its name if it has one, or else itself."""
         return next((name for name, known in BOUNDARIES.items() if known == self), self)
+
+    @property
+    def is_classical(self) -> bool:
+        """Whether it is one of the five for whose functions the compiled kernels are written.
+
+        A symmetry is not enough for them, and a subclass may have other functions.
+        """
+        return type(self) in (Dirichlet, Neumann, Periodic, DirichletNeumann, NeumannDirichlet)
 
     @property
     def is_mixed(self) -> bool:

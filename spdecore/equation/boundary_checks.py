@@ -6,7 +6,7 @@ Without them a run would not fail. It would give wrong values, or wrong errors.
 import numpy as np
 
 from spdecore.equation.basis import Sinusoids
-from spdecore.equation.boundaries import Boundary, Symmetry
+from spdecore.equation.boundaries import Boundary
 from spdecore.support import Array
 
 _COUNT = 8
@@ -25,12 +25,6 @@ def check_own_boundary(boundary: Boundary, length: float) -> None:
             f"The functions of {name} are not orthonormal on the unit interval: check their "
             "wavenumbers, and scale each so that the integral of its square is 1."
         )
-    for symmetry in boundary.symmetries:
-        if not _has_symmetry(functions, symmetry):
-            raise ValueError(
-                f"{name} declares or inherits the {symmetry} symmetry, which its functions lack: "
-                "extend Boundary itself, and leave this out of `symmetries`."
-            )
     transform = boundary.transform_type(functions, boundary.grid(_COUNT))
     if not _is_close(transform.analyse(transform.to_points(np.eye(_COUNT)), 1), np.eye(_COUNT)):
         raise ValueError(
@@ -50,17 +44,6 @@ def _inner_products(functions: Sinusoids) -> Array:
 def _integral(wavenumbers: Array) -> Array:
     """Of exp(iπwx) over the unit interval."""
     return np.exp(0.5j * np.pi * wavenumbers) * np.sinc(wavenumbers / 2)
-
-
-def _has_symmetry(functions: Sinusoids, symmetry: Symmetry) -> bool:
-    if symmetry is Symmetry.QUARTER_WAVE:
-        return not (2 * functions.wavenumbers % 1).any()
-    x = np.linspace(0, 1, 4 * _COUNT)
-    images = 1 - x if symmetry is Symmetry.MIRROR else x + 0.5
-    return all(
-        _is_close(after, before) or _is_close(after, -before)
-        for before, after in zip(functions.at(x), functions.at(images), strict=True)
-    )
 
 
 def _is_close(a: Array, b: Array) -> bool:

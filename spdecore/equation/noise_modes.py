@@ -18,14 +18,14 @@ from spdecore.support import Array, mesh
 class NoiseModes(ABC):
     """The modes of one kind of noise. K counts them along an axis.
 
-    A new kind is a subclass with an entry in `KINDS`. By default NumPy takes the steps,
-    and neither an order nor a closed form is claimed.
+    A new kind is a subclass with an entry in `KINDS`. NumPy takes its steps,
+    and by default neither an order nor a closed form is claimed.
     """
 
     label: str
     """Its name in a sentence."""
     symmetries: tuple[Symmetry, ...] = ()
-    """Those of its functions. Compiled kernels need one that the `Space` has too."""
+    """Those of its functions. See `symmetry_of`."""
     is_scalar = False
     """Whether it has a single mode, whatever K is."""
     is_white = False
@@ -203,9 +203,15 @@ def sources(problem: Problem) -> int:
 
 
 def symmetry_of(problem: Problem, G: int) -> Symmetry | None:
-    """The most useful symmetry that the solution's and the noise's functions share on G points."""
-    of_noise = noise_modes(problem).symmetries
-    return next((each for each in space_of(problem).symmetries(G) if each in of_noise), None)
+    """The most useful symmetry that the solution's and the noise's functions share on G points.
+
+    It is None for a new boundary or kind of noise, whatever that declares or inherits. The kernels
+    also rely on the spacing of the wavenumbers, and on the trapezoidal rule being exact.
+    """
+    space, noise = space_of(problem), noise_modes(problem)
+    if not space.boundary.is_classical or type(noise) not in (ScalarNoise, SeriesNoise):
+        return None
+    return next((each for each in space.symmetries(G) if each in noise.symmetries), None)
 
 
 def _functions(series: Space, skipped: int, K: int) -> Sinusoids:

@@ -8,9 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.equation import Boundary, Sinusoids
+from spdecore.equation import Boundary, Sinusoids, Symmetry
 from spdecore.equation.basis import quarter_sines, sines
 from spdecore.equation.boundaries import BOUNDARIES, Dirichlet, Neumann
+from spdecore.solving import seconds_with_formulas
+from spdecore.stepping import make_run
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,8 @@ def test_what_the_boundary_has_not_declared_is_refused(tmp_path):
     [
         (Boundary, sines(8) * 0.5, "not orthonormal"),
         (Boundary, sines(8)[::-1], "by rising wavenumber"),
-        (Dirichlet, Robin(1).functions(8, 1), "the mirror symmetry"),
-        (Dirichlet, quarter_sines(8), "the mirror symmetry"),
+        (Dirichlet, Robin(1).functions(8, 1), "does not recover"),
+        (Dirichlet, quarter_sines(8), "does not recover"),
         (Dirichlet, Neumann().functions(8, 1), "does not recover"),
     ],
 )
@@ -118,3 +120,30 @@ def test_functions_that_are_not_as_declared_are_refused(base, functions, reason)
 def test_a_subclass_with_the_declared_properties_is_accepted(known):
     own = type("Own", (type(known),), {})()
     assert sc.Problem(1, boundary=own, domain=(0, 3)).boundary is own
+
+
+@pytest.mark.parametrize("N", [8, 600])
+def test_a_symmetry_does_not_send_a_boundary_to_a_kernel_that_was_not_written_for_it(N):
+    class BothEnds(Boundary):
+        """u_x = u on the left and u_x = −u on the right: cosines and sines of ω(x − ½)."""
+
+        label, symmetries = "Robin", (Symmetry.MIRROR,)
+
+        def functions(self, count, length):
+            n = np.arange(count)
+            omega = np.pi * n
+            for _ in range(100):
+                omega = np.pi * n + 2 * np.arctan2(1, omega)
+            norms = np.sqrt(0.5 + (-1) ** n * np.sin(omega) / (2 * omega))
+            return Sinusoids(omega / np.pi, np.exp(-0.5j * omega) * (-1j) ** (n % 2) / norms)
+
+    omega = 1.3065423741888  # ω tan(ω/2) = 1
+    solution = sc.solve(
+        sc.Problem(1, initial=f"cos({omega} (x - 1/2))", boundary=BothEnds()), N=N, M=4
+    )
+    expected = np.exp(-(omega**2)) * np.cos(omega * (solution.x - 0.5))
+    assert_allclose(solution.u[0, -1], expected, atol=1e-9)
+
+
+def test_the_page_can_estimate_its_cost():
+    assert seconds_with_formulas(NOISY, [make_run(NOISY, "rk", 8)]) > 0

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spdecore as sc
-from spdecore.equation import NoiseModes, Sinusoids
+from spdecore.equation import NoiseModes, Sinusoids, Symmetry
 from spdecore.theory import theory
 
 
@@ -44,3 +44,9 @@ def test_without_drift_the_solution_is_the_wiener_process(problem):
 def test_no_order_is_predicted_for_it(problem):
     assert theory(problem).order("rk", "time") is None
     assert "uneven noise" in " ".join(theory(problem).unmet_assumptions)
+
+
+def test_no_kernel_takes_it_whatever_it_declares(problem, monkeypatch):
+    expected = sc.solve(problem, N=8, M=4, backend="numpy").u
+    monkeypatch.setattr(Uneven, "symmetries", tuple(Symmetry))
+    assert_allclose(sc.solve(problem, N=8, M=4).u, expected, atol=1e-12)

@@ -7,6 +7,7 @@ import numpy as np
 
 from spdecore.equation.basis import Sinusoids
 from spdecore.equation.boundaries import Boundary
+from spdecore.equation.domain import Domain
 from spdecore.support import Array
 
 _COUNT = 8
@@ -15,9 +16,9 @@ _TOLERANCE = 1e-6
 """Wide enough for wavenumbers that come from a root finder."""
 
 
-def check_own_boundary(boundary: Boundary, length: float) -> None:
+def check_own_boundary(boundary: Boundary, domain: Domain) -> None:
     """Raise a ValueError if its first functions are not what it declares them to be."""
-    name, functions = type(boundary).__name__, boundary.functions(_COUNT, length)
+    name, functions = type(boundary).__name__, boundary.functions(_COUNT, domain.side)
     if len(functions.wavenumbers) != _COUNT or (np.diff(functions.wavenumbers) < 0).any():
         raise ValueError(f"{name}.functions must give `count` functions, by rising wavenumber.")
     if not _is_close(_inner_products(functions), np.eye(_COUNT)):
@@ -25,6 +26,12 @@ def check_own_boundary(boundary: Boundary, length: float) -> None:
             f"The functions of {name} are not orthonormal on the unit interval: check their "
             "wavenumbers, and scale each so that the integral of its square is 1."
         )
+    for length in domain.lengths:  # a `Space` takes the same functions along every axis
+        if not _is_close(boundary.functions(_COUNT, length).wavenumbers, functions.wavenumbers):
+            raise ValueError(
+                f"The functions of {name} depend on the length of an axis, which is not supported "
+                "where the sides differ: give a domain with equal sides."
+            )
     transform = boundary.transform_type(functions, boundary.grid(_COUNT))
     if not _is_close(transform.analyse(transform.to_points(np.eye(_COUNT)), 1), np.eye(_COUNT)):
         raise ValueError(

@@ -114,7 +114,7 @@ class Problem:
         self._set("domain", checked_ends(self.domain, self.dim))
         self._set("boundary", checked_boundary(self.boundary, self.dim))
         if isinstance(self.boundary, Boundary):
-            check_own_boundary(self.boundary, domain_of(self).side)
+            check_own_boundary(self.boundary, domain_of(self))
         checks.one_of("calculus", self.calculus, CALCULI)
         if not isinstance(self.noise, Noise):
             raise ValueError(f"noise is {reprlib.repr(self.noise)}: give Noise(decay=…, basis=…).")

@@ -147,3 +147,14 @@ def test_a_symmetry_does_not_send_a_boundary_to_a_kernel_that_was_not_written_fo
 
 def test_the_page_can_estimate_its_cost():
     assert seconds_with_formulas(NOISY, [make_run(NOISY, "rk", 8)]) > 0
+
+
+def test_functions_that_depend_on_the_length_need_equal_sides(monkeypatch):
+    monkeypatch.setattr(Robin, "most_dimensions", 2)
+    square = replace(COOLING, dim=2, initial=f"cos({OMEGA[0]} x) cos({OMEGA[0]} y)")
+    along_axis = 0.477031 * np.cos(0.860334 * (np.arange(4) + 0.5) / 4)
+    assert_allclose(
+        sc.solve(square, N=4, M=4).u[0, -1], np.outer(along_axis, along_axis), atol=1e-6
+    )
+    with pytest.raises(ValueError, match="equal sides"):
+        replace(square, domain=((0, 1), (0, 2)))

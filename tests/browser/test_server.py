@@ -26,7 +26,7 @@ def seconds_worked(server):
 def test_closing_the_tab_stops_its_work(own_server, open_page):
     server, url = own_server
     page = open_page(f"{url}?{LONG_WORK}").page
-    expect(page.locator("#plot-status")).to_contain_text("of 150 paths")
+    expect(page.locator("#plot-status")).to_contain_text("of 160 paths")
     page.close()
     for _ in range(12):  # left alone, the study would take most of a minute
         before = seconds_worked(server)
@@ -39,12 +39,12 @@ def test_closing_the_tab_stops_its_work(own_server, open_page):
 def test_a_visitor_whose_worker_dies_is_told_and_can_go_on(own_server, open_page):
     server, url = own_server
     screen = open_page(f"{url}?{LONG_WORK}")
-    expect(screen.page.locator("#plot-status")).to_contain_text("of 150 paths")
+    expect(screen.page.locator("#plot-status")).to_contain_text("of 160 paths")
     for worker in server.children():
         worker.kill()
     expect(screen.page.locator("#plot .overlay")).to_contain_text("has been replaced")
     screen.page.get_by_role("button", name="Try again").click()
-    expect(screen.page.locator("#plot-status")).to_contain_text("of 150 paths")
+    expect(screen.page.locator("#plot-status")).to_contain_text("of 160 paths")
     assert len(screen.field()) == 32
 
 
@@ -52,7 +52,7 @@ def test_ctrl_c_ends_all_and_after_a_restart_the_page_comes_back(start_server, o
     with start_server(*PANEL_SERVE) as (process, url):
         screen = open_page(f"{url}?{LONG_WORK}&seed=5")
         page, field = screen.page, screen.field()
-        expect(page.locator("#plot-status")).to_contain_text("of 150 paths")
+        expect(page.locator("#plot-status")).to_contain_text("of 160 paths")
         page.evaluate("window.neverReloaded = true")
         lines = []
         page.on("websocket", lambda line: lines.append(line))

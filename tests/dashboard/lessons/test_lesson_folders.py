@@ -37,7 +37,7 @@ def reads(folder, monkeypatch):
 
 
 def ask(service, **details):
-    visitor = SimpleNamespace(pool=SimpleNamespace(aside=asyncio.to_thread))
+    visitor = SimpleNamespace(pool=SimpleNamespace(in_thread=asyncio.to_thread))
     return asyncio.run(SERVICES[service](visitor, details))
 
 

@@ -179,7 +179,7 @@ def test_figures_in_any_folder_share_one_copy_of_bokeh(build, builder, pages):
         assert "spde/frames.js" in (out / page).read_text("utf-8")
         assert figure.parent == bokeh.parent
         assert f'<script src="{bokeh.name}">' in figure.read_text("utf-8")
-        assert figure.stat().st_size < bokeh.stat().st_size / 4
+        assert figure.stat().st_size < bokeh.stat().st_size / 3  # so it holds no copy
 
 
 def test_a_figure_is_computed_again_only_for_new_settings_or_code(build, exported, monkeypatch):

@@ -174,10 +174,9 @@ def test_a_worker_has_one_memory_for_all_formulas_and_an_ipad_is_recognised(fold
         screen.page.evaluate("async (query) => (await import('spde/client')).open(query)", query)
         expect(screen.settle().page.locator("#plot-caption")).to_contain_text("16 paths")
     assert screen.field() == pytest.approx(native_field(query), abs=1e-4)
-    if os.environ.get("SPDECORE_BROWSER") != "firefox":  # whose driver cannot see workers
-        seen = [worker.evaluate("[navigator.platform, memories]") for worker in screen.page.workers]
-        assert [platform for platform, _ in seen].count("iPad") == 1
-        assert {memories for _, memories in seen} == {1}
+    seen = [worker.evaluate("[navigator.platform, memories]") for worker in screen.page.workers]
+    assert [platform for platform, _ in seen].count("iPad") == 1
+    assert {memories for _, memories in seen} == {1}
 
 
 def test_exported_pages_hold_the_licences_of_what_they_carry(folder, tmp_path):

@@ -145,7 +145,8 @@ class _Search:
         if is_cheap:
             self.last = N, steps
             if chooses_N and (space := self._space_error(steps)) > most_in_space:
-                self._check_for_chaos(steps)
+                if space > self.space_error / 2:  # while more modes still help, chaos is not proven
+                    self._check_for_chaos(steps)
                 self._refine_modes(space, steps, M)
                 return None
 

@@ -157,6 +157,15 @@ def test_coarse_runs_that_ignite_and_agree_at_T_are_not_believed():
     assert solution.u[0, -1, -1] < 0.1  # the front has not arrived
 
 
+@pytest.mark.slow
+def test_a_front_that_needs_more_modes_is_not_refused_as_chaotic():
+    front = replace(sc.examples["fisher-kpp"], k=0.001, T=5)
+    found = sc.solve(front, tolerance=0.002, frames=2)
+    finer = sc.solve(front, N=2 * found.N, M=4 * found.M, frames=2).coefficients[0, -1]
+    gap = np.pad(found.coefficients[0, -1], (0, found.N)) - finer
+    assert np.linalg.norm(gap) < 0.002 * np.linalg.norm(finer)
+
+
 def test_a_field_that_is_zero_at_T_needs_no_endless_search():
     problem = Problem(k=0, f="cos(t)", T=np.pi, boundary="neumann")
     assert abs(sc.solve(problem, tolerance=0.2).u[0, -1]).max() < 1e-4

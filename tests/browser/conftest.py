@@ -171,7 +171,7 @@ class Screen:
 @pytest.fixture
 def open_page(browser):
     """Open an address as a `Screen`. Unless `moving`, the animation stays on its last frame."""
-    contexts, troubles = [], []
+    contexts, troubles, removed_twice = [], [], []
 
     def note_request(request):
         if urlsplit(request.url).hostname not in (
@@ -183,8 +183,10 @@ def open_page(browser):
             troubles.append(f"request to {request.url}")
 
     def note_log(line):
-        if line.type == "error" or "view was already destroyed" in line.text:
+        if line.type == "error":
             troubles.append(line.text)
+        elif "view was already destroyed" in line.text:
+            removed_twice.append(line.text)
 
     def open_page(url, size=(1366, 768), moving=False, **options):
         if not IN_FIREFOX:
@@ -221,6 +223,8 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert not troubles
+    # Bokeh 3.10 may log one after rapid changes. Overridden tick labels cause a dozen a change.
+    assert len(removed_twice) < 10, removed_twice
 
 
 @pytest.fixture
